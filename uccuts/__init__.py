@@ -1,0 +1,72 @@
+"""Unit commitment with proven bounds and verified schedules.
+
+The names in `__all__` are the public interface. Submodules are private and may change in any release.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from uccuts.errors import InputError, InputWarning, SolverError
+    from uccuts.formats import read, read_result, write
+    from uccuts.plugin import attach
+    from uccuts.problem import (
+        CostPoint,
+        Instance,
+        Line,
+        PriceSensitiveLoad,
+        Progress,
+        Renewable,
+        Reserve,
+        Result,
+        StartupCost,
+        Storage,
+        Unit,
+    )
+    from uccuts.search import solve
+    from uccuts.verify import check
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CostPoint",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Line",
+    "PriceSensitiveLoad",
+    "Progress",
+    "Renewable",
+    "Reserve",
+    "Result",
+    "SolverError",
+    "StartupCost",
+    "Storage",
+    "Unit",
+    "attach",
+    "check",
+    "read",
+    "read_result",
+    "solve",
+    "write",
+]
+
+_HOMES = {
+    "errors": ("InputError", "InputWarning", "SolverError"),
+    "formats": ("read", "read_result", "write"),
+    "plugin": ("attach",),
+    "search": ("solve",),
+    "verify": ("check",),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import on first use, so that `ucsolve --help` loads neither numba nor a solver."""
+        if name not in __all__:
+            raise AttributeError(f"module 'uccuts' has no attribute {name!r}")
+        home = next((module for module, names in _HOMES.items() if name in names), "problem")
+        return getattr(import_module(f"uccuts.{home}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

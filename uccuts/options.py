@@ -1,0 +1,57 @@
+"""The options of one solve. Importing this is cheap, so `--help` may use it."""
+
+import math
+import numbers
+from dataclasses import dataclass
+
+from uccuts.errors import InputError, suggestion
+
+FORMULATIONS = ("auto", "F1", "F1-X", "F1+", "F1+-X", "F2", "F2-X", "F2-Y", "F2-Z")
+SOLVERS = ("auto", "cplex", "scip", "highs")
+CUT_MODES = ("callback", "root", "pool", "none")
+
+
+@dataclass(frozen=True)
+class Options:
+    formulation: str = "auto"
+    solver: str = "auto"
+    cuts: str | None = None  # None: the formulation's and the solver's default
+    time_limit: float | None = None
+    gap: float = 1e-4
+    threads: int | None = None  # None: the cores that this process may use
+    seed: int = 0
+    traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
+    bare: bool = False  # no presolve, heuristics or cuts of the solver's own
+    prices: bool = True
+    verbose: bool = False  # show the solver's own log
+
+    def __post_init__(self) -> None:
+        for field, known in (("formulation", FORMULATIONS), ("solver", SOLVERS), ("cuts", CUT_MODES)):
+            value = getattr(self, field)
+            if value not in known and (field, value) != ("cuts", None):
+                raise InputError(
+                    f"unknown {field} {value!r}{suggestion(str(value), known)}; choose from {', '.join(known)}"
+                )
+        self._check_range("gap", numbers.Real, 0, 1)
+        self._check_range("seed", numbers.Integral, 0, 2**30)
+        if self.time_limit is not None:
+            self._check_range("time_limit", numbers.Real, 0, math.inf)
+        if self.threads is not None:
+            self._check_range("threads", numbers.Integral, 1, 1024)
+        if self.solver == "highs" and self.cuts == "callback":
+            raise InputError("HiGHS has no cut callback: choose cuts 'root' or 'pool', or solver 'scip'")
+        if self.cuts not in (None, "none") and self.formulation in ("F1", "F1+", "F2"):
+            raise InputError(
+                f"{self.formulation} has no cuts, so cuts {self.cuts!r} cannot apply: choose {self.formulation}-X"
+            )
+
+    def _check_range(self, field: str, kind: type, least: float, most: float) -> None:
+        value = getattr(self, field)
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, kind)
+            or not least <= getattr(self, field) <= most
+        ):
+            noun = "a whole number" if kind is numbers.Integral else "a number"
+            span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+            raise InputError(f"{field} must be {noun} {span}, not {value!r}")

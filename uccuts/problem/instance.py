@@ -1,0 +1,194 @@
+"""A unit-commitment problem."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import PlainValidator, WithJsonSchema
+
+from uccuts.errors import InputError, suggestion, warn
+from uccuts.problem import fields, limits
+from uccuts.problem.fields import AS_IS, Amount, Amounts, Count, Floats, Name
+from uccuts.problem.graph import bridges
+from uccuts.problem.record import Record
+from uccuts.problem.resources import Line, PriceSensitiveLoad, Renewable, Reserve, Storage
+from uccuts.problem.unit import MW_ROUNDING, Unit
+
+Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl"]
+
+
+def _demand(value: Any) -> tuple[float, ...] | dict[str, tuple[float, ...]]:
+    if not isinstance(value, Mapping):
+        return fields.number_list(value)
+    by_bus = {}
+    for bus, loads in value.items():
+        if fields.name(bus) in by_bus:
+            raise ValueError(f"bus {bus!r} is given twice")
+        try:
+            by_bus[fields.name(bus)] = fields.number_list(loads)
+        except ValueError as error:
+            raise ValueError(f"bus {bus!r}: {error}") from None
+    return by_bus
+
+
+_LOADS = {"type": "array", "items": {"type": "number"}}
+Demand = Annotated[
+    tuple[float, ...] | dict[str, tuple[float, ...]],
+    PlainValidator(_demand),
+    AS_IS,
+    WithJsonSchema({"anyOf": [_LOADS, {"type": "object", "additionalProperties": _LOADS}]}),
+]
+
+
+class Instance(Record):
+    """Units, demand and all else that defines one problem. docs/formats.md defines each field."""
+
+    name: str | None = None
+    description: str | None = None
+    rules: Rules = "uccuts"
+    step_minutes: Amount = 60.0
+    period_labels: tuple[Name, ...] | None = None
+    tangents: Count = 9
+    demand: Demand
+    reserve_factor: Amounts | None = None
+    shed_penalty: Amounts | None = None
+    reserves: tuple[Reserve, ...] = ()
+    units: tuple[Unit, ...]
+    renewables: tuple[Renewable, ...] = ()
+    storage: tuple[Storage, ...] = ()
+    price_sensitive_loads: tuple[PriceSensitiveLoad, ...] = ()
+    lines: tuple[Line, ...] = ()
+
+    @property
+    def periods(self) -> int:
+        return len(next(iter(self.demand.values()), ()) if isinstance(self.demand, dict) else self.demand)
+
+    @property
+    def buses(self) -> list[str]:
+        """The buses that `demand` or `lines` name; none without a network."""
+        if not isinstance(self.demand, dict):
+            return []
+        ends = (bus for line in self.lines for bus in (line.from_bus, line.to_bus))
+        return list(dict.fromkeys([*self.demand, *ends]))
+
+    @property
+    def unit_names(self) -> list[str]:
+        """The name of every real unit, with each `count` spelt out."""
+        return [name for unit in self.units for name in unit._names()]
+
+    def _loads(self) -> Floats:
+        """Demand as an array [bus, period]. Without a network it has one row."""
+        if not isinstance(self.demand, dict):
+            return np.array([self.demand])
+        return fields.by_period(map(self.demand.get, self.buses), self.periods, 0.0)
+
+    def _bus_numbers(self, parts: Iterable[Unit | Renewable | Storage | PriceSensitiveLoad]) -> fields.Ints:
+        """The row of `_loads` at which each part sits."""
+        row = {bus: index for index, bus in enumerate(self.buses)}
+        return np.array([row.get(part.bus or "", 0) for part in parts], dtype=np.int64)
+
+    def _warn_of_oddities(self) -> None:
+        """Warn of data that is valid but seldom meant."""
+        for unit in self.units:
+            _, _, start, stop = unit._ramps()
+            least = float(np.min(unit.min_output))
+            if start < least:
+                warn(
+                    f"unit {unit.name!r} can never start: startup_ramp {start:g} is below min_output {least:g}"
+                )
+            elif stop < least:
+                warn(
+                    f"unit {unit.name!r} can never stop: shutdown_ramp {stop:g} is below min_output {least:g}"
+                )
+
+    def _check(self) -> None:
+        if not self.periods:
+            raise InputError("demand has no periods")
+        if not self.units and not self.renewables:
+            raise InputError("units is empty")
+        if not 2 <= self.tangents <= limits.MAX_TANGENTS:
+            raise InputError(f"tangents must be between 2 and {limits.MAX_TANGENTS}, not {self.tangents}")
+        if self.step_minutes == 0:
+            raise InputError("step_minutes is 0")
+        others = (
+            self.buses,
+            self.lines,
+            self.renewables,
+            self.storage,
+            self.price_sensitive_loads,
+            self.reserves,
+        )
+        limits.check_size(self.periods, sum(unit.count for unit in self.units), sum(map(len, others)))
+        self._check_lengths()
+        self._check_names()
+        self._check_units()
+        self._check_network()
+
+    def _groups(self) -> list[tuple[Any, ...]]:
+        return [
+            self.units,
+            self.renewables,
+            self.storage,
+            self.price_sensitive_loads,
+            self.reserves,
+            self.lines,
+        ]
+
+    def _check_lengths(self) -> None:
+        lengths = list(self._series())
+        if isinstance(self.demand, dict):
+            lengths += [(f"demand at bus {bus!r}", len(loads)) for bus, loads in self.demand.items()]
+        if self.period_labels is not None:
+            lengths.append(("period_labels", len(self.period_labels)))
+        for part in (part for group in self._groups() for part in group):
+            lengths += [(f"{part._noun} {part.name!r}: {field}", length) for field, length in part._series()]
+        periods = self.periods
+        for place, length in lengths:
+            if length != periods:
+                raise InputError(f"{place} has {length} values, but demand has {periods} periods")
+
+    def _check_names(self) -> None:
+        named = [(group[0]._noun, [part.name for part in group]) for group in self._groups() if group]
+        for noun, names in [*named, ("unit", self.unit_names)]:
+            for name, times in Counter(names).items():
+                if times > 1:
+                    raise InputError(f"{noun} {name!r}: the name is repeated")
+
+    def _check_units(self) -> None:
+        products = {reserve.name for reserve in self.reserves}
+        for unit in self.units:
+            for name in unit.reserves or ():
+                if name not in products:
+                    raise InputError(
+                        f"unit {unit.name!r}: reserves: unknown reserve {name!r}{suggestion(name, products)}"
+                    )
+            # The other formats let a unit begin below its minimum, on its way up.
+            output, least = unit.initial_output, unit.min_output
+            checked = self.rules == "uccuts" and (unit.initial_status or 0) > 0
+            if checked and output is not None and isinstance(least, float) and output < least - MW_ROUNDING:
+                raise InputError(
+                    f"unit {unit.name!r}: initial_output {output:g} is below min_output {least:g}"
+                )
+
+    def _check_network(self) -> None:
+        buses = {bus: index for index, bus in enumerate(self.buses)}
+        if not buses:
+            if self.lines:
+                raise InputError("with lines, demand must map each bus to its series")
+            return
+        for part in (*self.units, *self.renewables, *self.storage, *self.price_sensitive_loads):
+            if part.bus is None and len(buses) > 1:
+                raise InputError(f"{part._noun} {part.name!r}: bus is missing")
+            if part.bus is not None and part.bus not in buses:
+                raise InputError(
+                    f"{part._noun} {part.name!r}: bus: unknown bus {part.bus!r}{suggestion(part.bus, buses)}"
+                )
+        if any(line.contingency for line in self.lines):
+            for index in bridges([(buses[line.from_bus], buses[line.to_bus]) for line in self.lines]):
+                line = self.lines[index]
+                if line.contingency:
+                    raise InputError(
+                        f"line {line.name!r}: contingency: its outage splits the network, "
+                        f"as no other path joins {line.from_bus!r} and {line.to_bus!r}"
+                    )

@@ -1,0 +1,24 @@
+"""Limits on the size of an instance, set well above real use and checked before anything is allocated."""
+
+from uccuts.errors import InputError
+
+MAX_BYTES = 256 * 2**20  # of a file, and of what it unpacks to
+MAX_NESTING = 32
+MAX_UNITS = 100_000
+MAX_PERIODS = 110_000  # a year of five-minute steps
+MAX_CELLS = 20_000_000  # things that have a value in each period, times periods
+MAX_TANGENTS = 1_000
+MAX_MAGNITUDE = 1e12
+
+
+def check_size(periods: int, units: int, others: int = 0) -> None:
+    """Refuse too many periods, units (counts included) or both. `others` counts buses, lines and the like."""
+    if periods > MAX_PERIODS:
+        raise InputError(f"{periods:,} periods are above the limit of {MAX_PERIODS:,}")
+    if units > MAX_UNITS:
+        raise InputError(f"{units:,} units (every count included) are above the limit of {MAX_UNITS:,}")
+    if (units + others) * periods > MAX_CELLS:
+        raise InputError(
+            f"{units + others:,} units, buses and lines × {periods:,} periods "
+            f"are above the limit of {MAX_CELLS:,}"
+        )

@@ -1,0 +1,137 @@
+"""A thermal unit."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from uccuts.errors import InputError
+from uccuts.problem.fields import Amount, Amounts, Count, Flag, Name, Number, Series, Time, Whole, first_above
+from uccuts.problem.record import Record
+
+MW_ROUNDING = 1e-6  # how far a curve's ends, or the initial output, may miss the output limits
+SLOPE_ROUNDING = 1e-5  # how far a curve's slope may dip and still count as convex
+
+
+class CostPoint(Record):
+    """The whole cost of a period at an output of `mw`."""
+
+    mw: Amounts
+    cost: Series
+
+
+class StartupCost(Record):
+    """What a start costs after at least `lag` periods off."""
+
+    lag: Time
+    cost: Amount
+
+
+class Unit(Record):
+    """A generator that is either off or between its output limits. docs/formats.md defines each field."""
+
+    _noun = "unit"
+
+    name: Name
+    count: Count = 1
+    bus: Name | None = None
+    min_output: Amounts
+    max_output: Amounts
+    min_up: Time = 1
+    min_down: Time = 1
+    ramp: Amount | None = None
+    ramp_up: Amount | None = None
+    ramp_down: Amount | None = None
+    startup_ramp: Amount | None = None
+    shutdown_ramp: Amount | None = None
+    startup_cost: Amount = 0.0
+    startup_costs: tuple[StartupCost, ...] = ()
+    shutdown_cost: Amount = 0.0
+    fixed_cost: Number = 0.0
+    linear_cost: Number = 0.0
+    quadratic_cost: Amount = 0.0
+    cost_curve: tuple[CostPoint, ...] = ()
+    initial_status: Whole | None = None
+    initial_output: Amount | None = None
+    must_run: Flag = False
+    commitment: tuple[Flag | None, ...] | None = None
+    reserves: tuple[Name, ...] | None = None
+
+    def _names(self) -> list[str]:
+        """The names of the real units that this entry stands for."""
+        return [self.name] if self.count == 1 else [f"{self.name}#{i}" for i in range(1, self.count + 1)]
+
+    def _ramps(self) -> tuple[float, float, float, float]:
+        """The up, down, start-up and shut-down limits, with the defaults filled in."""
+
+        def first(*limits: float | None) -> float:
+            return next((limit for limit in limits if limit is not None), np.inf)
+
+        return (
+            first(self.ramp_up, self.ramp),
+            first(self.ramp_down, self.ramp),
+            first(self.startup_ramp),
+            first(self.shutdown_ramp, self.startup_ramp),
+        )
+
+    def _series(self) -> Iterator[tuple[str, int]]:
+        yield from super()._series()
+        if self.commitment is not None:
+            yield "commitment", len(self.commitment)
+        for number, point in enumerate(self.cost_curve, 1):
+            yield from ((f"cost_curve point {number} {field}", length) for field, length in point._series())
+
+    def _check(self) -> None:
+        self._check_equal_lengths()
+        self._check_order("min_output", "max_output")
+        if None not in (self.ramp, self.ramp_up, self.ramp_down):
+            raise InputError("ramp has no effect beside ramp_up and ramp_down: leave it out")
+        self._check_history()
+        self._check_startup_costs()
+        if self.cost_curve:
+            self._check_curve()
+
+    def _check_history(self) -> None:
+        status, output = self.initial_status, self.initial_output
+        if status == 0:
+            raise InputError("initial_status is 0: give +n for n periods on, or -n for n periods off")
+        if output is None:
+            return
+        if status is None:
+            raise InputError("initial_output needs initial_status")
+        if status < 0 and output > 0:
+            raise InputError(f"initial_output is {output:g}, but initial_status {status} says that it is off")
+        if isinstance(self.max_output, float) and output > self.max_output + MW_ROUNDING:
+            raise InputError(f"initial_output {output:g} is above max_output {self.max_output:g}")
+
+    def _check_startup_costs(self) -> None:
+        if self.startup_costs and self.startup_cost:
+            raise InputError("give startup_cost or startup_costs, not both")
+        for hot, cold in pairwise(self.startup_costs):
+            if cold.lag <= hot.lag:
+                raise InputError(f"startup_costs: lag {cold.lag} follows lag {hot.lag}, but lags must rise")
+            if cold.cost < hot.cost:
+                raise InputError(
+                    f"startup_costs: the cost falls from {hot.cost:g} to {cold.cost:g} at lag {cold.lag}, "
+                    "but a colder start cannot be cheaper"
+                )
+
+    def _check_curve(self) -> None:
+        if self.quadratic_cost:
+            raise InputError("give quadratic_cost or cost_curve, not both")
+        if clash := first_above(self.cost_curve[0].mw, self.min_output, MW_ROUNDING):
+            raise InputError(f"cost_curve begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
+        if clash := first_above(self.max_output, self.cost_curve[-1].mw, MW_ROUNDING):
+            raise InputError(f"cost_curve ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
+        steepest = np.array(-np.inf)
+        for number, (left, right) in enumerate(pairwise(self.cost_curve), 2):
+            width, rise = np.subtract(right.mw, left.mw), np.subtract(right.cost, left.cost)
+            wide = width > MW_ROUNDING
+            if np.any(width < -MW_ROUNDING):
+                raise InputError(f"cost_curve: point {number} has a lower output than the one before")
+            if np.any(~wide & (np.abs(rise) > 1e-6 * (1 + np.abs(left.cost)))):
+                raise InputError(f"cost_curve: point {number} repeats an output with another cost")
+            slope = np.where(wide, rise / np.maximum(width, MW_ROUNDING), steepest)
+            if np.any(slope < steepest - SLOPE_ROUNDING):
+                raise InputError(f"cost_curve is not convex: its slope falls after point {number - 1}")
+            steepest = slope
