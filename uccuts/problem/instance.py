@@ -88,19 +88,22 @@ class Instance(Record):
         row = {bus: index for index, bus in enumerate(self.buses)}
         return np.array([row.get(part.bus or "", 0) for part in parts], dtype=np.int64)
 
-    def _warn_of_oddities(self) -> None:
-        """Warn of data that is valid but seldom meant."""
+    def _warn_of_oddities(self, source: object = None) -> None:
+        """Warn of data that is valid but seldom meant, once for each kind. `source` names the file."""
+        found: dict[str, list[str]] = {"start": [], "stop": []}
         for unit in self.units:
             _, _, start, stop = unit._ramps()
-            least = float(np.min(unit.min_output))
-            if start < least:
-                warn(
-                    f"unit {unit.name!r} can never start: startup_ramp {start:g} is below min_output {least:g}"
+            least = min(unit.min_output) if isinstance(unit.min_output, tuple) else unit.min_output
+            if min(start, stop) < least:
+                verb, field, limit = (
+                    ("start", "startup_ramp", start) if start < least else ("stop", "shutdown_ramp", stop)
                 )
-            elif stop < least:
-                warn(
-                    f"unit {unit.name!r} can never stop: shutdown_ramp {stop:g} is below min_output {least:g}"
+                found[verb].append(
+                    f"unit {unit.name!r} can never {verb}: {field} {limit:g} is below min_output {least:g}"
                 )
+        for first, *others in filter(None, found.values()):
+            more = f" (and {len(others):,} more like it)" if others else ""
+            warn(f"{source}: {first}{more}" if source else first + more)
 
     def _check(self) -> None:
         if not self.periods:

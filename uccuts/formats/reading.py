@@ -1,0 +1,104 @@
+"""Finding out what a source holds, and handing it to the reader of that format."""
+
+import os
+import re
+import reprlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from uccuts.errors import InputError, located, suggestion
+from uccuts.formats import jsontext, native, pglib, results
+from uccuts.formats.notes import Notes
+from uccuts.formats.output import AnyPath
+from uccuts.formats.source import decode, load
+from uccuts.instances import BUILT_IN
+from uccuts.problem import Instance, Result
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def read(source: "AnyPath | Mapping[str, pandas.DataFrame]") -> Instance:
+    """Read an instance from a file or folder in any known format, a built-in name, or pandas tables.
+
+    Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
+    """
+    notes = Notes()
+    place = _path(source)
+    if not os.path.exists(place):
+        return _built_in(place)
+    with located(place):
+        instance = _read_path(Path(place), notes)
+    notes.warn(place)
+    instance._warn_of_oddities(place)
+    return instance
+
+
+def read_result(path: AnyPath) -> Result:
+    """Read a result that was written as JSON."""
+    notes = Notes()
+    with located(_path(path)):
+        data = load(Path(path))
+        text = "?" if data.startswith(b"PK") else decode(data, notes)
+        if not _is_json(text):
+            raise InputError("it is not JSON, the only form of a result that can be read back")
+        document = jsontext.parse(text, notes)
+        if document.get("format") == native.FORMAT:
+            raise InputError("it holds an instance, and a result is needed")
+        result = results.result_from_document(document, path)
+    notes.warn(path)
+    return result
+
+
+def _path(source: Any) -> str:
+    if not isinstance(source, str | os.PathLike) or not os.fspath(source) or "\0" in os.fsdecode(source):
+        raise InputError(f"expected the path of a file, found {reprlib.repr(source)}")
+    return os.fsdecode(source)
+
+
+def _built_in(name: str) -> Instance:
+    if name in BUILT_IN:
+        return BUILT_IN[name]()
+    path = Path(name)
+    try:
+        neighbours = os.listdir(path.parent)
+    except PermissionError as error:
+        raise InputError(f"{name}: cannot read it: {error.strerror}") from None
+    except OSError:
+        neighbours = []
+    padded = re.sub(r"[-_ ]?(\d)$", r"-0\1", name) if not re.search(r"\d\d$", name) else name
+    nearest = suggestion(
+        path.name if path.suffix else padded, neighbours if path.suffix else [*BUILT_IN, *neighbours]
+    )
+    raise InputError(f"{name}: no such file, folder or built-in instance{nearest}")
+
+
+def _is_json(text: str) -> bool:
+    return bool(re.match(r"\s*([{\[]|/[/*]|$)", text))
+
+
+def _read_path(path: Path, notes: Notes) -> Instance:
+    instance = _read_document(jsontext.parse(decode(load(path), notes), notes), notes)
+    if "name" in instance.model_fields_set:
+        return instance
+    return instance.model_copy(update={"name": _name_of(path)})
+
+
+def _name_of(path: Path) -> str:
+    name = os.fsencode(os.path.basename(os.path.abspath(path))).decode("utf-8", "replace")
+    return re.sub(r"(?i)(?<=.)(\.(json|xls[xm]|zip))?(\.gz)?$", "", name)
+
+
+def _read_document(document: dict[str, Any], notes: Notes) -> Instance:
+    if document.get("format") == results.FORMAT:
+        raise InputError("it holds a result, and an instance is needed")
+    if "format" not in document:
+        if document.keys() & {"thermal_generators", "time_periods"}:
+            return pglib.read(document, notes)
+        if not document.keys() & {"units", "demand"}:
+            raise InputError(
+                "not an instance in a known format: expected the key 'format' (uccuts/1), "
+                "'thermal_generators' (pglib-uc) or 'Generators' (UnitCommitment.jl)"
+            )
+    return native.instance_from_document(document)

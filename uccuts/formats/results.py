@@ -1,0 +1,150 @@
+"""Our result format, uccuts-result/1: the fields of Result as JSON."""
+
+import dataclasses
+import math
+import numbers
+import reprlib
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, get_args
+
+from uccuts.errors import InputError, located, suggestion, warn
+from uccuts.formats import native
+from uccuts.problem import Result
+from uccuts.problem.result import Status
+
+FORMAT = "uccuts-result/1"
+Check = Callable[[Any], Any]
+
+
+def result_to_document(result: Result) -> dict[str, Any]:
+    """The result as plain JSON values. A number that is not finite becomes null."""
+    document: dict[str, Any] = {"format": FORMAT}
+    for field in dataclasses.fields(result):
+        value = getattr(result, field.name)
+        is_instance = field.name == "instance" and value is not None
+        document[field.name] = native.instance_to_document(value) if is_instance else _plain(value)
+    return document
+
+
+def result_from_document(document: Mapping[str, Any], source: object = "result") -> Result:
+    """The Result in a document, of which only `format` and `status` are required. Warnings name `source`."""
+    native.check_format(document, FORMAT)
+    known = [field.name for field in dataclasses.fields(Result)]
+    if document.get("status") is None:
+        raise InputError("status is missing")
+    values = {}
+    for key, value in document.items():
+        if key in known and value is not None:
+            with located(key):
+                values[key] = _CHECKS[key](value) if key in _CHECKS else value
+        elif key not in known and key != "format":
+            warn(f"{source}: unknown key {key!r} is ignored{suggestion(key, known)}")
+    return Result(**values)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if value is None or isinstance(value, int | str):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): _plain(member) for key, member in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_plain, value))
+    return _plain(value.tolist()) if hasattr(value, "tolist") else str(value)
+
+
+def _expect(kind: Any, noun: str, value: Any) -> Any:
+    if not isinstance(value, kind):
+        raise InputError(f"expected {noun}, found {reprlib.repr(value)}")
+    return value
+
+
+_text = partial(_expect, str, "text")
+_object = partial(_expect, Mapping, "an object with named fields")
+_list = partial(_expect, list | tuple, "a list")
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not abs(value) < 1e300:  # type: ignore[operator]
+        raise InputError(f"expected a number, found {reprlib.repr(value)}")
+    return value
+
+
+def _state(value: Any) -> int:
+    if value not in (0, 1):
+        raise InputError(f"expected 0 or 1, found {reprlib.repr(value)}")
+    return int(value)
+
+
+def _status(value: Any) -> Any:
+    if value not in get_args(Status):
+        raise InputError(f"expected one of {', '.join(get_args(Status))}, found {reprlib.repr(value)}")
+    return value
+
+
+def _list_of(check: Check, noun: str, value: Any) -> list[Any]:
+    checked: list[Any] = []
+    items = _list(value)
+    try:
+        for item in items:
+            checked.append(check(item))
+    except InputError as error:
+        raise InputError(f"{noun} {len(checked) + 1}: {error}") from None
+    return checked
+
+
+def _by_name(check: Check, value: Any) -> dict[str, Any]:
+    checked = {}
+    for name, member in _object(value).items():
+        with located(repr(name)):
+            checked[name] = check(member)
+    return checked
+
+
+def _schedule(required: dict[str, Check], optional: dict[str, Check], value: Any) -> dict[str, Any]:
+    checks, checked = required | optional, {}
+    for key, member in _object(value).items():
+        if key not in checks:
+            raise InputError(f"unknown key {key!r}{suggestion(key, checks)}")
+        with located(key):
+            checked[key] = checks[key](member)
+    first = next(iter(required))
+    for key in required:
+        if key not in checked:
+            raise InputError(f"{key} is missing")
+        if len(checked[key]) != len(checked[first]):
+            raise InputError(f"{key} has {len(checked[key])} values, but {first} has {len(checked[first])}")
+    return checked
+
+
+def _moment(value: Any) -> tuple[Any, ...]:
+    if len(_list(value)) != 3:
+        raise InputError(f"expected [seconds, best cost, bound], found {reprlib.repr(value)}")
+    return _number(value[0]), *(None if item is None else _number(item) for item in value[1:])
+
+
+_series = partial(_list_of, _number, "period")
+_named_series = partial(_by_name, _series)
+_unit = partial(
+    _schedule, {"on": partial(_list_of, _state, "period"), "output": _series}, {"reserve": _named_series}
+)
+_store = partial(_schedule, dict.fromkeys(("charge", "discharge"), _series), {"level": _series})
+
+_CHECKS: dict[str, Check] = {
+    "status": _status,
+    **dict.fromkeys(("objective", "bound", "gap", "seconds", "nodes", "user_cuts"), _number),
+    **dict.fromkeys(("solver", "formulation", "method", "reason"), _text),
+    "notes": partial(_list_of, _text, "entry"),
+    **dict.fromkeys(("costs", "cuts", "timings", "size"), partial(_by_name, _number)),
+    "units": partial(_by_name, _unit),
+    "storage": partial(_by_name, _store),
+    **dict.fromkeys(("renewables", "price_sensitive_loads", "shed", "shortfall"), _named_series),
+    **dict.fromkeys(("overflow", "flows", "reserve_prices"), _named_series),
+    "prices": lambda value: _named_series(value) if isinstance(value, Mapping) else _series(value),
+    "trace": partial(_list_of, _moment, "entry"),
+    "options": _object,
+    "versions": partial(_by_name, _text),
+    "instance": native.instance_from_document,
+}
