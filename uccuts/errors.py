@@ -14,6 +14,10 @@ class SolverError(RuntimeError):
     """A solver is missing, its licence refuses the model, or it failed."""
 
 
+class LicenceError(SolverError):
+    """The solver's licence refuses a model of this size."""
+
+
 class InputWarning(UserWarning):
     """Data that is valid but probably not meant, or that a format's rules made us change."""
 

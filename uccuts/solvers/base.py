@@ -1,0 +1,102 @@
+"""What every solver offers. A solver sees rows and columns, never a generator."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from scipy import sparse
+
+from uccuts.linear import Floats, Ints, Model, Rows
+
+RowFinder = Callable[[Floats], Rows]  # a value for every column -> rows that it violates; thread-safe
+Verdict = Literal["optimal", "infeasible", "stopped"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    deadline: float = math.inf  # on the clock of time.monotonic
+    cancelled: Callable[[], bool] = lambda: False  # cheap and thread-safe; polled often
+    threads: int = 1
+    seed: int = 0
+    traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
+    bare: bool = False  # no presolve, heuristics or cuts of the solver's own
+    verbose: bool = False  # the solver's log, on standard error
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    def must_stop(self) -> bool:
+        return self.cancelled() or time.monotonic() >= self.deadline
+
+
+@dataclass(frozen=True)
+class Search:
+    """One branch-and-cut search. An exception in any of its functions is raised from `Solver.search`."""
+
+    model: Model
+    gap: float = 0.0  # (objective - bound) / max(1, |objective|), the model's offset included
+    start: Floats | None = None  # a first solution; NaN where the solver is to fill it in
+    cutoff: float = math.inf  # only cheaper solutions are wanted: "infeasible" then means that there is none
+    node_limit: int | None = None
+    separator: RowFinder | None = None  # globally valid cuts, asked for at every node
+    pool: Rows | None = None  # globally valid cuts, listed in advance
+    lazy: RowFinder | None = None  # rows of the problem that the model lacks, asked for at every solution
+    found: Callable[[Floats], None] = lambda point: None  # hears of each improving solution
+    proved: Callable[[float], None] = lambda bound: None  # hears of the bound as it rises
+
+
+@dataclass(frozen=True)
+class Outcome:
+    verdict: Verdict
+    point: Floats | None = None
+    objective: float = math.inf
+    bound: float = -math.inf  # on every solution of the model, so never above the cutoff
+    nodes: int = 0
+    pool_cuts: int = 0  # how many of the pool's cuts were used
+    cut_seconds: float = 0.0  # spent in finding cuts and handing them over
+
+
+@dataclass(frozen=True)
+class LpOutcome:
+    """The arrays are empty unless the verdict is optimal. A dual is d(objective) / d(the row's limit)."""
+
+    verdict: Verdict
+    objective: float
+    point: Floats
+    duals: Floats
+
+
+class Lp(Protocol):
+    """A linear program that keeps its basis as it changes."""
+
+    def add_rows(self, rows: Rows) -> None: ...
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None: ...
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None: ...
+
+    def solve(self) -> LpOutcome: ...
+
+
+class Solver(Protocol):
+    """Calls release the GIL, leave signals alone, and may run in several threads at once.
+
+    Each raises SolverError if the solver fails, and LicenceError if its licence refuses the model.
+    """
+
+    name: str
+    has_callbacks: bool  # whether a Search may have a separator, a pool and lazy rows
+
+    def version(self) -> str: ...
+
+    def check_size(self, model: Model) -> None:
+        """Raise LicenceError if the licence would refuse the model."""
+
+    def search(self, search: Search, settings: Settings) -> Outcome: ...
+
+    def relax(self, model: Model, settings: Settings) -> Lp:
+        """The model without its integrality."""
