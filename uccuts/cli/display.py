@@ -1,0 +1,133 @@
+"""Progress on standard error: a live line on a terminal, and plain lines at a calm rate in a log."""
+
+import math
+import os
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from uccuts.cli import streams
+from uccuts.report.wording import duration, money, percent
+
+if TYPE_CHECKING:
+    from uccuts.problem import Progress
+
+LOG_PAUSES = (5.0, 60.0)  # the least and most seconds between lines of a log; longer runs pause longer
+COMPILING = "compiling for this machine; later runs reuse the compiled code"
+
+
+@contextmanager
+def status_line(quiet: bool = False, plain: bool = False) -> Iterator[Callable[[str], None]]:
+    """Yield a function to call, as often as is handy, with the present state.
+
+    `streams.tell` may be used meanwhile. `plain` is for when something else, such as a solver, prints too.
+    """
+    if quiet:
+        yield lambda text: None
+    elif plain or not sys.stderr.isatty() or os.environ.get("TERM") in ("dumb", "unknown"):
+        yield _Log()
+    else:
+        with _live_line() as update:
+            yield update
+
+
+@contextmanager
+def solve_progress(quiet: bool = False, plain: bool = False) -> Iterator[Callable[["Progress"], None]]:
+    """Yield a `progress` callback for one solve."""
+    announced = quiet
+
+    def report(progress: "Progress") -> None:
+        nonlocal announced
+        if progress.phase == "compiling" and not announced:
+            announced = True
+            streams.tell(COMPILING)
+        update(_describe(progress))
+
+    with status_line(quiet, plain) as update:
+        yield report
+
+
+@contextmanager
+def batch_progress(quiet: bool = False) -> Iterator[Callable[..., None]]:
+    """Yield `report(done, total, detail="")`, to be called at the start and then about once a second.
+
+    The runs that are done at the first call count as earlier work, and say nothing about the time left.
+    """
+    began = last_finish = time.monotonic()
+    counts: list[int] = []
+
+    def report(done: int, total: int, detail: str = "") -> None:
+        nonlocal last_finish
+        now = time.monotonic()
+        if not counts or done != counts[-1]:
+            counts.append(done)
+            last_finish = now
+        parts = [f"{_bar(done, total)} {done:,}/{total:,} runs", duration(now - began)]
+        if counts[0] < done < total:
+            each = (last_finish - began) / (done - counts[0])
+            left = each * (total - done) - min(each, now - last_finish)
+            parts.append(f"about {duration(max(left, 1))} left")
+        update("  ".join([*parts, detail]).rstrip())
+
+    with status_line(quiet) as update:
+        yield report
+
+
+def _describe(progress: "Progress") -> str:
+    figures = [
+        f"{label} {form(value)}"
+        for label, form, value in (
+            ("best", money, progress.objective),
+            ("bound", money, progress.bound),
+            ("gap", percent, progress.gap),
+        )
+        if value is not None and math.isfinite(value)
+    ]
+    return "  ".join([f"{duration(progress.seconds):>6}", progress.phase, *figures])
+
+
+def _bar(done: int, total: int, width: int = 20) -> str:
+    return f"[{'#' * (width * done // max(total, 1)):-<{width}}]"
+
+
+class _Log:
+    def __init__(self) -> None:
+        self._began = time.monotonic()
+        self._due = self._began + 1.0
+
+    def __call__(self, text: str) -> None:
+        now = time.monotonic()
+        if now >= self._due:
+            least, most = LOG_PAUSES
+            self._due = now + min(most, max(least, (now - self._began) / 5))
+            streams.tell(streams.printable(text))
+
+
+@contextmanager
+def _live_line() -> Iterator[Callable[[str], None]]:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.spinner import Spinner
+    from rich.table import Table
+    from rich.text import Text
+
+    console = Console(file=sys.stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    spinner = Spinner("line" if console.options.ascii_only else "dots", style="cyan")
+    live = Live(console=console, transient=True, auto_refresh=False, redirect_stdout=False)
+
+    def update(text: str) -> None:
+        line = Table.grid(padding=(0, 1))
+        cropped = Text(streams.printable(text))
+        cropped.truncate(console.width - 3, overflow="crop")
+        line.add_row(spinner, cropped)
+        with suppress(OSError):  # the terminal is gone, but the result is still wanted
+            live.update(line, refresh=True)
+
+    live.start()
+    try:
+        yield update
+    finally:
+        with suppress(OSError):
+            live.stop()

@@ -1,0 +1,115 @@
+"""The flags that commands share."""
+
+import argparse
+import dataclasses
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NoReturn
+
+from uccuts.cli import streams
+from uccuts.cli.status import Exit
+from uccuts.errors import suggestion
+from uccuts.options import CUT_MODES, FORMULATIONS, SOLVERS, Options
+
+Commands = Any  # what `add_subparsers` returns; argparse keeps its type private
+
+
+class Parser(argparse.ArgumentParser):
+    """A parser whose errors are short and suggest the nearest flag or command."""
+
+    def __init__(self, **settings: Any) -> None:
+        defaults = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+        super().__init__(**defaults | settings)
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        parsed, unknown = super().parse_known_args(args, namespace)
+        for word in unknown:
+            if word.startswith("-"):
+                known = self._option_string_actions
+                self.error(f"unknown flag {word}{suggestion(word.partition('=')[0], known)}")
+            self.error(f"unexpected argument {word!r}")
+        return parsed, unknown
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        if action.choices is not None and value not in action.choices:
+            known = list(map(str, action.choices))
+            hint = suggestion(str(value), known)
+            raise argparse.ArgumentError(action, f"unknown {value!r}{hint}; choose from {', '.join(known)}")
+
+    def error(self, message: str) -> NoReturn:
+        streams.tell(f"error: {message}\nSee '{self.prog} --help' for usage.")
+        raise SystemExit(Exit.BAD_INPUT)
+
+
+def _one_of(known: Sequence[str]) -> dict[str, Any]:
+    """A choice in any letter case."""
+    spelling = {name.lower(): name for name in known}
+    return {"choices": known, "type": lambda word: spelling.get(word.lower(), word), "metavar": "NAME"}
+
+
+def _switch(text: str) -> dict[str, Any]:
+    return {"action": "store_true", "help": text}
+
+
+_FLAGS: dict[str, dict[str, Any]] = {
+    "instance": {
+        "metavar": "INSTANCE",
+        "help": "a JSON file, a workbook, a folder of CSV tables, or a name from 'ucsolve list'",
+    },
+    "--formulation": {
+        **_one_of(FORMULATIONS),
+        "help": f"auto (the default and the fastest), or one of the paper's: {', '.join(FORMULATIONS[1:])}",
+    },
+    "--solver": {
+        **_one_of(SOLVERS),
+        "help": "auto (the default: CPLEX if its licence takes the model, else a free one), cplex, scip or highs",
+    },
+    "--cuts": {
+        **_one_of(CUT_MODES),
+        "help": "callback (at each node), root, pool (the paper's list) or none",
+    },
+    "--time-limit": {"type": float, "metavar": "SECONDS", "help": "wall time from reading to writing"},
+    "--gap": {"type": float, "help": f"the relative gap at which to stop (default {Options.gap:g})"},
+    "--threads": {"type": int, "metavar": "N", "help": "default: the cores that this process may use"},
+    "--seed": {"type": int, "metavar": "N", "help": f"the seed of random choices (default {Options.seed})"},
+    "--traditional": _switch("use CPLEX's traditional branch-and-cut search"),
+    "--bare": _switch("switch off the solver's presolve, heuristics and own cuts"),
+    "--no-prices": {"dest": "prices", "action": "store_false", "help": "do not compute prices"},
+    "--tangents": {
+        "type": int,
+        "metavar": "N",
+        "help": "tangents to each quadratic cost (default: the instance's, or 9)",
+    },
+    "--after": {"metavar": "RESULT", "help": "take history and storage levels from the end of this result"},
+    "--json": _switch("print the result as JSON, and nothing else, on standard output"),
+    "--quiet": _switch("show no progress or notes"),
+    "--verbose": _switch("show the solver's own log"),
+}
+
+
+def command(
+    commands: Commands, name: str, run: Callable[[argparse.Namespace], int], summary: str, *examples: str
+) -> argparse.ArgumentParser:
+    """Add a command. `summary` is one line in lower case; each example is what follows the command's name."""
+    parser = commands.add_parser(
+        name,
+        help=summary,
+        description=f"{summary[0].upper()}{summary[1:]}.",
+        epilog="examples:\n" + "\n".join(f"  ucsolve {name} {example}".rstrip() for example in examples),
+    )
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add(parser: argparse._ActionsContainer, *names: str, repeatable: Collection[str] = ()) -> None:
+    """Add shared flags by name. One that takes a value is None unless given, and a list if `repeatable`."""
+    for name in names:
+        settings = _FLAGS[name]
+        if name in repeatable:
+            settings = settings | {"action": "append", "help": f"{settings['help']}; may be repeated"}
+        parser.add_argument(name, **settings)
+
+
+def options(args: argparse.Namespace, **overrides: Any) -> Options:
+    """The Options that the flags ask for. Raises InputError for a value out of range."""
+    given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(Options)} | overrides
+    return Options(**{field: value for field, value in given.items() if value is not None})
