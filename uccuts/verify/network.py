@@ -1,0 +1,134 @@
+"""The balance of each island, and DC flows before and after each listed outage."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+from scipy.sparse.linalg import splu
+
+from uccuts.errors import InputError
+from uccuts.problem import Instance, Schedule
+from uccuts.problem.fields import Floats, Ints
+from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
+from uccuts.verify.resources import Parts, charged
+
+_OUTAGES_AT_ONCE = 64
+_KEPT_FACTORS = 10_000_000  # outage factors kept between checks (80 MB); the rest are computed each time
+_SINGULAR = "the lines' reactances cancel, so the flows are not determined"
+
+
+class Network:
+    def __init__(self, instance: Instance) -> None:
+        self._loads = instance._loads()
+        self._lines = Parts("line", instance.lines, instance.periods)
+        counts = [unit.count for unit in instance.units] or 0
+        self._unit_bus = np.repeat(instance._bus_numbers(instance.units), counts)
+        self._renewable_bus = instance._bus_numbers(instance.renewables)
+        self._store_bus = instance._bus_numbers(instance.storage)
+        self._flexible_bus = instance._bus_numbers(instance.price_sensitive_loads)
+        self._incidence = _incidence(instance, len(self._loads))
+        _, self._island = connected_components(self._incidence.T @ self._incidence, directed=False)
+        _, references = np.unique(self._island, return_index=True)
+        buses = instance.buses
+        self._islands = (
+            [f"island of bus {buses[b]!r}" for b in references] if len(references) > 1 else ["system"]
+        )
+        if instance.lines:
+            self._factorise(instance, references)
+            self._list_outages(instance)
+
+    def _factorise(self, instance: Instance, references: Ints) -> None:
+        """With each island's first bus at angle 0, the susceptance matrix has a regular block per island."""
+        self._free = np.setdiff1d(np.arange(len(self._loads)), references)
+        self._ends = self._incidence[:, self._free]
+        self._angles_to_flows = (
+            sparse.diags_array([1 / line.reactance for line in instance.lines]) @ self._ends
+        )
+        try:
+            self._factors = splu(sparse.csc_array(self._ends.T @ self._angles_to_flows), "MMD_AT_PLUS_A")
+        except RuntimeError:
+            raise InputError(_SINGULAR) from None
+
+    def _list_outages(self, instance: Instance) -> None:
+        self._emergency = self._lines["emergency_limit"]
+        if instance.rules != "unitcommitment.jl":
+            self._emergency = np.where(np.isinf(self._emergency), self._lines["limit"], self._emergency)
+        limited = np.isfinite(self._emergency).any()
+        self._outages = np.flatnonzero([line.contingency and limited for line in instance.lines])
+        self._kept: dict[int, Floats] = {}
+
+    def check(self, schedule: Schedule, found: Findings) -> tuple[Floats, Floats, float]:
+        """The flows and the overflows of soft limits, both [line, period], and the overflows' cost."""
+        injections = self._check_balance(schedule, found)
+        lines = self._lines
+        if not lines.places:
+            return injections[:0], injections[:0], 0.0
+        flows = self._angles_to_flows @ self._factors.solve(injections[self._free])
+        hard, limit, emergency = np.isinf(lines["penalty"]), lines["limit"], self._emergency
+        broken = hard & exceeds(np.abs(flows), limit, SYSTEM_TOLERANCE)
+        found.add(lines.places, broken, "flow {} is beyond limit {}", flows, limit)
+        worst, outage = self._worst_after_outages(flows)
+        if (broken := hard & exceeds(worst, emergency, SYSTEM_TOLERANCE)).any():
+            rule = "flow {} after the outage of {} is beyond emergency_limit {}"
+            found.add(
+                lines.places, broken, rule, worst, np.array(lines.places, dtype=object)[outage], emergency
+            )
+        return flows, *charged(np.maximum(np.abs(flows) - limit, worst - emergency), lines["penalty"])
+
+    def _check_balance(self, schedule: Schedule, found: Findings) -> Floats:
+        """The net injections [bus, period]."""
+        supply, demand = np.zeros(self._loads.shape), self._loads - schedule.shed
+        np.add.at(supply, self._unit_bus, schedule.output)
+        np.add.at(supply, self._renewable_bus, schedule.renewable)
+        np.add.at(supply, self._store_bus, schedule.discharge)
+        np.add.at(demand, self._store_bus, schedule.charge)
+        np.add.at(demand, self._flexible_bus, schedule.served)
+        given, taken = np.zeros((2, len(self._islands), supply.shape[1]))
+        np.add.at(given, self._island, supply)
+        np.add.at(taken, self._island, demand)
+        broken = exceeds(given, taken, SYSTEM_TOLERANCE) | exceeds(taken, given, SYSTEM_TOLERANCE)
+        found.add(self._islands, broken, "supply {} does not balance demand {}", given, taken)
+        return supply - demand
+
+    def _worst_after_outages(self, flows: Floats) -> tuple[Floats, Ints]:
+        """Where an outage takes a line past its emergency limit: the largest flow, and the line that is out."""
+        worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
+        margin, peak = (self._emergency - np.abs(flows)).min(axis=1), np.abs(flows).max(axis=1)
+        for outage, shares in self._outage_factors():
+            # No other line can reach its limit, in any period.
+            near = np.flatnonzero(np.abs(shares) * peak[outage] > margin)
+            if len(near):
+                after = np.abs(flows[near] + shares[near, None] * flows[outage])
+                cause[near] = np.where(after > worst[near], outage, cause[near])
+                worst[near] = np.maximum(after, worst[near])
+        return worst, cause
+
+    def _outage_factors(self) -> Iterator[tuple[int, Floats]]:
+        """Each line that may fail, with the share of its flow that then moves to every line."""
+        for first in range(0, len(self._outages), _OUTAGES_AT_ONCE):
+            outages = self._outages[first : first + _OUTAGES_AT_ONCE]
+            shares = self._kept[first] if first in self._kept else self._shares(outages)
+            if first * shares.shape[1] + shares.size <= _KEPT_FACTORS:
+                self._kept[first] = shares
+            yield from zip(outages, shares, strict=True)
+
+    def _shares(self, outages: Ints) -> Floats:
+        """[outage, line]. Losing a line is like a transfer between its ends that it alone carries away."""
+        transfers = (self._angles_to_flows @ self._factors.solve(self._ends[outages].toarray().T)).T
+        own = np.arange(len(outages)), outages
+        elsewhere = 1 - transfers[own]
+        for outage in outages[np.abs(elsewhere) < 1e-12]:
+            raise InputError(f"{self._lines.places[outage]}: contingency: after its outage {_SINGULAR}")
+        shares = np.ascontiguousarray(transfers / elsewhere[:, None])
+        shares[own] = -1.0
+        return shares
+
+
+def _incidence(instance: Instance, buses: int) -> sparse.csr_array:
+    """[line, bus]: 1 where a line leaves and -1 where it arrives."""
+    number, lines = {bus: index for index, bus in enumerate(instance.buses)}, len(instance.lines)
+    ends = np.array(
+        [number[bus] for line in instance.lines for bus in (line.from_bus, line.to_bus)], dtype=int
+    )
+    return sparse.csr_array((np.tile([1.0, -1.0], lines), (np.arange(2 * lines) // 2, ends)), (lines, buses))

@@ -1,0 +1,104 @@
+"""The rules that each thermal unit obeys on its own."""
+
+import numpy as np
+
+from uccuts.problem.fields import Bools, Floats
+from uccuts.verify.findings import Findings, exceeds
+from uccuts.verify.units import Operation, Units, earlier
+
+_SAME_MINIMUM = 1e-7  # UnitCommitment.jl's test of whether the minimum output changes
+
+
+def check_units(units: Units, run: Operation, found: Findings) -> None:
+    _check_commitment(units, run, found)
+    _check_capacity(units, run, found)
+    _check_starts_and_stops(units, run, found)
+    _RAMPS[units.rules](units, run, found)
+
+
+def _check_commitment(units: Units, run: Operation, found: Findings) -> None:
+    places = units.places
+    found.add(places, units.must_run & ~run.on, "is off, but must_run is set")
+    found.add(places, (units.commitment == 1) & ~run.on, "is off, but commitment fixes it on")
+    found.add(places, (units.commitment == 0) & run.on, "is on, but commitment fixes it off")
+    early = run.stops & (run.age < units.min_up)
+    found.add(places, early, "stops after {} period(s) on, but min_up is {}", run.age, units.min_up)
+    early = run.starts & (run.age < units.min_down)
+    found.add(places, early, "starts after {} period(s) off, but min_down is {}", run.age, units.min_down)
+
+
+def _check_capacity(units: Units, run: Operation, found: Findings) -> None:
+    places, output, reserve, most = units.places, run.output, run.reserve, units.max_output
+    found.add(places, ~run.on & exceeds(np.abs(output), 0.0), "is off, but its output is {}", output)
+    found.add(places, ~run.on & exceeds(reserve, 0.0), "is off, but holds a reserve of {}", reserve)
+    found.within(places, "output", output, ("min_output", units.min_output), ("max_output", most), run.on)
+    broken = run.on & exceeds(output + reserve, most) & ~exceeds(output, most)
+    found.add(places, broken, "output {} plus reserve {} is above max_output {}", output, reserve, most)
+
+
+def _check_starts_and_stops(units: Units, run: Operation, found: Findings) -> None:
+    first = run.output + run.reserve
+    rule = f"starts at {{}}{_with(run.reserve)}, above startup_ramp {{}}"
+    found.add(units.places, run.starts & exceeds(first, units.startup_ramp), rule, first, units.startup_ramp)
+    held = run.last_reserve * (units.rules != "unitcommitment.jl")
+    last = run.last_output + held
+    rule = f"stops from {{}}{_with(held)}, above shutdown_ramp {{}}"
+    found.add(units.places, run.stops & exceeds(last, units.shutdown_ramp), rule, last, units.shutdown_ramp)
+
+
+def _ramps_between_on_periods(units: Units, run: Operation, found: Findings) -> None:
+    running = run.linked & run.on & run.was_on
+    change = run.output - run.last_output
+    _check_rise(units, run, found, running, change)
+    _check_fall(units, found, running, -change)
+
+
+def _ramps_above_minimum(units: Units, run: Operation, found: Findings) -> None:
+    """pglib-uc: the output above the minimum ramps, also across a start or a stop."""
+    change = _change_above_minimum(units, run)
+    _check_rise(units, run, found, run.linked, change)
+    _check_fall(units, found, run.linked, -change)
+
+
+def _ramps_with_reserve_both_ways(units: Units, run: Operation, found: Findings) -> None:
+    """UnitCommitment.jl: as pglib-uc, but reserve also uses up the next fall, and a start in period 1 is free.
+
+    Where the minimum changes, total output ramps, and starts and stops have only their own caps.
+    """
+    least, held = units.min_output, run.last_reserve
+    moved = np.abs(least - earlier(least, least[:, :1])) >= _SAME_MINIMUM
+    change = np.where(moved, run.output - run.last_output, _change_above_minimum(units, run))
+    ramped = run.linked & (run.was_on | ~run.first) & (~moved | (run.on & run.was_on))
+    _check_rise(units, run, found, ramped, change)
+    _check_fall(units, found, ramped, held - change, _with(held))
+    last, cap = run.last_output + held, units.shutdown_ramp
+    broken = moved & run.stops & exceeds(last, cap) & ~exceeds(run.last_output, cap)
+    rule = "stops from {} (reserve included, as min_output changes), above shutdown_ramp {}"
+    found.add(units.places, broken, rule, last, cap)
+
+
+def _change_above_minimum(units: Units, run: Operation) -> Floats:
+    least = units.min_output
+    return (run.output - least * run.on) - (run.last_output - earlier(least, least[:, :1]) * run.was_on)
+
+
+def _check_rise(units: Units, run: Operation, found: Findings, where: Bools, change: Floats) -> None:
+    rise = change + run.reserve
+    rule = f"rises by {{}}{_with(run.reserve)}, more than ramp_up {{}}"
+    found.add(units.places, where & exceeds(rise, units.ramp_up), rule, rise, units.ramp_up)
+
+
+def _check_fall(units: Units, found: Findings, where: Bools, fall: Floats, remark: str = "") -> None:
+    rule = f"falls by {{}}{remark}, more than ramp_down {{}}"
+    found.add(units.places, where & exceeds(fall, units.ramp_down), rule, fall, units.ramp_down)
+
+
+def _with(reserve: Floats) -> str:
+    return " (reserve included)" if reserve.any() else ""
+
+
+_RAMPS = {
+    "uccuts": _ramps_between_on_periods,
+    "pglib-uc": _ramps_above_minimum,
+    "unitcommitment.jl": _ramps_with_reserve_both_ways,
+}
