@@ -1,7 +1,7 @@
 """Taking values out of another tool's JSON, so that each message uses that tool's own key."""
 
 import reprlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -71,9 +71,18 @@ class Entry:
     def child(self, members: Any) -> "Entry":
         return Entry(members, self.notes, self.periods)
 
-    def size(self, key: str) -> int:
-        """How many parts the section `key` names."""
-        return len(self.get(key, self.child).members) if self.members.get(key) else 0
+    def names(self, key: str) -> Collection[str]:
+        """The names of the parts in the section `key`."""
+        return self.get(key, self.child).members.keys() if self.members.get(key) else ()
+
+    def ordered(
+        self, low: str, high: str, get: Callable[..., Any], default: Any = REQUIRED
+    ) -> tuple[Any, Any]:
+        """A lower and an upper limit, each taken with `get`. `default` is the lower one's."""
+        least, most = get(low, default), get(high)
+        if clash := fields.first_above(least, most):
+            raise InputError(f"{low} {clash[0]:g} is above {high} {clash[1]:g}{clash[2]}")
+        return least, most
 
     def parts(self, key: str, read: Callable[[str, "Entry"], Part], default: Any = REQUIRED) -> list[Part]:
         """Apply `read` to each name and object of the section `key`."""

@@ -19,7 +19,9 @@ _hours = partial(fields.whole, least=0)
 def read(document: dict[str, Any], notes: Notes) -> Instance:
     top = Entry(document, notes)
     top.periods = top.get("time_periods", partial(fields.whole, least=1))
-    limits.check_size(top.periods, top.size("thermal_generators"), top.size("renewable_generators"))
+    limits.check_size(
+        top.periods, len(top.names("thermal_generators")), len(top.names("renewable_generators"))
+    )
     demand = top.get("demand", lambda value: top.per_period(fields.number_list(value)))
     reserve = top.amounts("reserves")
     needed = any(reserve) if isinstance(reserve, tuple) else reserve > 0
@@ -36,13 +38,13 @@ def read(document: dict[str, Any], notes: Notes) -> Instance:
 
 def _renewable(name: str, entry: Entry) -> Renewable:
     entry.ignore("name")
-    least, most = _output_limits(entry, entry.series)
+    least, most = entry.ordered("power_output_minimum", "power_output_maximum", entry.series)
     return Renewable(name=name, min_output=least, max_output=most)
 
 
 def _unit(name: str, entry: Entry) -> Unit:
     entry.ignore("name")
-    least, most = _output_limits(entry, entry.amount)
+    least, most = entry.ordered("power_output_minimum", "power_output_maximum", entry.amount)
     return Unit(
         name=name,
         min_output=least,
@@ -58,15 +60,6 @@ def _unit(name: str, entry: Entry) -> Unit:
         cost_curve=[{"mw": mw, "cost": cost} for mw, cost in _curve(name, entry, least, most)],
         **_history(name, entry, most),
     )
-
-
-def _output_limits(entry: Entry, get: Any) -> tuple[Any, Any]:
-    least, most = get("power_output_minimum"), get("power_output_maximum")
-    if clash := fields.first_above(least, most):
-        raise InputError(
-            f"power_output_minimum {clash[0]:g} is above power_output_maximum {clash[1]:g}{clash[2]}"
-        )
-    return least, most
 
 
 def _history(name: str, entry: Entry, most: float) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from uccuts.errors import InputError, located, suggestion
-from uccuts.formats import jsontext, native, pglib, results
+from uccuts.formats import jsontext, native, pglib, results, ucjl
 from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath
 from uccuts.formats.source import decode, load
@@ -96,6 +96,8 @@ def _read_document(document: dict[str, Any], notes: Notes) -> Instance:
     if "format" not in document:
         if document.keys() & {"thermal_generators", "time_periods"}:
             return pglib.read(document, notes)
+        if document.keys() & {"Generators", "Parameters", "Buses"}:
+            return ucjl.read(document, notes)
         if not document.keys() & {"units", "demand"}:
             raise InputError(
                 "not an instance in a known format: expected the key 'format' (uccuts/1), "

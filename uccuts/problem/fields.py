@@ -3,8 +3,9 @@
 import math
 import numbers
 import reprlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
+from itertools import repeat
 from typing import Annotated, Any
 
 import numpy as np
@@ -20,6 +21,8 @@ Values = float | tuple[float, ...]
 
 
 def number(value: Any, least: float = -math.inf) -> float:
+    if type(value) in (float, int) and least <= value and abs(value) <= MAX_MAGNITUDE:
+        return float(value)  # nearly every value; asking numbers.Real takes several times as long
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise ValueError(f"expected a number, found {reprlib.repr(value)}")
     if value != value:
@@ -39,6 +42,8 @@ def whole(value: Any, least: float = -math.inf) -> int:
 
 
 def is_list(value: Any) -> bool:
+    if type(value) in (float, int):
+        return False
     scalar = isinstance(value, str | bytes | Mapping) or getattr(value, "ndim", 1) == 0
     return isinstance(value, Iterable) and not scalar
 
@@ -47,9 +52,7 @@ def number_list(value: Any, least: float = -math.inf) -> tuple[float, ...]:
     if not is_list(value):
         raise ValueError(f"expected a list with one number per period, found {reprlib.repr(value)}")
     items = tuple(value)
-    if set(map(type, items)) <= {float, int} and all(
-        max(least, -MAX_MAGNITUDE) <= v <= MAX_MAGNITUDE for v in items
-    ):
+    if _are_plain_numbers(items, max(least, -MAX_MAGNITUDE)):
         return tuple(map(float, items))
     checked = []
     for period, item in enumerate(items, 1):
@@ -58,6 +61,12 @@ def number_list(value: Any, least: float = -math.inf) -> tuple[float, ...]:
         except ValueError as error:
             raise ValueError(f"period {period}: {error}") from None
     return tuple(checked)
+
+
+def _are_plain_numbers(items: tuple[Any, ...], least: float) -> bool:
+    if not items or not set(map(type, items)) <= {float, int}:
+        return False
+    return least <= min(items) and max(items) <= MAX_MAGNITUDE and not math.isnan(sum(items))
 
 
 def series(value: Any, least: float = -math.inf) -> Values:
@@ -92,6 +101,17 @@ def per_period(values: Values | None, periods: int, default: float = math.inf) -
 def by_period(rows: Iterable[Values | None], periods: int, default: float = math.inf) -> Floats:
     """Several series as one array [row, period]."""
     return np.array([per_period(row, periods, default) for row in rows]).reshape(-1, periods)
+
+
+def each_period(*groups: Sequence[Values]) -> Iterator[tuple[Sequence[Any], ...]]:
+    """The groups of series as groups of numbers, period by period, or just once if none varies."""
+    periods = max((len(item) for group in groups for item in group if isinstance(item, tuple)), default=0)
+    if not periods:
+        return iter([groups])
+    spread = [
+        [item if isinstance(item, tuple) else repeat(item, periods) for item in group] for group in groups
+    ]
+    return zip(*(zip(*group, strict=True) for group in spread), strict=True)
 
 
 def first_above(low: Any, high: Any, slack: float = 0.0) -> tuple[float, float, str] | None:

@@ -1,10 +1,10 @@
 """The lines whose loss would split a network."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 
-def bridges(ends: Sequence[tuple[int, int]]) -> list[int]:
+def bridges(ends: Sequence[tuple[Hashable, Hashable]]) -> list[int]:
     """The positions in `ends` of the edges that lie on no cycle. Parallel edges form a cycle."""
     import networkx  # slow to import, and only outages need it
 

@@ -1,12 +1,24 @@
 """A thermal unit."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from uccuts.errors import InputError
-from uccuts.problem.fields import Amount, Amounts, Count, Flag, Name, Number, Series, Time, Whole, first_above
+from uccuts.problem.fields import (
+    Amount,
+    Amounts,
+    Count,
+    Flag,
+    Name,
+    Number,
+    Series,
+    Time,
+    Whole,
+    each_period,
+    first_above,
+)
 from uccuts.problem.record import Record
 
 MW_ROUNDING = 1e-6  # how far a curve's ends, or the initial output, may miss the output limits
@@ -123,15 +135,21 @@ class Unit(Record):
             raise InputError(f"cost_curve begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
         if clash := first_above(self.max_output, self.cost_curve[-1].mw, MW_ROUNDING):
             raise InputError(f"cost_curve ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
-        steepest = np.array(-np.inf)
-        for number, (left, right) in enumerate(pairwise(self.cost_curve), 2):
-            width, rise = np.subtract(right.mw, left.mw), np.subtract(right.cost, left.cost)
-            wide = width > MW_ROUNDING
-            if np.any(width < -MW_ROUNDING):
-                raise InputError(f"cost_curve: point {number} has a lower output than the one before")
-            if np.any(~wide & (np.abs(rise) > 1e-6 * (1 + np.abs(left.cost)))):
-                raise InputError(f"cost_curve: point {number} repeats an output with another cost")
-            slope = np.where(wide, rise / np.maximum(width, MW_ROUNDING), steepest)
-            if np.any(slope < steepest - SLOPE_ROUNDING):
-                raise InputError(f"cost_curve is not convex: its slope falls after point {number - 1}")
-            steepest = slope
+        mws, costs = [point.mw for point in self.cost_curve], [point.cost for point in self.cost_curve]
+        for mw, cost in each_period(mws, costs):
+            _check_convex(mw, cost)
+
+
+def _check_convex(mw: Sequence[float], cost: Sequence[float]) -> None:
+    steepest = -np.inf
+    for k in range(1, len(mw)):
+        width, rise = mw[k] - mw[k - 1], cost[k] - cost[k - 1]
+        if width < -MW_ROUNDING:
+            raise InputError(f"cost_curve: point {k + 1} has a lower output than the one before")
+        if width <= MW_ROUNDING:
+            if abs(rise) > 1e-6 * (1 + abs(cost[k - 1])):
+                raise InputError(f"cost_curve: point {k + 1} repeats an output with another cost")
+        elif rise / width < steepest - SLOPE_ROUNDING:
+            raise InputError(f"cost_curve is not convex: its slope falls after point {k}")
+        else:
+            steepest = rise / width

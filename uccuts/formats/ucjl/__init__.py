@@ -1,0 +1,5 @@
+"""The format of UnitCommitment.jl, versions 0.2 to 0.4."""
+
+from uccuts.formats.ucjl.system import read
+
+__all__ = ["read"]
