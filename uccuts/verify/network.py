@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Schedule
 from uccuts.problem.fields import Floats, Ints
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
+from uccuts.verify.places import Places
 from uccuts.verify.resources import Parts, charged
 
 _OUTAGES_AT_ONCE = 64
@@ -22,26 +22,15 @@ class Network:
     def __init__(self, instance: Instance) -> None:
         self._loads = instance._loads()
         self._lines = Parts("line", instance.lines, instance.periods)
-        counts = [unit.count for unit in instance.units] or 0
-        self._unit_bus = np.repeat(instance._bus_numbers(instance.units), counts)
-        self._renewable_bus = instance._bus_numbers(instance.renewables)
-        self._store_bus = instance._bus_numbers(instance.storage)
-        self._flexible_bus = instance._bus_numbers(instance.price_sensitive_loads)
-        self._incidence = _incidence(instance, len(self._loads))
-        _, self._island = connected_components(self._incidence.T @ self._incidence, directed=False)
-        _, references = np.unique(self._island, return_index=True)
-        buses = instance.buses
-        self._islands = (
-            [f"island of bus {buses[b]!r}" for b in references] if len(references) > 1 else ["system"]
-        )
+        self._places = Places(instance)
         if instance.lines:
-            self._factorise(instance, references)
+            self._factorise(instance)
             self._list_outages(instance)
 
-    def _factorise(self, instance: Instance, references: Ints) -> None:
+    def _factorise(self, instance: Instance) -> None:
         """With each island's first bus at angle 0, the susceptance matrix has a regular block per island."""
-        self._free = np.setdiff1d(np.arange(len(self._loads)), references)
-        self._ends = self._incidence[:, self._free]
+        self._free = np.setdiff1d(np.arange(len(self._loads)), self._places.references)
+        self._ends = self._places.incidence[:, self._free]
         self._angles_to_flows = (
             sparse.diags_array([1 / line.reactance for line in instance.lines]) @ self._ends
         )
@@ -78,21 +67,17 @@ class Network:
 
     def _check_balance(self, schedule: Schedule, found: Findings) -> Floats:
         """The net injections [bus, period]."""
-        supply, demand = np.zeros(self._loads.shape), self._loads - schedule.shed
-        np.add.at(supply, self._unit_bus, schedule.output)
-        np.add.at(supply, self._renewable_bus, schedule.renewable)
-        np.add.at(supply, self._store_bus, schedule.discharge)
-        np.add.at(demand, self._store_bus, schedule.charge)
-        np.add.at(demand, self._flexible_bus, schedule.served)
-        given, taken = np.zeros((2, len(self._islands), supply.shape[1]))
-        np.add.at(given, self._island, supply)
-        np.add.at(taken, self._island, demand)
-        broken = exceeds(given, taken, SYSTEM_TOLERANCE) | exceeds(taken, given, SYSTEM_TOLERANCE)
-        found.add(self._islands, broken, "supply {} does not balance demand {}", given, taken)
+        places = self._places
+        supply = places.by_bus(schedule.output, schedule.renewable, schedule.discharge)
+        demand = self._loads - schedule.shed + places.by_bus(stores=schedule.charge, loads=schedule.served)
+        given, taken = places.by_island(supply), places.by_island(demand)
+        for word, more, less in (("short", taken, given), ("in surplus", given, taken)):
+            rule = f"{{}} MW {word}: supply {{}} does not balance demand {{}}"
+            found.add(places.islands, exceeds(more, less, SYSTEM_TOLERANCE), rule, more - less, given, taken)
         return supply - demand
 
     def _worst_after_outages(self, flows: Floats) -> tuple[Floats, Ints]:
-        """Where an outage takes a line past its emergency limit: the largest flow, and the line that is out."""
+        """Where an outage takes a line past its emergency limit: the largest flow, and that outage."""
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
         margin, peak = (self._emergency - np.abs(flows)).min(axis=1), np.abs(flows).max(axis=1)
         for outage, shares in self._outage_factors():
@@ -123,12 +108,3 @@ class Network:
         shares = np.ascontiguousarray(transfers / elsewhere[:, None])
         shares[own] = -1.0
         return shares
-
-
-def _incidence(instance: Instance, buses: int) -> sparse.csr_array:
-    """[line, bus]: 1 where a line leaves and -1 where it arrives."""
-    number, lines = {bus: index for index, bus in enumerate(instance.buses)}, len(instance.lines)
-    ends = np.array(
-        [number[bus] for line in instance.lines for bus in (line.from_bus, line.to_bus)], dtype=int
-    )
-    return sparse.csr_array((np.tile([1.0, -1.0], lines), (np.arange(2 * lines) // 2, ends)), (lines, buses))

@@ -61,7 +61,7 @@ def _ramps_above_minimum(units: Units, run: Operation, found: Findings) -> None:
 
 
 def _ramps_with_reserve_both_ways(units: Units, run: Operation, found: Findings) -> None:
-    """UnitCommitment.jl: as pglib-uc, but reserve also uses up the next fall, and a start in period 1 is free.
+    """UnitCommitment.jl: as pglib-uc, but reserve uses up the next fall, and period 1 ramps no start.
 
     Where the minimum changes, total output ramps, and starts and stops have only their own caps.
     """

@@ -59,7 +59,7 @@ class Operation:
         self.last_reserve = earlier(self.reserve, np.zeros_like(origin))
 
     def _initial_output(self, units: Units) -> Floats:
-        """The output before period 1. Where only the status is given, the one that suits the schedule best."""
+        """The output before period 1. Where only the status is given, the one that suits the schedule."""
         highest = np.minimum(units.max_output[:, :1], self.output[:, :1] + units.ramp_down)
         best = np.where(self.on[:, :1], highest, units.min_output[:, :1])
         return np.where(np.isnan(units.initial_output), best, units.initial_output) * (units.status > 0)

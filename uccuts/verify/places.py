@@ -1,0 +1,54 @@
+"""The bus and the island at which each part of a system sits."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from uccuts.problem import Instance
+from uccuts.problem.fields import Floats
+
+
+class Places:
+    """An instance without a network has one bus and one island."""
+
+    def __init__(self, instance: Instance) -> None:
+        buses = instance.buses
+        self._shape = len(buses) or 1, instance.periods
+        self._bus_of = (
+            np.repeat(instance._bus_numbers(instance.units), [unit.count for unit in instance.units] or 0),
+            instance._bus_numbers(instance.renewables),
+            instance._bus_numbers(instance.storage),
+            instance._bus_numbers(instance.price_sensitive_loads),
+        )
+        self.incidence = _incidence(instance, self._shape[0])
+        count, self._island = connected_components(self.incidence.T @ self.incidence, directed=False)
+        _, self.references = np.unique(self._island, return_index=True)  # the first bus of each island
+        self.islands = [f"island of bus {buses[b]!r}" for b in self.references] if count > 1 else ["system"]
+
+    def by_bus(
+        self,
+        units: Floats | None = None,
+        renewables: Floats | None = None,
+        stores: Floats | None = None,
+        loads: Floats | None = None,
+    ) -> Floats:
+        """The sum [bus, period] of arrays [part, period]. `loads` are the price-sensitive ones."""
+        total = np.zeros(self._shape)
+        for buses, values in zip(self._bus_of, (units, renewables, stores, loads), strict=True):
+            if values is not None:
+                np.add.at(total, buses, values)
+        return total
+
+    def by_island(self, by_bus: Floats) -> Floats:
+        total = np.zeros((len(self.islands), self._shape[1]))
+        np.add.at(total, self._island, by_bus)
+        return total
+
+
+def _incidence(instance: Instance, buses: int) -> sparse.csr_array:
+    """[line, bus]: 1 where a line leaves and -1 where it arrives."""
+    number, lines = {bus: index for index, bus in enumerate(instance.buses)}, len(instance.lines)
+    ends = np.array(
+        [number[bus] for line in instance.lines for bus in (line.from_bus, line.to_bus)], dtype=int
+    )
+    return sparse.csr_array((np.tile([1.0, -1.0], lines), (np.arange(2 * lines) // 2, ends)), (lines, buses))
