@@ -1,0 +1,147 @@
+"""Begin one problem where an earlier result ends, so that the two schedules join into a valid one."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uccuts.errors import InputError, located, suggestion
+from uccuts.problem import fields
+from uccuts.problem.instance import Instance
+from uccuts.problem.resources import Storage
+from uccuts.problem.result import Result, UnitSchedule
+from uccuts.problem.unit import MW_ROUNDING, Unit
+
+_SOLVER_ROUNDING = 1e-4  # MW or MWh by which a verified schedule may miss a limit
+
+
+@dataclass(frozen=True)
+class _End:
+    """A unit in the last period of the earlier result."""
+
+    status: int
+    output: float = 0.0
+    reserve: float = 0.0
+
+
+def after(instance: Instance, result: Result) -> Instance:
+    """`instance` with its units' history and its storage levels taken from the end of `result`.
+
+    An entry whose copies end differently is split into one entry for each, under the same real names.
+    """
+    with located("the earlier result"):
+        if not result.units and not result.renewables:
+            raise InputError(f"it holds no schedule (its status is {result.status})")
+        _check_names("unit", instance.unit_names, result.units)
+        _check_names("storage", [store.name for store in instance.storage], result.storage)
+        if result.instance and (step := result.instance.step_minutes) != instance.step_minutes:
+            raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
+        earlier = result.instance.units if result.instance else ()
+        before = {name: unit for unit in earlier for name in unit._names()}
+        units = [copy for unit in instance.units for copy in _continued(unit, instance, result, before)]
+        return instance.replace(units=units, storage=[_refilled(store, result) for store in instance.storage])
+
+
+def _check_names(noun: str, names: Collection[str], earlier: Collection[str]) -> None:
+    missing = [name for name in names if name not in earlier]
+    unknown = sorted(set(earlier) - set(names))
+    if missing:
+        raise InputError(f"it has no {noun} {missing[0]!r}{suggestion(missing[0], unknown)}")
+    if unknown:
+        raise InputError(f"it has a {noun} {unknown[0]!r} that the instance lacks")
+
+
+def _continued(unit: Unit, instance: Instance, result: Result, before: dict[str, Unit]) -> list[Unit]:
+    changes = {}
+    for name in unit._names():
+        with located(f"unit {name!r}"):
+            end = _end(unit, result.units[name], before.get(name))
+            history = {"initial_status": end.status, "initial_output": end.output}
+            changes[name] = history | _seam(unit, end, instance)
+    first, *others = changes.values()
+    if all(other == first for other in others):
+        return [unit.replace(**first)]
+    return [unit.replace(name=name, count=1, **change) for name, change in changes.items()]
+
+
+def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None) -> _End:
+    on = _series("on", schedule.get("on"))
+    if not set(on) <= {0, 1}:
+        raise InputError("on: expected 0 or 1 in every period")
+    status = _status(unit, on, before)
+    if status < 0:
+        return _End(status)
+    limits = np.ravel(unit.min_output)[0], np.ravel(unit.max_output)[0], unit._ramps()[3]
+    output = _snapped(_series("output", schedule.get("output"))[-1], *limits)
+    return _End(status, output, sum(_series("reserve", r)[-1] for r in schedule.get("reserve", {}).values()))
+
+
+def _status(unit: Unit, on: tuple[float, ...], before: Unit | None) -> int:
+    """+n or -n for the n periods that the last state has lasted, counted back through the earlier history."""
+    sign = 1 if on[-1] else -1
+    length = next((n for n, state in enumerate(reversed(on)) if state != on[-1]), len(on))
+    if length < len(on) or before is None:
+        return sign * length
+    if before.initial_status is None:
+        # A state held since a free period 1 owes no minimum time, and a start from it is a cold one.
+        waits = [unit.min_up] if on[-1] else [unit.min_down, *(kind.lag for kind in unit.startup_costs)]
+        return sign * max(length, *waits)
+    return sign * (length + max(0, sign * before.initial_status))
+
+
+def _seam(unit: Unit, end: _End, instance: Instance) -> dict[str, Any]:
+    """Changes that make period 1 obey what history alone does not say, as any later period would."""
+    if instance.rules == "unitcommitment.jl":
+        return _unitcommitment_jl_seam(unit, end, instance.periods)
+    if end.output <= unit._ramps()[3] < end.output + end.reserve - MW_ROUNDING:
+        return _kept_on(unit, end, instance.periods)  # reserve counts against the shut-down limit
+    return {}
+
+
+def _unitcommitment_jl_seam(unit: Unit, end: _End, periods: int) -> dict[str, Any]:
+    """That format's period 1 has no ramp on a start, and forgets that reserve uses up the next fall."""
+    up, down, start, stop = unit._ramps()
+    least = fields.per_period(unit.min_output, periods)
+    steady = np.ptp(least) == 0  # then the lower caps given here already hold in every later period
+    if end.status < 0:
+        if not steady or start <= least[0] + up:
+            return {}
+        return {"startup_ramp": least[0] + up, "shutdown_ramp": min(stop, np.max(unit.max_output))}
+    floor = min(end.output + end.reserve - down, np.ravel(unit.max_output)[0])
+    if end.reserve <= MW_ROUNDING or floor <= least[0] + MW_ROUNDING:
+        return {}
+    cap = {"shutdown_ramp": min(stop, least[0] + down)} if steady else {}
+    return _kept_on(unit, end, periods) | cap | {"min_output": (floor, *least[1:])}
+
+
+def _kept_on(unit: Unit, end: _End, periods: int) -> dict[str, Any]:
+    first, *later = unit.commitment or (None,) * periods
+    if first is False:
+        raise InputError(
+            f"it ends at {end.output:g} MW with a reserve of {end.reserve:g}, too high to stop, "
+            "but commitment fixes it off in period 1"
+        )
+    return {"commitment": (True, *later)}
+
+
+def _refilled(store: Storage, result: Result) -> Storage:
+    with located(f"storage {store.name!r}"):
+        level = _series("level", result.storage[store.name].get("level"))[-1]
+    limits = np.ravel(store.min_level)[0], np.ravel(store.max_level)[0]
+    return store.replace(initial_level=_snapped(level, *limits))
+
+
+def _series(key: str, values: object) -> tuple[float, ...]:
+    try:
+        series = fields.number_list(values)
+    except ValueError as error:
+        raise InputError(f"{key}: {error}") from None
+    if not series:
+        raise InputError(f"{key} is empty")
+    return series
+
+
+def _snapped(value: float, *limits: float) -> float:
+    """The limit, or 0, that `value` misses only by rounding; otherwise `value`."""
+    return float(next((limit for limit in (*limits, 0) if abs(value - limit) <= _SOLVER_ROUNDING), value))
