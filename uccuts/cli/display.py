@@ -3,19 +3,45 @@
 import math
 import os
 import sys
+import textwrap
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, TextIO
 
 from uccuts.cli import streams
-from uccuts.report.wording import duration, money, percent
+from uccuts.report.wording import Fact, duration, money, percent
 
 if TYPE_CHECKING:
     from uccuts.problem import Progress
 
+Reporter = Callable[["Progress | Moment"], None]
+
 LOG_PAUSES = (5.0, 60.0)  # the least and most seconds between lines of a log; longer runs pause longer
 COMPILING = "compiling for this machine; later runs reuse the compiled code"
+
+
+class Moment(NamedTuple):
+    """Progress of a step that has no figures yet, and that may come before numpy is loaded."""
+
+    phase: str
+    seconds: float
+    objective: None = None
+    bound: None = None
+    gap: None = None
+
+
+def fact_table(facts: Iterable[Fact], file: TextIO) -> str:
+    """Labels and their texts in two columns, wrapped if `file` is a terminal."""
+    rows = [(streams.printable(label), text) for label, text in facts]
+    indent = 2 + max(len(label) for label, _ in rows)
+    columns = os.get_terminal_size(file.fileno()).columns if file.isatty() else 0
+    room = max(30, columns - indent) if columns else sys.maxsize
+    lines = []
+    for label, text in rows:
+        parts = textwrap.wrap(streams.printable(text), room, break_long_words=False, break_on_hyphens=False)
+        lines.append(label.ljust(indent) + f"\n{' ' * indent}".join(parts))
+    return "\n".join(lines)
 
 
 @contextmanager
@@ -34,11 +60,11 @@ def status_line(quiet: bool = False, plain: bool = False) -> Iterator[Callable[[
 
 
 @contextmanager
-def solve_progress(quiet: bool = False, plain: bool = False) -> Iterator[Callable[["Progress"], None]]:
+def solve_progress(quiet: bool = False, plain: bool = False) -> Iterator[Reporter]:
     """Yield a `progress` callback for one solve."""
     announced = quiet
 
-    def report(progress: "Progress") -> None:
+    def report(progress: "Progress | Moment") -> None:
         nonlocal announced
         if progress.phase == "compiling" and not announced:
             announced = True
@@ -75,7 +101,7 @@ def batch_progress(quiet: bool = False) -> Iterator[Callable[..., None]]:
         yield report
 
 
-def _describe(progress: "Progress") -> str:
+def _describe(progress: "Progress | Moment") -> str:
     figures = [
         f"{label} {form(value)}"
         for label, form, value in (

@@ -1,12 +1,13 @@
 """Standard output for answers and standard error for all else, whatever they are connected to."""
 
 import io
+import json
 import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
-from typing import TextIO
+from typing import Any, TextIO
 
 from uccuts.errors import InputError
 
@@ -28,6 +29,13 @@ def show(text: str, file: TextIO | None = None, end: str = "\n") -> None:
         _discard(file)
         if not isinstance(error, BrokenPipeError):
             raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def show_json(document: Any, file: TextIO | None = None) -> None:
+    """Print JSON in ASCII, which means the same in every encoding."""
+    from uccuts.formats.jsontext import dumps
+
+    show(re.sub("[^\x00-~]+", lambda match: json.dumps(match[0])[1:-1], dumps(document)), file, end="")
 
 
 def tell(text: str) -> None:

@@ -1,0 +1,61 @@
+"""The files that a command reads, and making sure that it writes over none of them."""
+
+import argparse
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from uccuts.errors import InputError, located
+from uccuts.formats.output import check_writable, is_stream
+
+if TYPE_CHECKING:
+    from uccuts.problem import Instance
+
+
+def read_instance(args: argparse.Namespace) -> "Instance":
+    """INSTANCE, as `--tangents` and `--after` change it."""
+    from uccuts.formats import read, read_result
+
+    instance = read(args.instance)
+    if args.tangents is not None:
+        with located("--tangents"):
+            instance = instance.replace(tangents=args.tangents)
+    if args.after is not None:
+        from uccuts.problem.history import after
+
+        earlier = read_result(args.after)
+        with located(f"--after {args.after}"):
+            instance = after(instance, earlier)
+    return instance
+
+
+def check_output(output: str, extensions: Iterable[str], *inputs: str | None) -> None:
+    """Raise InputError, before any work is done, unless `output` can be written without losing an input."""
+    protect(output, *inputs)
+    check_writable(output, extensions)
+
+
+def protect(output: str, *inputs: str | None) -> None:
+    for source in filter(None, inputs):
+        if is_same_file(output, source) or _is_table_in(output, source) or _is_table_in(source, output):
+            raise InputError(f"{output}: cannot write over the input {source}: choose another --output")
+
+
+def is_same_file(first: str | Path, second: str | Path) -> bool:
+    return (
+        os.path.exists(first)
+        and os.path.exists(second)
+        and not is_stream(first)
+        and os.path.samefile(first, second)
+    )
+
+
+def is_stdout(path: str) -> bool:
+    return path in ("-", "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+def _is_table_in(file: str, folder: str) -> bool:
+    """Whether `file` is, or would become, one of the tables of the instance in `folder`."""
+    path = Path(os.path.realpath(file))
+    return is_same_file(path.parent, folder) and path.name.lower() in ("units.csv", "demand.csv", "lines.csv")

@@ -1,0 +1,104 @@
+"""What `solve` and `bound` share: one time limit and one Ctrl-C over all steps, and a clean standard output."""
+
+import argparse
+import math
+import os
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, TextIO, TypeVar
+
+from uccuts import machine
+from uccuts.cli import display, files, flags, signals, streams
+from uccuts.options import Options
+from uccuts.report.wording import Fact
+
+Value = TypeVar("Value")
+
+GRACE = 2.0  # seconds that a step may overrun, so that a tiny limit still reports a bad file
+
+
+class CutShort(Exception):
+    """A step was given up at the time limit or on a signal."""
+
+
+@dataclass
+class Run:
+    args: argparse.Namespace
+    options: Options
+    stop: threading.Event
+    output: str | None  # None also where --output names standard output
+    as_json: bool
+    stdout: TextIO
+    _steps: list[Future[Any]] = field(default_factory=list)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.args.began
+
+    @property
+    def cause_of_stop(self) -> Any:
+        return "interrupted" if self.stop.is_set() else "time_limit"
+
+    def step(self, phase: str, work: Callable[[], Value], report: display.Reporter) -> Value:
+        """Do `work` in a thread, so that even a stalled pipe or disk cannot hold up a stop."""
+        future: Future[Value] = Future()
+        self._steps.append(future)
+        threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
+        limit = math.inf if self.options.time_limit is None else self.options.time_limit
+        while not wait([future], timeout=0.1).done:
+            if self.stop.is_set():
+                limit = min(limit, self.seconds)
+            if self.seconds > limit + GRACE:
+                raise CutShort(f"stopped while {phase}")
+            report(display.Moment(phase, self.seconds))
+        return future.result()
+
+    def present(
+        self, notes: Iterable[str], facts: Iterable[Fact], document: Callable[[], dict[str, Any]]
+    ) -> None:
+        """Print the summary, which gives way to the JSON document on standard output if that is wanted."""
+        if not self.args.quiet:
+            for note in notes:
+                streams.tell(f"note: {note}")
+        if not self.as_json:
+            streams.show(display.fact_table(facts, self.stdout), self.stdout)
+            return
+        if not self.args.quiet:
+            streams.tell(display.fact_table(facts, sys.stderr))
+        streams.show_json(document(), self.stdout)
+
+    def leave(self, status: int) -> int:
+        """Return `status`; but a thread that is still inside a solver would hang or crash Python's exit."""
+        if not all(step.done() for step in self._steps) or _solver_abandoned():
+            os._exit(status)
+        return status
+
+
+@contextmanager
+def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run]:
+    options = flags.options(args)
+    to_stdout = args.output is not None and files.is_stdout(args.output)
+    output = None if to_stdout else args.output
+    if output is not None:
+        files.check_output(output, extensions, args.instance, args.after)
+    machine.limit_threads(options.threads or machine.cores())
+    with signals.stopping() as stop, streams.reserved_stdout() as stdout:
+        yield Run(args, options, stop, output, args.json or to_stdout, stdout)
+
+
+def _fulfil(future: Future[Value], work: Callable[[], Value]) -> None:
+    try:
+        future.set_result(work())
+    except BaseException as error:
+        future.set_exception(error)
+
+
+def _solver_abandoned() -> bool:
+    from uccuts.search import abandoned
+
+    return abandoned()

@@ -1,0 +1,91 @@
+"""`ucsolve solve`."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from uccuts.cli import flags, status
+
+if TYPE_CHECKING:
+    from uccuts.cli.running import Run
+    from uccuts.problem import Instance, Result
+
+
+def add_parser(commands: flags.Commands) -> None:
+    parser = flags.command(
+        commands,
+        "solve",
+        run,
+        "find a schedule, its cost and a proven bound",
+        "example",
+        "fleet.xlsx --time-limit 60 --output schedule.xlsx",
+        "tuesday.json --after monday-result.json --output tuesday-result.json",
+        "ostrowski-01 --formulation F1-X --solver scip --time-limit 60",
+    )
+    flags.add(parser, "instance")
+    output = parser.add_argument_group("output")
+    output.add_argument("--output", metavar="FILE", help="write the result as .json, .json.gz, .csv or .xlsx")
+    flags.add(output, "--json", "--no-prices", "--quiet", "--verbose")
+    flags.add(parser.add_argument_group("limits"), "--time-limit", "--gap", "--threads")
+    problem = parser.add_argument_group("earlier results")
+    flags.add(problem, "--after")
+    problem.add_argument("--start", metavar="RESULT", help="start the search from this result's schedule")
+    method = parser.add_argument_group("method")
+    flags.add(
+        method, "--formulation", "--solver", "--cuts", "--seed", "--tangents", "--traditional", "--bare"
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    from uccuts import formats
+    from uccuts.cli.running import running
+
+    with running(args, formats.RESULT_EXTENSIONS) as job:
+        result = _solve(job)
+        saved = []
+        try:
+            if job.output is not None and not _would_lose_start(job, result):
+                formats.write(result, job.output)
+                saved = [("Saved", job.output)]
+        finally:  # a full disk must not cost the answer too
+            _present(job, result, saved)
+        ending = "interrupted" if job.stop.is_set() else result.status
+        return job.leave(status.of_search(ending, result.objective is not None))
+
+
+def _solve(job: "Run") -> "Result":
+    from uccuts.cli import display
+    from uccuts.cli.running import CutShort
+
+    with display.solve_progress(job.args.quiet, plain=job.options.verbose) as report:
+        try:
+            instance, start = job.step("reading", lambda: _read(job.args), report)
+        except CutShort as cause:
+            from uccuts.problem import Result
+
+            return Result(status=job.cause_of_stop, seconds=job.seconds, reason=str(cause))
+        from uccuts import search
+
+        return search.run(
+            instance, job.options, start=start, progress=report, stop=job.stop, began=job.args.began
+        )
+
+
+def _read(args: argparse.Namespace) -> "tuple[Instance, Result | None]":
+    from uccuts.cli import files
+    from uccuts.formats import read_result
+
+    return files.read_instance(args), None if args.start is None else read_result(args.start)
+
+
+def _would_lose_start(job: "Run", result: "Result") -> bool:
+    """`--start` and `--output` may name one file, but then only a schedule may replace it."""
+    from uccuts.cli import files
+
+    return result.objective is None and files.is_same_file(job.output or "", job.args.start or "")
+
+
+def _present(job: "Run", result: "Result", saved: list[tuple[str, str]]) -> None:
+    from uccuts.formats.results import result_to_document
+    from uccuts.report import summary
+
+    job.present(result.notes, [*summary.of_result(result), *saved], lambda: result_to_document(result))

@@ -1,0 +1,93 @@
+"""A result in a few labelled lines."""
+
+from collections.abc import Iterator, Mapping
+
+from uccuts.problem import Instance, Result
+from uccuts.report import wording
+from uccuts.report.wording import Fact, amount, counted, duration, money
+
+
+def of_result(result: Result) -> list[Fact]:
+    return [*outcome(result), *effort(result)]
+
+
+def outcome(result: Result) -> Iterator[Fact]:
+    """What was found."""
+    if result.instance is not None:
+        yield "Instance", ": ".join(filter(None, (result.instance.name, contents(result.instance))))
+    yield "Status", _status(result)
+    if result.reason:
+        yield "Reason", result.reason
+    if result.objective is not None:
+        yield from costs(result.objective, result.costs)
+    if result.bound is not None:
+        width = len(money(result.objective or 0))
+        yield "Bound", money(result.bound).rjust(width)
+    if result.gap is not None:
+        yield "Gap", wording.percent(result.gap)
+    yield from _shortages(result)
+    by_bus = result.prices.values() if isinstance(result.prices, dict) else [result.prices or []]
+    if prices := [price for series in by_bus for price in series]:
+        yield "Prices", f"{money(min(prices))} to {money(max(prices))}"
+
+
+def effort(result: Result) -> Iterator[Fact]:
+    """How it was found."""
+    if result.solver:
+        formulation = f", formulation {result.formulation}" if result.formulation else ""
+        yield "Solver", f"{result.solver}{formulation}, {counted(result.nodes, 'node')}"
+    if result.method:
+        yield "Method", result.method
+    if result.size.keys() >= {"variables", "binaries", "rows"}:
+        yield "Model", wording.model_size(result.size)
+    if result.size or result.user_cuts:
+        yield "Cuts", wording.cuts(result.user_cuts, result.cuts)
+    phases = [f"{phase} {duration(seconds)}" for phase, seconds in result.timings.items() if seconds >= 0.05]
+    yield "Time", duration(result.seconds) + (f": {', '.join(phases)}" if phases else "")
+
+
+def costs(total: float, parts: Mapping[str, float]) -> list[Fact]:
+    figures = [("Cost", money(total))]
+    figures += [(f"  {part.replace('_', ' ')}", money(cost)) for part, cost in parts.items() if cost]
+    width = max(len(text) for _, text in figures)
+    return [(label, text.rjust(width)) for label, text in figures]
+
+
+def contents(instance: Instance) -> str:
+    optional = [
+        (len(instance.renewables), "renewable", ""),
+        (len(instance.storage), "store", ""),
+        (len(instance.buses) if instance.lines else 0, "bus", "buses"),
+        (len(instance.lines), "line", ""),
+    ]
+    parts = [counted(sum(unit.count for unit in instance.units), "unit")]
+    parts += [counted(*entry) for entry in optional if entry[0]]
+    step = "" if instance.step_minutes == 60 else f" of {instance.step_minutes:g} min"
+    return ", ".join([*parts, counted(instance.periods, "period") + step])
+
+
+def _status(result: Result) -> str:
+    if result.status in ("optimal", "infeasible"):
+        return result.status
+    schedule = "no schedule" if result.objective is None else "the best schedule so far"
+    return f"{result.status.replace('_', ' ')}, with {schedule}"
+
+
+def _shortages(result: Result) -> Iterator[Fact]:
+    """The load, reserve and line limits that the schedule pays a penalty to miss."""
+    hours = result.instance.step_minutes / 60 if result.instance else 1.0
+    for label, by_name, place in (
+        ("Load shed", result.shed, "at bus"),
+        ("Reserve missed", result.shortfall, "of"),
+        ("Line overload", result.overflow, "on"),
+    ):
+        cases = [
+            (mw, t, name) for name, series in by_name.items() for t, mw in enumerate(series, 1) if mw > 0
+        ]
+        if not cases:
+            continue
+        worst, period, name = max(cases, key=lambda case: case[0])
+        where = "" if name == "system" else f" {place} {name!r}"
+        total = amount(hours * sum(mw for mw, _, _ in cases))
+        periods = counted(len({t for _, t, _ in cases}), "period")
+        yield label, f"{total} MWh in {periods}; at most {amount(worst)} MW{where} in period {period}"
