@@ -43,7 +43,7 @@ class Network:
         self._emergency = self._lines["emergency_limit"]
         if instance.rules != "unitcommitment.jl":
             self._emergency = np.where(np.isinf(self._emergency), self._lines["limit"], self._emergency)
-        limited = np.isfinite(self._emergency).any()
+        limited = bool(np.isfinite(self._emergency).any())
         self._outages = np.flatnonzero([line.contingency and limited for line in instance.lines])
         self._kept: dict[int, Floats] = {}
 

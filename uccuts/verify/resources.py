@@ -49,9 +49,8 @@ class Resources:
 
     def check_limits(self, schedule: Schedule, found: Findings) -> None:
         green, flexible = self._renewables, self._flexible
-        found.within(
-            green.places, "output", schedule.renewable, *map(green.limit, ("min_output", "max_output"))
-        )
+        least, most = green.limit("min_output"), green.limit("max_output")
+        found.within(green.places, "output", schedule.renewable, least, most)
         found.within(flexible.places, "served load", schedule.served, high=flexible.limit("demand"))
         if self._instance.shed_penalty is None:
             sheds = exceeds(np.abs(schedule.shed), 0.0)
