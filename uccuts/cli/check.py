@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING
 from uccuts.cli import flags, streams
 from uccuts.cli.status import Exit
 from uccuts.errors import located
-from uccuts.report import wording
 
 if TYPE_CHECKING:
     from uccuts.problem import Instance, Result
-
-SHOWN = 50  # violations; --json lists them all
 
 
 def add_parser(commands: flags.Commands) -> None:
@@ -38,10 +35,9 @@ def run(args: argparse.Namespace) -> int:
     instance, result = files.read_instance(args), read_result(args.result)
     with located(args.result):
         verdict = check(instance, result)
-    violations = list(verdict.violations)
     if args.json:
         streams.show_json(
-            {"ok": verdict.ok, "cost": verdict.cost, "costs": verdict.costs, "violations": violations}
+            {"ok": verdict.ok, "cost": verdict.cost, "costs": verdict.costs, "violations": verdict.violations}
         )
     elif verdict.ok:
         facts = [
@@ -50,10 +46,7 @@ def run(args: argparse.Namespace) -> int:
         ]
         streams.show(display.fact_table(facts, sys.stdout))
     else:
-        lines = [f"  {streams.printable(violation)}" for violation in violations[:SHOWN]]
-        if len(violations) > SHOWN:
-            lines.append(f"  and {len(violations) - SHOWN:,} more; --json lists them")
-        streams.show("\n".join([f"{wording.counted(len(violations), 'violation')}:", *lines]))
+        streams.show("\n  ".join(["Not valid:", *map(streams.printable, verdict.violations)]))
     if not verdict.ok and not args.quiet:
         _note_another_instance(instance, result)
     return Exit.OK if verdict.ok else Exit.FAILED

@@ -25,7 +25,7 @@ def read_instance(args: argparse.Namespace) -> "Instance":
         from uccuts.problem.history import after
 
         earlier = read_result(args.after)
-        with located(f"--after {args.after}"):
+        with located(args.after):
             instance = after(instance, earlier)
     return instance
 

@@ -61,7 +61,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--solver": {
         **_one_of(SOLVERS),
-        "help": "auto (the default: CPLEX if its licence takes the model, else a free one), cplex, scip or highs",
+        "help": "cplex, scip, highs or auto (the default: CPLEX if its licence allows, else a free one)",
     },
     "--cuts": {
         **_one_of(CUT_MODES),

@@ -1,4 +1,4 @@
-"""What `solve` and `bound` share: one time limit and one Ctrl-C over all steps, and a clean standard output."""
+"""What `solve` and `bound` share: one time limit and Ctrl-C for all steps, and a clean standard output."""
 
 import argparse
 import math

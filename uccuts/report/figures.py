@@ -23,7 +23,7 @@ PALETTE = (
     "#b5651d",
 )
 LONGEST_LABEL = 36
-ROW_HEIGHT, TALLEST_GRID = 18, 720  # pixels
+ROW_HEIGHT, TALLEST_GRID = 18, 560  # pixels
 
 _AXIS = {"gridcolor": "#edf0f3", "zerolinecolor": "#c5ced8", "automargin": True, "title": {"standoff": 8}}
 _LOOK = {

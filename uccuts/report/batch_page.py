@@ -1,0 +1,56 @@
+"""The page for a batch, from the rows of its summary."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from uccuts import __version__
+from uccuts.report import page, profile
+from uccuts.report.profile import Row
+from uccuts.report.wording import money, percent
+
+_WHOLE = "{:,.0f}".format
+_COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
+    ("instance", "Instance", None),
+    ("formulation", "Formulation", None),
+    ("solver", "Solver", None),
+    ("cuts", "Cut mode", None),
+    ("seed", "Seed", str),
+    ("status", "Status", None),
+    ("objective", "Cost", money),
+    ("bound", "Bound", money),
+    ("gap", "Gap", percent),
+    ("seconds", "Seconds", "{:,.2f}".format),
+    ("nodes", "Nodes", _WHOLE),
+    ("user_cuts", "Cuts", _WHOLE),
+    ("remarks", "Remarks", None),
+)
+
+
+def build(rows: Sequence[Row], name: str) -> str:
+    statuses = Counter(row["status"].replace("_", " ") for row in rows)
+    facts = [
+        ("Runs", ", ".join(f"{count:,} {status}" for status, count in statuses.items())),
+        ("Instances", f"{len({row['source'] for row in rows}):,}"),
+        *(("Machine", machine) for machine in dict.fromkeys(row["machine"] for row in rows) if machine),
+    ]
+    sections = [page.facts("Batch", facts), profile.section(rows), _table(rows)]
+    return page.page(name, sections, f"Drawn by uccuts {__version__}.")
+
+
+def _table(rows: Sequence[Row]) -> str:
+    rows = [row | {"remarks": _remarks(row), "status": row["status"].replace("_", " ")} for row in rows]
+    columns = [page.Column(title, [row[key] for row in rows], number) for key, title, number in _COLUMNS]
+    return page.table("Runs", "", [column for column in columns if set(column.values) != {None}])
+
+
+def _remarks(row: Row) -> str | None:
+    remarks = [
+        row["kind"] == "bound" and "LP bound only",
+        row["bare"] and "bare",
+        row["traditional"] and "traditional",
+        row["superseded"] and "the instance has changed since",
+        row["error"],
+        row["warnings"],
+    ]
+    return "; ".join(filter(None, remarks)) or None
