@@ -52,7 +52,8 @@ def _count(unit: Any) -> int:
         return 1  # Unit says what is wrong with it
     if count > limits.MAX_UNITS:
         raise InputError(
-            f"unit {unit.get('name')!r}: count {reprlib.repr(count)} is above the limit of {limits.MAX_UNITS:,} units"
+            f"unit {unit.get('name')!r}: count {reprlib.repr(count)} "
+            f"is above the limit of {limits.MAX_UNITS:,} units"
         )
     return int(count)
 

@@ -45,18 +45,19 @@ def _renewable(name: str, entry: Entry) -> Renewable:
 def _unit(name: str, entry: Entry) -> Unit:
     entry.ignore("name")
     least, most = entry.ordered("power_output_minimum", "power_output_maximum", entry.amount)
+    min_down = entry.get("time_down_minimum", _hours)
     return Unit(
         name=name,
         min_output=least,
         max_output=most,
         min_up=entry.get("time_up_minimum", _hours),
-        min_down=entry.get("time_down_minimum", _hours),
+        min_down=min_down,
         ramp_up=entry.amount("ramp_up_limit"),
         ramp_down=entry.amount("ramp_down_limit"),
         startup_ramp=entry.amount("ramp_startup_limit"),
         shutdown_ramp=entry.amount("ramp_shutdown_limit"),
         must_run=entry.get("must_run", fields.flag),
-        startup_costs=_startup_costs(entry),
+        startup_costs=_startup_costs(name, entry, min_down),
         cost_curve=[{"mw": mw, "cost": cost} for mw, cost in _curve(name, entry, least, most)],
         **_history(name, entry, most),
     )
@@ -77,12 +78,18 @@ def _history(name: str, entry: Entry, most: float) -> dict[str, Any]:
     return {"initial_status": hours, "initial_output": output} if on else {"initial_status": -hours}
 
 
-def _startup_costs(entry: Entry) -> list[dict[str, Any]]:
+def _startup_costs(name: str, entry: Entry, min_down: int) -> list[dict[str, Any]]:
     def category(members: Any) -> dict[str, Any]:
         item = entry.child(members)
         return {"lag": item.get("lag", _hours), "cost": item.amount("cost")}
 
-    return entry.items("startup", category)
+    categories = entry.items("startup", category)
+    if len(categories) > 1 and categories[0]["lag"] > max(min_down, 1):
+        entry.notes.add(
+            "startup: the first lag is above time_down_minimum, so a quicker restart pays the coldest cost",
+            repr(name),
+        )
+    return categories
 
 
 def _curve(name: str, entry: Entry, least: float, most: float) -> list[Point]:
@@ -107,7 +114,7 @@ def _curve(name: str, entry: Entry, least: float, most: float) -> list[Point]:
         excess = cost - np.interp(mw, *np.transpose(hull))
         if (worst := excess.max()) > 1e-6 * (1 + np.abs(cost).max()):
             entry.notes.add(
-                "piecewise_production is not convex, so its lower convex hull is used, as in pglib-uc's model",
+                "piecewise_production is not convex, so its lower convex hull is used, as in pglib-uc",
                 f"{name!r} (the cost at {mw[excess.argmax()]:g} MW falls by {worst:g})",
             )
     return hull

@@ -11,7 +11,9 @@ from uccuts.errors import InputError, located, suggestion
 from uccuts.formats import jsontext, native, pglib, results, ucjl
 from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath
-from uccuts.formats.source import decode, load
+from uccuts.formats.source import OLD_EXCEL, ZIP, decode, load
+from uccuts.formats.tables import csvfiles, frames
+from uccuts.formats.tables.assembly import assemble
 from uccuts.instances import BUILT_IN
 from uccuts.problem import Instance, Result
 
@@ -25,6 +27,13 @@ def read(source: "AnyPath | Mapping[str, pandas.DataFrame]") -> Instance:
     Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
     """
     notes = Notes()
+    if isinstance(source, Mapping):
+        instance = _read_mapping(source, notes)
+        notes.warn("the data")
+        instance._warn_of_oddities()
+        return instance
+    if isinstance(source, list | tuple) and len(source) > 1:
+        raise InputError(f"expected one file, found {len(source)}: {ucjl.SCENARIOS}")
     place = _path(source)
     if not os.path.exists(place):
         return _built_in(place)
@@ -40,7 +49,7 @@ def read_result(path: AnyPath) -> Result:
     notes = Notes()
     with located(_path(path)):
         data = load(Path(path))
-        text = "?" if data.startswith(b"PK") else decode(data, notes)
+        text = "?" if data.startswith(ZIP) else decode(data, notes)
         if not _is_json(text):
             raise InputError("it is not JSON, the only form of a result that can be read back")
         document = jsontext.parse(text, notes)
@@ -79,15 +88,37 @@ def _is_json(text: str) -> bool:
 
 
 def _read_path(path: Path, notes: Notes) -> Instance:
-    instance = _read_document(jsontext.parse(decode(load(path), notes), notes), notes)
+    instance = (
+        assemble(csvfiles.read_folder(path, notes), notes) if path.is_dir() else _read_file(path, notes)
+    )
     if "name" in instance.model_fields_set:
         return instance
     return instance.model_copy(update={"name": _name_of(path)})
 
 
+def _read_file(path: Path, notes: Notes) -> Instance:
+    data = load(path)
+    if data.startswith(ZIP):
+        from uccuts.formats.tables.workbook import read_workbook  # openpyxl is slow to import
+
+        return assemble(read_workbook(data, notes), notes)
+    if data.startswith(OLD_EXCEL):
+        raise InputError("it is an .xls workbook, or has a password: save it as .xlsx without one")
+    text = decode(data, notes)
+    if not _is_json(text) and path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError("an instance is several tables: give the folder that holds units.csv and demand.csv")
+    return _read_document(jsontext.parse(text, notes), notes)
+
+
+def _read_mapping(source: Mapping[str, Any], notes: Notes) -> Instance:
+    if any(map(frames.is_frame, source.values())):
+        return assemble(frames.read_frames(source, notes), notes)
+    return _read_document(dict(source), notes)
+
+
 def _name_of(path: Path) -> str:
     name = os.fsencode(os.path.basename(os.path.abspath(path))).decode("utf-8", "replace")
-    return re.sub(r"(?i)(?<=.)(\.(json|xls[xm]|zip))?(\.gz)?$", "", name)
+    return re.sub(r"(?i)(?<=.)(\.(json|xls[xm]))?(\.gz)?$", "", name)
 
 
 def _read_document(document: dict[str, Any], notes: Notes) -> Instance:

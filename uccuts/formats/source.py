@@ -13,6 +13,8 @@ from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.problem import limits
 
+ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
 _CHUNK = 2**20
 _MARKS = (  # UTF-32 comes first, as its little-endian mark begins like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -68,7 +70,7 @@ def _gunzip(data: bytes) -> bytes:
         raise InputError(f"the gzip file is damaged or cut short ({error})") from None
 
 
-def decode(data: bytes, notes: Notes) -> str:
+def decode(data: bytes, notes: Notes, place: str = "") -> str:
     """Text in a Unicode encoding or, with a note of the guess, in a code page."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None) or _wide_encoding(data)
     try:
@@ -78,7 +80,7 @@ def decode(data: bytes, notes: Notes) -> str:
             raise InputError(
                 f"it begins as {encoding.upper()} text, but byte {error.start:,} is not"
             ) from None
-        text = _decode_code_page(data, error.start, notes)
+        text = _decode_code_page(data, error.start, notes, place)
     if "\0" in text.rstrip("\0"):
         raise InputError("it is not text: expected JSON, a CSV table or an .xlsx workbook")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
@@ -97,7 +99,7 @@ def _wide_encoding(data: bytes) -> str | None:
     return next((name for pattern, name in wide.items() if pattern == zeros), None)
 
 
-def _decode_code_page(data: bytes, first: int, notes: Notes) -> str:
+def _decode_code_page(data: bytes, first: int, notes: Notes, place: str) -> str:
     from charset_normalizer import from_bytes
 
     # Digits and English keys would drown the few words that tell code pages apart.
@@ -112,7 +114,8 @@ def _decode_code_page(data: bytes, first: int, notes: Notes) -> str:
             continue
         example = next(iter(words)).decode(encoding, "replace")[:40]
         notes.add(
-            f"the text is not UTF-8, so it was read as {encoding}; if {example!r} is wrong, save it as UTF-8"
+            f"{place}the text is not UTF-8, so it was read as {encoding}; "
+            f"if {example!r} is wrong, save it as UTF-8"
         )
         return text
     line = data.count(b"\n", 0, first) + 1
@@ -120,7 +123,7 @@ def _decode_code_page(data: bytes, first: int, notes: Notes) -> str:
 
 
 def _is_western(sample: bytes) -> bool:
-    """Whether cp1252 gives plausible words. A few names are too little for a statistical guess to beat that."""
+    """Whether cp1252 gives plausible words. A statistical guess from a few names is no better."""
     text = sample.decode("cp1252", "replace")
     return not re.search(
         r"\ufffd|[À-ÿ]{4}|[a-zA-Z][\xa1-\xac\xaf\xb1\xb3-\xbf‚„†‡ˆ‰Ÿƒ][a-z]|[£¥¯][a-zà-ÿ]", text

@@ -4,11 +4,12 @@ from uccuts.errors import InputError
 
 MAX_BYTES = 256 * 2**20  # of a file, and of what it unpacks to
 MAX_NESTING = 32
-MAX_VALUES = 50_000_000  # in a JSON file, or cells in a table
+MAX_VALUES = 50_000_000  # in a JSON file
 MAX_UNITS = 100_000
 MAX_PARTS = 300_000  # units, buses, lines and the like, together
 MAX_PERIODS = 110_000  # a year of five-minute steps
 MAX_CELLS = 20_000_000  # things that have a value in each period, times periods
+MAX_TABLE_CELLS = 25_000_000
 MAX_TANGENTS = 1_000
 MAX_MAGNITUDE = 1e12
 
@@ -16,6 +17,13 @@ MAX_MAGNITUDE = 1e12
 def check_bytes(size: int, what: str = "its size") -> None:
     if size > MAX_BYTES:
         raise InputError(f"{what} is above the limit of {MAX_BYTES // 2**20} MiB")
+
+
+def check_table(rows: int, cells: int) -> None:
+    if rows > MAX_PARTS:
+        raise InputError(f"a table is above the limit of {MAX_PARTS:,} rows")
+    if cells > MAX_TABLE_CELLS:
+        raise InputError(f"a table is above the limit of {MAX_TABLE_CELLS:,} cells, empty ones included")
 
 
 def check_size(periods: int, units: int, others: int = 0) -> None:

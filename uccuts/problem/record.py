@@ -35,7 +35,7 @@ class Record(BaseModel):
 
     def _series(self) -> Iterator[tuple[str, int]]:
         """Each field that is given period by period, with its length."""
-        for field in _series_fields(type(self)):
+        for field in series_fields(type(self)):
             if isinstance(value := getattr(self, field), tuple):
                 yield field, len(value)
 
@@ -78,7 +78,7 @@ class Record(BaseModel):
 
 
 @cache
-def _series_fields(kind: type[Record]) -> list[str]:
+def series_fields(kind: type[Record]) -> list[str]:
     """The fields that take one value or one per period."""
     declared = {field: str(info.annotation) for field, info in kind.model_fields.items()}
     return [

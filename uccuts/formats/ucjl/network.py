@@ -49,8 +49,8 @@ def read_lines(top: Entry, buses: Demand) -> list[Line]:
     for line in (lines[i] for i in bridges([(one.from_bus, one.to_bus) for one in lines])) if outages else ():
         if line.contingency:
             raise InputError(
-                f"Contingencies: {outages[line.name]!r}: the outage of line {line.name!r} splits the network, "
-                f"as no other path joins {line.from_bus!r} and {line.to_bus!r}"
+                f"Contingencies: {outages[line.name]!r}: the outage of line {line.name!r} splits the "
+                f"network, as no other path joins {line.from_bus!r} and {line.to_bus!r}"
             )
     return lines
 

@@ -44,7 +44,7 @@ def read(document: dict[str, Any], notes: Notes) -> Instance:
 
     generators = top.parts("Generators", generator)
     instance = Instance(
-        description=source if isinstance(source := document.get("SOURCE"), str) else None,
+        description=source.strip() if isinstance(source := document.get("SOURCE"), str) else None,
         rules="unitcommitment.jl",
         step_minutes=step,
         demand=demand,

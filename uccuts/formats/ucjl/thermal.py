@@ -93,7 +93,8 @@ def _startup_costs(name: str, entry: Entry, duration: Callable[[Any], int]) -> d
             )
         if costs[s] < costs[s - 1]:
             entry.notes.add(
-                "Startup costs ($) must not fall, so a cost is raised to the one before, as in UnitCommitment.jl",
+                "Startup costs ($) must not fall, so a cost is raised to the one before, "
+                "as in UnitCommitment.jl",
                 f"{name!r} ({costs[s]:g} to {costs[s - 1]:g})",
             )
             costs[s] = costs[s - 1]

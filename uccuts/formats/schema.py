@@ -1,0 +1,34 @@
+"""The JSON Schema of uccuts/1. `python -m uccuts.formats.schema FILE` writes it."""
+
+import json
+import sys
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema
+
+from uccuts.formats.native import FORMAT
+from uccuts.formats.output import write_text
+from uccuts.problem import Instance
+
+
+class _WithoutFieldTitles(GenerateJsonSchema):
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def instance_schema() -> dict[str, Any]:
+    model = Instance.model_json_schema(schema_generator=_WithoutFieldTitles)
+    return {
+        "$schema": GenerateJsonSchema.schema_dialect,
+        "title": FORMAT,
+        "description": model["description"],
+        "type": "object",
+        "required": ["format", *model["required"]],
+        "additionalProperties": False,
+        "properties": {"$schema": {"type": "string"}, "format": {"const": FORMAT}, **model["properties"]},
+        "$defs": model["$defs"],
+    }
+
+
+if __name__ == "__main__":
+    write_text(sys.argv[1], json.dumps(instance_schema(), indent=1) + "\n")

@@ -1,0 +1,93 @@
+"""From tables to an instance."""
+
+from typing import Any
+
+from uccuts.errors import InputError
+from uccuts.formats import native
+from uccuts.formats.notes import Notes
+from uccuts.formats.tables import columns, parts
+from uccuts.formats.tables.columns import LISTS, PARTS, SETTINGS
+from uccuts.formats.tables.demand import read_demand
+from uccuts.formats.tables.periods import Periods, read_periods
+from uccuts.formats.tables.table import Table
+from uccuts.problem import Instance, fields, limits
+
+
+def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
+    demand = tables["demand"]
+    others = sum(len(table.rows) for kind, table in tables.items() if kind in PARTS and kind != "units")
+    limits.check_size(len(demand.rows), len(tables["units"].rows), others)
+    for table in tables.values():
+        table.neighbours = list(tables.values())
+        if table is not demand:
+            table.name_columns(notes)
+    buses = _buses(tables)
+    demand.name_columns(notes, buses - {"period"})
+    if not demand.rows:
+        raise InputError(f"{demand.title}: expected a header, then a row for each period")
+    periods = read_periods(demand)
+    data = _settings(tables["settings"], notes) if "settings" in tables else {}
+    data["step_minutes"] = step = _step(data.get("step_minutes"), periods, demand, notes)
+    groups = _parts(tables, periods, step, notes)
+    system = read_demand(demand, buses, bool(groups.get("lines")), step, notes)
+    for field in system.keys() & data.keys():
+        raise InputError(f"{field} is in both {demand.title} and {tables['settings'].title}: keep one")
+    try:
+        return native.build({"period_labels": periods.labels} | data | system | groups)
+    except InputError as error:
+        placed = (parts.with_cell(error, tables[kind], group) for kind, group in groups.items())
+        raise next(filter(None, placed), error) from None
+
+
+def _buses(tables: dict[str, Table]) -> set[str]:
+    return {
+        table.value(row, table.known[field], field)
+        for table in tables.values()
+        for field in table.known.keys() & {"bus", "from", "to"}
+        for row in range(len(table.rows))
+    } - {None}
+
+
+def _settings(table: Table, notes: Notes) -> dict[str, Any]:
+    table.note_unknown(notes, table.others)
+    settings = {}
+    for row in range(len(table.rows)):
+        column = table.require("setting")
+        spelt = table.value(row, column, "setting", required=True)
+        if (field := columns.recognise(spelt, SETTINGS)) is None:
+            raise table.error(row, column, f"unknown setting {spelt!r}{columns.nearest(spelt, SETTINGS)}")
+        if field in settings:
+            raise table.error(row, column, f"{field} is given twice")
+        settings[field] = table.value(row, table.require("value"), field)
+    return {field: value for field, value in settings.items() if value is not None}
+
+
+def _step(stated: float | None, periods: Periods, demand: Table, notes: Notes) -> float:
+    seen = periods.step_minutes
+    if stated is not None and seen not in (None, stated):
+        raise InputError(
+            f"{demand.title}: the periods are {seen:g} minutes apart, but step_minutes is {stated:g}"
+        )
+    if stated is None and seen not in (None, 60):
+        notes.add(f"{demand.title}: a period lasts {seen:g} minutes; times, ramps and costs count per period")
+    return fields.number(seen or 60 if stated is None else stated)
+
+
+def _parts(
+    tables: dict[str, Table], periods: Periods, step: float, notes: Notes
+) -> dict[str, list[parts.Fields]]:
+    groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in PARTS if kind in tables}
+    for kind in LISTS.keys() & tables.keys():
+        parts.add_lists(tables[kind], groups["units"], step, notes)
+    if (series := tables.get("series")) and series.rows:
+        demand = tables["demand"]
+        if len(series.rows) != len(demand.rows):
+            raise InputError(
+                f"{series.title} has {len(series.rows)} periods, but {demand.title} has {len(demand.rows)}"
+            )
+        if read_periods(series).labels not in (None, periods.labels):
+            raise InputError(f"{series.title}: its periods must be those of {demand.title}, or 1, 2, 3...")
+        parts.add_series(series, groups, step)
+    for kind, group in groups.items():
+        parts.check_required(tables[kind], group)
+    return groups

@@ -1,0 +1,124 @@
+"""The tables that make an instance, the columns of each, and the spellings that headers may have."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from uccuts.errors import InputError, suggestion
+from uccuts.formats.notes import Notes
+from uccuts.problem import Line, PriceSensitiveLoad, Renewable, Reserve, Storage, Unit
+from uccuts.problem.record import Record
+
+PARTS: dict[str, type[Record]] = {
+    "units": Unit,
+    "lines": Line,
+    "renewables": Renewable,
+    "storage": Storage,
+    "price_sensitive_loads": PriceSensitiveLoad,
+    "reserves": Reserve,
+}
+# Tables that hold a list for each unit, with the field of Unit that they fill.
+LISTS = {"cost_curves": "cost_curve", "startup_costs": "startup_costs"}
+SYSTEM_SERIES = ("reserve_factor", "shed_penalty")
+SETTINGS = ("name", "description", "rules", "step_minutes", "tangents", *SYSTEM_SERIES)
+TEXT_FIELDS = (
+    "name",
+    "bus",
+    "from",
+    "to",
+    "unit",
+    "period",
+    "period_labels",
+    "setting",
+    "description",
+    "rules",
+)
+FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous"}
+FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance"}
+TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
+
+COLUMNS: dict[str, tuple[str, ...]] = {
+    **{
+        table: tuple(
+            info.alias or field
+            for field, info in kind.model_fields.items()
+            if field not in (*LISTS.values(), "commitment")
+        )
+        for table, kind in PARTS.items()
+    },
+    "demand": (*TIME_WORDS, "period_labels", "demand", *SYSTEM_SERIES),
+    "series": TIME_WORDS,
+    "cost_curves": ("unit", "mw", "cost"),
+    "startup_costs": ("unit", "lag", "cost"),
+    "settings": ("setting", "value"),
+}
+
+_BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:*]*", re.DOTALL)
+_SUFFIXED = re.compile(r"(.*?[^\W_])[\s_,/]+(?:in[\s_])?([kmg]wh?|h|%)", re.IGNORECASE)
+_SYNONYMS = {"frombus": "from", "tobus": "to", "pmin": "minoutput", "pmax": "maxoutput"}
+_OTHER_SCALE = re.compile(
+    r"\b([kgt]?wh?|kva|min(ute)?s?|s|sec(ond)?s?|d|days?|cents?|ct|thousands?|millions?|1?'?000s?)\b"
+    r"|\b[km]\s?([$€£]|usd|eur|gbp)|[$€£][km]\b|¢"
+)
+
+
+def spelling(text: str) -> str:
+    """What is left of a name without its letter case, spaces and punctuation."""
+    letters = re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+    return _SYNONYMS.get(letters) or re.sub(r"^(min|max)imum", r"\1", letters)
+
+
+def split_unit(header: str) -> tuple[str, str]:
+    """('Max output', 'MW') from 'Max output (MW)'."""
+    match = len(header) < 200 and (_BRACKETED.fullmatch(header) or _SUFFIXED.fullmatch(header))
+    return (match[1], "".join(filter(None, match.groups()[1:])).strip()) if match else (header, "")
+
+
+@cache
+def _spellings(known: tuple[str, ...]) -> dict[str, str]:
+    return {spelling(name): name for name in known}
+
+
+def recognise(header: str, known: tuple[str, ...]) -> str | None:
+    """The one of `known` that `header` spells, with or without a unit."""
+    spellings = _spellings(known)
+    return spellings.get(spelling(split_unit(header)[0])) or spellings.get(spelling(header))
+
+
+def nearest(header: str, known: Iterable[str]) -> str:
+    return suggestion(re.sub(r"\s+", "_", split_unit(header)[0]), known)
+
+
+def check_unit(unit: str, field: str, step_minutes: float) -> None:
+    """Refuse a unit under which the numbers would mean something else."""
+    words = unicodedata.normalize("NFKC", unit).casefold()
+    if _OTHER_SCALE.search(words) or ("%" in words and field not in FRACTIONS):
+        raise InputError(
+            f"the unit {unit!r} is not converted: "
+            "give power in MW, times in periods and costs in whole currency"
+        )
+    hourly = re.search(r"(\b|mw2?)(h|hrs?|hours?)\b", words) and not field.endswith("level")
+    if hourly and step_minutes != 60:
+        raise InputError(
+            f"the unit {unit!r} counts hours, but a period lasts {step_minutes:g} minutes: "
+            "give times in periods, and ramps and costs per period"
+        )
+
+
+def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str, str]:
+    """Which file or sheet holds each table. `titles` pairs its name with the part that names the table."""
+    chosen: dict[str, str] = {}
+    for title, stem in titles:
+        if (table := recognise(stem, tuple(COLUMNS))) is None:
+            notes.add(f"unknown table {title!r} is ignored{nearest(stem, COLUMNS)}")
+        elif chosen.setdefault(table, title) != title:
+            raise InputError(f"{chosen[table]!r} and {title!r} are both the table {table!r}: keep one")
+    for table in ("units", "demand"):
+        if table not in chosen:
+            found = ", ".join(repr(title) for title, _ in list(titles)[:10]) or "none"
+            raise InputError(
+                f"the table {table!r} ({table}.csv, or a sheet of that name) is missing; "
+                f"the tables are: {found}"
+            )
+    return chosen

@@ -1,0 +1,108 @@
+"""Tables as a folder of CSV files."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from uccuts.errors import InputError, located
+from uccuts.formats import output, source
+from uccuts.formats.notes import Notes
+from uccuts.formats.tables import columns
+from uccuts.formats.tables.table import HEADER_ROWS, Row, Table, filled_rows, find_header
+from uccuts.problem import limits
+
+DELIMITERS = ",;\t|"
+_FILE = re.compile(r"([^.~].*?)\.(csv|tsv|txt)(\.gz)?", re.IGNORECASE)
+
+
+def read_folder(folder: Path, notes: Notes) -> dict[str, Table]:
+    with source.reading():
+        chosen = columns.choose_tables(_table_files(folder), notes)
+    tables = {}
+    for kind, name in chosen.items():
+        with located(name):
+            tables[kind] = read_csv(kind, name, source.load(folder / name), notes)
+    return tables
+
+
+def _table_files(folder: Path) -> list[tuple[str, str]]:
+    """Each file that may be a table, with its stem. Excel saves tables as .txt, but so are notes saved."""
+    matches = filter(None, (_FILE.fullmatch(path.name) for path in sorted(folder.iterdir())))
+    return [(match[0], match[1]) for match in matches if match[2].lower() != "txt" or _kind(match[1])]
+
+
+def _kind(stem: str) -> str | None:
+    return columns.recognise(stem, tuple(columns.COLUMNS))
+
+
+def read_csv(kind: str, name: str, data: bytes, notes: Notes) -> Table:
+    if data.startswith((source.ZIP, source.OLD_EXCEL)):
+        raise InputError("it is a workbook under another name: save it as CSV")
+    text = source.decode(data, notes, f"{name}: ")
+    stated = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
+    text = text[stated.end() :] if stated else text
+    delimiter = stated[1] if stated else max(DELIMITERS, key=lambda mark: _merit(kind, text[: 2**18], mark))
+    limits.check_table(0, text.count(delimiter) + 10 * max(text.count("\n"), text.count("\r")))
+    return Table(kind, name, filled_rows(_rows(text, delimiter)), delimiter)
+
+
+def _merit(kind: str, head: str, delimiter: str) -> tuple[int, bool, int]:
+    """A delimiter is right if it reveals known columns, and splits no row into more cells than the header."""
+    rows: list[Row] = []
+    try:
+        rows.extend(islice((row for row in _rows(head, delimiter, False) if any(row[1])), HEADER_ROWS))
+    except InputError:
+        return -1, False, 0
+    start, named = find_header(kind, rows)
+    widths = [len(cells) for _, cells in rows[start:]] or [0]
+    return named, max(widths) == widths[0], widths[0]
+
+
+def _rows(text: str, delimiter: str, whole: bool = True) -> Iterator[Row]:
+    # Strict mode would refuse a space after a closing quote, so a last row of ours finds an unclosed one.
+    lines = io.StringIO(text + "\n\0", newline="")
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number, escaped = 0, "'" in text
+    try:
+        for number, cells in enumerate(reader, 1):
+            if cells == ["\0"]:
+                return
+            yield number, list(map(output.from_text, cells)) if escaped else cells
+    except csv.Error:
+        raise InputError(
+            f"row {number + 1}: a cell is too long, or its opening quote is never closed"
+        ) from None
+    if whole:
+        raise InputError(f"row {number}: an opening quote is never closed")
+
+
+def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
+    buffer = io.StringIO()
+    csv.writer(buffer).writerows(map(output.as_text, row) for row in rows)
+    text = buffer.getvalue()
+    # Without the mark, Excel reads accents in the system's code page.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
+
+
+def write_folder(folder: Path, files: dict[str, bytes]) -> None:
+    """Write the files, and remove an earlier instance's tables, which would be read as part of this one."""
+    with output.reporting(folder):
+        folder.mkdir(exist_ok=True)
+        stale = [
+            (name, _kind(stem)) for name, stem in _table_files(folder) if name not in files and _kind(stem)
+        ]
+        for name, kind in stale:
+            if name != f"{kind}.csv" or not (folder / "units.csv").exists():
+                raise InputError(
+                    f"{folder}: cannot write: {name} would be read as part of the instance; move it"
+                )
+        for name in files:
+            output.check_writable(folder / name)
+        for name, data in files.items():
+            output.write_bytes(folder / name, data)
+        for name, _ in stale:
+            (folder / name).unlink()

@@ -1,0 +1,46 @@
+"""Tables as pandas DataFrames."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from uccuts.errors import InputError
+from uccuts.formats.notes import Notes
+from uccuts.formats.tables import columns
+from uccuts.formats.tables.cells import clean
+from uccuts.formats.tables.table import Table, filled_rows
+from uccuts.problem import limits
+
+
+def is_frame(value: Any) -> bool:
+    return hasattr(value, "iloc")
+
+
+def read_frames(frames: Mapping[Any, Any], notes: Notes) -> dict[str, Table]:
+    by_title = {str(title): frame for title, frame in frames.items() if frame is not None}
+    chosen = columns.choose_tables([(title, title) for title in by_title], notes)
+    return {kind: _table(kind, title, by_title[title]) for kind, title in chosen.items()}
+
+
+def _table(kind: str, title: str, frame: Any) -> Table:
+    if not is_frame(frame):
+        raise InputError(f"{title}: expected a pandas DataFrame, found {type(frame).__name__}")
+    limits.check_table(len(frame), frame.size)
+    if frame.ndim == 1:
+        frame = frame.to_frame(kind)
+    labels, frame = frame.index.tolist(), _with_index(kind, frame)
+    values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    rows = [(None, list(map(clean, frame.columns))), *filled_rows(zip(labels, values, strict=True))]
+    return Table(kind, title, rows, frame=True)
+
+
+def _with_index(kind: str, frame: Any) -> Any:
+    """The frame with its index as a column, where the index holds the names or the periods."""
+    key = columns.COLUMNS[kind][0]
+    keys = columns.TIME_WORDS if key == "period" else (key,)
+    if any(columns.recognise(str(header), keys) for header in frame.columns):
+        return frame
+    if frame.index.nlevels > 1:
+        return frame.reset_index(allow_duplicates=True)
+    if frame.index.name is None and frame.index.dtype.kind in "iu":
+        return frame  # mere row numbers
+    return frame.rename_axis(key).reset_index()

@@ -1,0 +1,82 @@
+"""A result as tables."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from uccuts.problem import Result
+
+ByName = Mapping[str, Sequence[float]]
+_HEADLINE = ("status", "reason", "objective", "bound", "gap", "seconds", "nodes", "user_cuts")
+_METHOD = ("solver", "formulation", "method")
+
+
+def schedule_rows(result: Result) -> Iterator[list[Any]]:
+    """A row for each unit and period. All else that meets demand follows, so the outputs add up to it."""
+    yield ["unit", "period", "on", "output", "reserve", "kind"]
+    for name, unit in result.units.items():
+        held = unit.get("reserve", {}).values()
+        for t, (on, output) in enumerate(zip(unit["on"], unit["output"], strict=True)):
+            yield [name, t + 1, int(on), output, sum(product[t] for product in held), "thermal"]
+    injections: dict[str, ByName] = {
+        "renewable": result.renewables,
+        "storage": {
+            name: [out - into for out, into in zip(store["discharge"], store["charge"], strict=True)]
+            for name, store in result.storage.items()
+        },
+        "price_sensitive_load": {
+            name: [0 - served for served in series] for name, series in result.price_sensitive_loads.items()
+        },
+        "shed": result.shed,
+    }
+    for kind, by_name in injections.items():
+        for name, series in by_name.items():
+            yield from ([name, t, None, output, None, kind] for t, output in enumerate(series, 1))
+
+
+def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
+    """The summary, and a sheet for each quantity that the result has, at most `widest` columns wide."""
+    prices = result.prices or {}
+    quantities: dict[str, ByName] = {
+        "schedule": {name: unit["output"] for name, unit in result.units.items()},
+        "commitment": {name: unit["on"] for name, unit in result.units.items()},
+        "prices": prices if isinstance(prices, dict) else {"price": prices},
+        "flows": result.flows,
+        "reserves": {
+            f"{name}: {product}": series
+            for name, unit in result.units.items()
+            for product, series in unit.get("reserve", {}).items()
+            if any(series)
+        },
+        "reserve_prices": result.reserve_prices,
+        "renewables": result.renewables,
+        "storage": {
+            f"{name}: {key}": series  # type: ignore[misc]
+            for name, store in result.storage.items()
+            for key, series in store.items()
+        },
+        "price_sensitive_loads": result.price_sensitive_loads,
+        "shed": result.shed,
+        "shortfall": result.shortfall,
+        "overflow": result.overflow,
+    }
+    labels = result.instance.period_labels if result.instance else None
+    sheets = {title: _by_period(by_name, labels, widest) for title, by_name in quantities.items() if by_name}
+    return {"summary": _summary(result), **sheets}
+
+
+def _summary(result: Result) -> list[list[Any]]:
+    items = [
+        ("instance", result.instance.name if result.instance else None),
+        *((key, getattr(result, key)) for key in (*_HEADLINE, *_METHOD)),
+        *((f"cost: {part}", cost) for part, cost in result.costs.items()),
+        *((f"cuts: {family}", count) for family, count in result.cuts.items()),
+        *((f"seconds: {phase}", seconds) for phase, seconds in result.timings.items()),
+        *(("note", note) for note in result.notes),
+    ]
+    return [["item", "value"], *([key, value] for key, value in items if value not in (None, ""))]
+
+
+def _by_period(by_name: ByName, labels: Sequence[str] | None, widest: int) -> list[Any]:
+    periods = labels or range(1, len(next(iter(by_name.values()))) + 1)
+    rows = [["period", *periods], *([name, *series] for name, series in by_name.items())]
+    return rows if len(rows) > widest else list(zip(*rows, strict=True))

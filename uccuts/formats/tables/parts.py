@@ -1,0 +1,108 @@
+"""The tables with a row for each unit, line or other part, and those that add lists and series to them."""
+
+import re
+from typing import Any
+
+from uccuts.errors import InputError, suggestion
+from uccuts.formats.notes import Notes
+from uccuts.formats.tables import columns
+from uccuts.formats.tables.columns import COLUMNS, LISTS, PARTS
+from uccuts.formats.tables.table import Table
+from uccuts.problem.record import series_fields
+
+Fields = dict[str, Any]
+
+
+def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
+    if not table.rows:
+        return []
+    table.note_unknown(notes, table.others)
+    for field, column in table.known.items():
+        table.check_unit(column, field, step)
+    parts = []
+    for row in range(len(table.rows)):
+        owner = _owner(table.kind, table.value(row, table.require("name"), "name", required=True))
+        values = {field: table.value(row, column, field, owner) for field, column in table.known.items()}
+        parts.append({field: value for field, value in values.items() if value is not None})
+    if len(parts) > 1 and re.fullmatch(r"(?i)(grand )?totals?:?|sum", parts[-1]["name"]) and _adds_up(parts):
+        raise table.error(len(parts) - 1, None, "this is a row of totals: delete it")
+    return parts
+
+
+def _adds_up(parts: list[Fields]) -> bool:
+    *others, last = parts
+    numbers = {field: value for field, value in last.items() if type(value) in (int, float) and value}
+    return any(abs(sum(part.get(key, 0) for part in others) - total) < 1e-6 for key, total in numbers.items())
+
+
+def _owner(kind: str, name: str) -> str:
+    return PARTS[kind]._place({"name": name})
+
+
+def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> None:
+    """Give each unit its rows of `cost_curves` or `startup_costs`."""
+    table.note_unknown(notes, table.others)
+    by_name = {unit["name"]: unit for unit in units}
+    for field, column in table.known.items():
+        table.check_unit(column, field, step)
+    for row in range(len(table.rows)):
+        item = {key: table.value(row, table.require(key), key, required=True) for key in COLUMNS[table.kind]}
+        if (name := item.pop("unit")) not in by_name:
+            raise table.error(row, table.known["unit"], f"unknown unit {name!r}{suggestion(name, by_name)}")
+        by_name[name].setdefault(LISTS[table.kind], []).append(item)
+
+
+def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> None:
+    """Fill the fields that vary by period, from columns named like 'wind: max_output'."""
+    named: dict[str, list[tuple[str, Fields]]] = {}
+    for kind, group in parts.items():
+        for part in group:
+            named.setdefault(part["name"], []).append((kind, part))
+    for column, header in table.others.items():
+        name, _, spelt = map(str.strip, header.rpartition(":"))
+        fits = [
+            (kind, part, field)
+            for kind, part in named.get(name, [])
+            if (field := columns.recognise(spelt, _varying(kind)))
+        ]
+        if len(fits) != 1:
+            raise table.error(None, column, f"{header!r}: {_misfit(name, named, len(fits))}")
+        kind, part, field = fits[0]
+        if field in part:
+            raise table.error(None, column, f"{_owner(kind, name)}{field} already has a value: keep one")
+        if spelt != field:
+            table.check_unit(column, field, step)
+        if values := table.series(column, field, _owner(kind, name)):
+            part[field] = values
+
+
+def _varying(kind: str) -> tuple[str, ...]:
+    return (*series_fields(PARTS[kind]), *(["commitment"] if kind == "units" else []))
+
+
+def _misfit(name: str, named: dict[str, list[tuple[str, Fields]]], fits: int) -> str:
+    if not name:
+        return "expected a name and a field, as in 'wind: max_output'"
+    if name not in named:
+        return f"nothing is named {name!r}{suggestion(name, named)}"
+    if fits:
+        return f"several things are named {name!r}"
+    return f"the fields that can vary by period are {', '.join(_varying(named[name][0][0]))}"
+
+
+def check_required(table: Table, parts: list[Fields]) -> None:
+    required = [
+        info.alias or key for key, info in PARTS[table.kind].model_fields.items() if info.is_required()
+    ]
+    for row, part in enumerate(parts):
+        for field in (field for field in required if field not in part):
+            table.value(row, table.require(field), field, _owner(table.kind, part["name"]), required=True)
+
+
+def with_cell(error: InputError, table: Table, parts: list[Fields]) -> InputError | None:
+    """The error with its cell in front, if it is about one of this table's parts."""
+    for row in reversed(range(len(parts))):  # of a repeated name, the later row is at fault
+        if str(error).startswith(owner := _owner(table.kind, parts[row]["name"])):
+            words = re.findall(r"\w+", str(error).removeprefix(owner))
+            return table.error(row, table.known.get(words[1] if words[0] == "the" else words[0]), error)
+    return None
