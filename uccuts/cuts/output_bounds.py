@@ -90,7 +90,7 @@ def best_interval(unit: Limits, y: Floats, t: int, first: int) -> tuple[float, i
 def separate_output(
     family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools
 ) -> tuple[float, float, int]:
-    """The family's largest violation at period t, with its lift and the length of S, which is left in `lags`."""
+    """The family's largest violation at period t, with its lift and the length of S, left in `lags`."""
     if (family == 15 and t == len(y) - 1) or (family == 17 and t == 0):
         return -inf, 0.0, 0
     first = int(family == 17)
