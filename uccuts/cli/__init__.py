@@ -5,13 +5,14 @@ exit status. It imports numpy, numba and solvers only inside that function, so t
 """
 
 import argparse
+import gc
 import os
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 from uccuts import __version__
 from uccuts.cli import flags, signals, streams
@@ -34,7 +35,16 @@ exit status:
 """
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def main() -> int:
+    """The program: run the command line, and end promptly."""
+    status = execute(sys.argv[1:])
+    if threading.active_count() > 1:
+        os._exit(status)  # a thread that was abandoned inside a solver could hang or crash Python's exit
+    gc.freeze()  # spares a last collection over all of numba and scipy
+    return status
+
+
+def execute(argv: Sequence[str]) -> int:
     """Run one command and return its exit status."""
     began = time.monotonic()
     streams.prepare()
@@ -48,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return _explain(KeyboardInterrupt() if interrupted.is_set() else error)
 
 
-def _run(argv: Sequence[str] | None, began: float) -> int:
+def _run(argv: Sequence[str], began: float) -> int:
     try:
         args = _parser().parse_args(argv, argparse.Namespace(began=began))
     except SystemExit as leaving:
@@ -67,8 +77,7 @@ def _parser() -> argparse.ArgumentParser:
     parser.set_defaults(run=lambda args: _show_help(parser))
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for name in COMMANDS:
-        if find_spec(f"uccuts.cli.{name}"):
-            import_module(f"uccuts.cli.{name}").add_parser(commands)
+        import_module(f"uccuts.cli.{name}").add_parser(commands)
     return parser
 
 

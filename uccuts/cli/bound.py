@@ -37,7 +37,7 @@ def run(args: argparse.Namespace) -> int:
             from uccuts.formats import jsontext, output
 
             output.write_text(job.output, jsontext.dumps(found))
-        return job.leave(status.of_search(found["status"], found["bound"] is not None))
+        return status.of_search(found["status"], found["bound"] is not None)
 
 
 def _bound(job: "Run") -> dict[str, Any]:

@@ -17,8 +17,7 @@ class Parser(argparse.ArgumentParser):
     """A parser whose errors are short and suggest the nearest flag or command."""
 
     def __init__(self, **settings: Any) -> None:
-        defaults = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
-        super().__init__(**defaults | settings)
+        super().__init__(formatter_class=argparse.RawDescriptionHelpFormatter, allow_abbrev=False, **settings)
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
         parsed, unknown = super().parse_known_args(args, namespace)

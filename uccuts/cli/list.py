@@ -23,6 +23,6 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         streams.show_json(rows)
     else:
-        header = {column: column for column in rows[0]}
+        header: dict[str, object] = {column: column for column in rows[0]}
         streams.show("\n".join(ROW.format_map(row) for row in [header, *rows]))
     return Exit.OK

@@ -2,15 +2,14 @@
 
 import argparse
 import math
-import os
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any, TextIO, TypeVar
+from dataclasses import dataclass
+from typing import Any, Literal, TextIO, TypeVar
 
 from uccuts import machine
 from uccuts.cli import display, files, flags, signals, streams
@@ -34,20 +33,18 @@ class Run:
     output: str | None  # None also where --output names standard output
     as_json: bool
     stdout: TextIO
-    _steps: list[Future[Any]] = field(default_factory=list)
 
     @property
     def seconds(self) -> float:
         return time.monotonic() - self.args.began
 
     @property
-    def cause_of_stop(self) -> Any:
+    def cause_of_stop(self) -> Literal["interrupted", "time_limit"]:
         return "interrupted" if self.stop.is_set() else "time_limit"
 
     def step(self, phase: str, work: Callable[[], Value], report: display.Reporter) -> Value:
         """Do `work` in a thread, so that even a stalled pipe or disk cannot hold up a stop."""
         future: Future[Value] = Future()
-        self._steps.append(future)
         threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
         limit = math.inf if self.options.time_limit is None else self.options.time_limit
         while not wait([future], timeout=0.1).done:
@@ -72,12 +69,6 @@ class Run:
             streams.tell(display.fact_table(facts, sys.stderr))
         streams.show_json(document(), self.stdout)
 
-    def leave(self, status: int) -> int:
-        """Return `status`; but a thread that is still inside a solver would hang or crash Python's exit."""
-        if not all(step.done() for step in self._steps) or _solver_abandoned():
-            os._exit(status)
-        return status
-
 
 @contextmanager
 def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run]:
@@ -96,9 +87,3 @@ def _fulfil(future: Future[Value], work: Callable[[], Value]) -> None:
         future.set_result(work())
     except BaseException as error:
         future.set_exception(error)
-
-
-def _solver_abandoned() -> bool:
-    from uccuts.search import abandoned
-
-    return abandoned()

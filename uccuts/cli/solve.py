@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
         finally:  # a full disk must not cost the answer too
             _present(job, result, saved)
         ending = "interrupted" if job.stop.is_set() else result.status
-        return job.leave(status.of_search(ending, result.objective is not None))
+        return status.of_search(ending, result.objective is not None)
 
 
 def _solve(job: "Run") -> "Result":
