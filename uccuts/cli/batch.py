@@ -14,6 +14,7 @@ from uccuts.report.wording import counted, duration, money, percent
 
 if TYPE_CHECKING:
     from uccuts.experiments.folder import Folder
+    from uccuts.experiments.local import Share
     from uccuts.experiments.records import Row
     from uccuts.experiments.runs import Run
     from uccuts.experiments.slurm import Cluster
@@ -68,13 +69,15 @@ def add_running_flags(parser: argparse.ArgumentParser, default_jobs: str) -> Non
 def run(args: argparse.Namespace) -> int:
     from uccuts.experiments import runs, sources
     from uccuts.experiments.folder import Folder
+    from uccuts.experiments.local import Share
 
     cluster = cluster_of(args)
     base = flags.options(args, **dict.fromkeys(_REPEATABLE))
     choices = {field: getattr(args, field) for field in _REPEATABLE if getattr(args, field)}
     wanted = runs.combine(sources.find(args.instances, Path(args.output)), base, **choices)
     folder = Folder(args.output)
-    interrupted = not args.status and execute(folder, wanted, cluster, args.jobs, args)
+    where = cluster or Share.fit(args.jobs, args.threads, len(wanted))
+    interrupted = not args.status and execute(folder, wanted, where, args)
     rows = states(folder, wanted, cluster)
     show_states(wanted, rows)
     status = conclude(wanted, rows, idle_is_fine=args.status)
@@ -100,29 +103,26 @@ def cluster_of(args: argparse.Namespace) -> "Cluster | None":
 
 
 def execute(
-    folder: "Folder",
-    runs: Sequence["Run"],
-    cluster: "Cluster | None",
-    jobs: int | None,
-    args: argparse.Namespace,
+    folder: "Folder", runs: Sequence["Run"], where: "Cluster | Share", args: argparse.Namespace
 ) -> bool:
     """Do or submit what is missing. True if a signal cut that short."""
     from uccuts.experiments import local, slurm
 
     with signals.stopping() as stop:
-        if cluster:
-            submitted = slurm.submit(folder, runs, cluster)
+        if isinstance(where, slurm.Cluster):
+            submitted = slurm.submit(folder, runs, where)
             if not args.quiet:
-                streams.tell(f"submitted {counted(submitted, 'run')}; jobs go on if you log out")
+                streams.tell(
+                    f"submitted {counted(submitted, 'run')}; Slurm's logs go to {slurm.home(folder)}"
+                )
             if args.wait:
                 _wait(folder, runs, stop, args.quiet)
         else:
-            share = local.Share.fit(jobs, args.threads, len(runs))
             with display.batch_progress(args.quiet) as report:
-                local.run_here(folder, runs, share, stop, report)
+                local.run_here(folder, runs, where, stop, report)
         folder.update(runs)
     if stop.is_set():
-        streams.tell("interrupted" + (": the jobs go on" if cluster else ""))
+        streams.tell("interrupted" + ": the jobs go on" * args.slurm)
     return stop.is_set()
 
 

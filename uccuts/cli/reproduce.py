@@ -69,13 +69,20 @@ def _reproduce(
 ) -> int:
     from uccuts.experiments import render
     from uccuts.experiments.folder import Folder
+    from uccuts.experiments.local import Share
     from uccuts.experiments.sheet import Sheet
 
     folder, runs = Folder(study.folder / "runs"), study.runs(tables)
     known = folder.update(runs)
+    where = cluster or Share.fit(args.jobs or 1, args.threads, len(runs))
     if not args.quiet:
-        streams.tell(_forecast([known[each.name] for each in runs], study.options.time_limit or 0, args))
-    interrupted = batch.execute(folder, runs, cluster, args.jobs or (None if cluster else 1), args)
+        rows = [known[each.name] for each in runs]
+        streams.tell(
+            _forecast(rows, study.options.time_limit or 0, where.jobs if isinstance(where, Share) else None)
+        )
+        if not args.output:
+            streams.tell("without --output, no run is kept for later")
+    interrupted = batch.execute(folder, runs, where, args)
     rows = batch.states(folder, runs, cluster)
     if any(row["queued"] for row in rows):
         batch.show_states(runs, rows)
@@ -90,8 +97,8 @@ def _reproduce(
     return Exit.INTERRUPTED if interrupted else status
 
 
-def _forecast(rows: Sequence["Row"], limit: float, args: argparse.Namespace) -> str:
-    from uccuts.experiments.local import Share
+def _forecast(rows: Sequence["Row"], limit: float, jobs: int | None) -> str:
+    """How long the runs may take, `jobs` at a time. None is for a cluster, where that is not known."""
     from uccuts.experiments.records import FINISHED
 
     left = sum(row["status"] not in FINISHED for row in rows)
@@ -100,10 +107,5 @@ def _forecast(rows: Sequence["Row"], limit: float, args: argparse.Namespace) -> 
         return text
     if math.isinf(limit):
         return f"{text}; without a time limit the rest may take days"
-    if args.slurm:
-        return (
-            f"{text}; each job may take up to {duration(limit)}, and all {duration(left * limit)} of job time"
-        )
-    rounds = math.ceil(left / Share.fit(args.jobs or 1, args.threads, len(rows)).jobs)
-    kept = "" if args.output else ", and --output keeps finished runs"
-    return f"{text}; the rest may take up to {duration(rounds * limit)} (--instances and --time-limit scale it down{kept})"
+    longest = duration(math.ceil(left / (jobs or 1)) * limit) + ("" if jobs else " of job time")
+    return f"{text}; the rest may take up to {longest} (--instances and --time-limit scale it down)"

@@ -13,10 +13,14 @@ from uccuts.formats.output import as_text, write_text
 Strip = list[str]  # one printed column: its measure, its formulation, whose it is, and its cells
 _HEAD = 3
 _PAGE = 90  # the characters that fit across a LaTeX page
-_LATEX = {
-    **{sign: f"\\{sign}" for sign in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "\n": " "},
+_LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "|": r"\textbar{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "\n": " ",
 }
 
 
@@ -51,9 +55,10 @@ def latex(sheet: Sheet) -> str:
     for block in blocks:
         rows = [" & ".join(map(escape, cells)) + r" \\" for cells in zip(*block, strict=True)]
         notes = sheet.notes() if block is blocks[-1] else []
+        title = sheet.table.title + " (continued)" * (block is not blocks[0])
         lines += [
             r"\begin{table}[p]\footnotesize",
-            rf"\textbf{{{escape(sheet.table.title)}{'' if block is blocks[0] else ' (continued)'}}}\par\medskip",
+            rf"\textbf{{{escape(title)}}}\par\medskip",
             rf"\begin{{tabular}}{{{'r' * len(block)}}}",
             *(r"\hline", *rows[:_HEAD], r"\hline", *rows[_HEAD:], r"\hline"),
             r"\end{tabular}",

@@ -10,14 +10,11 @@ from uccuts.experiments.study import PAPER, Study
 from uccuts.experiments.tables import INSTANCES, Table
 
 _SETTING = "CPLEX 22.1 on 16 cores of a Xeon E5-2699 v3 with 32 GB"
-_BARE = {
-    "highs": "HiGHS has no switch for its own cuts, so they stay on.",
-}
 _REMARKS = {
     "5": "The paper's IGap for F1 on instance 10 is not legible in our copy.",
     "6": "The paper's 13402 rows for F2-Y on instance 3 are a misprint for 23402.",
     "EC.16": "The paper's IGap for F1 on instance 10 is not legible in our copy.",
-    "EC.18": "The paper's IGap for F2 is smaller here than in its Table 7, though the relaxation is the same.",
+    "EC.18": "The paper's IGap for F2 is smaller than in its Table 7, though the relaxation is the same.",
 }
 
 
@@ -77,7 +74,7 @@ def _differences(study: Study, table: Table, solvers: set[str]) -> Iterator[str]
         if options.cuts == "none":
             yield "The relaxations have the two-period rows alone, and no multi-period cuts."
         if table.bare:
-            yield "The solver's features change neither a relaxation nor the optimum, so they stay on for this table."
+            yield "The solver's features change neither Z_LP nor the optimum, so they stay on here."
     else:
         yield from _search(options.cuts, table.bare, solvers)
     if set(RECONSTRUCTED) & set(table.experiment.formulations):
@@ -95,10 +92,10 @@ def _data(study: Study) -> str:
         )
     least, most = study.system.peaks
     return (
-        f"{study.system.description} give the system, with our own peaks, as the paper's are unpublished: its "
-        f"figures are for other data. A peak is drawn again unless it lies within {least:.0%} to {most:.0%} of "
-        "capacity, which the lines and the reserve allow. The start-up ramp is min_output + ramp / 10, stopping "
-        "is free, and initial_status is not used."
+        "The system is from the tables given with --system. The peaks are our own, as the paper's are "
+        "unpublished: its figures are for other data. A peak is drawn again unless it is within "
+        f"{least:.0%} to {most:.0%} of capacity, which the lines and the reserve allow. The start-up ramp "
+        "is min_output + ramp / 10, stopping is free, and initial_status is not used."
     )
 
 
@@ -110,9 +107,9 @@ def _search(cuts: str | None, bare: bool, solvers: set[str]) -> Iterator[str]:
         yield "HiGHS has no user cuts, so the pool is drawn on at the root only."
     if solvers - {"cplex"}:
         yield "Traditional branch-and-cut is a setting of CPLEX alone."
-    if bare:
-        yield from (_BARE[solver] for solver in sorted(solvers & _BARE.keys()))
-    else:
+    if bare and "highs" in solvers:
+        yield "HiGHS has no switch for its cuts at the root, so they stay on."
+    if not bare:
         yield "Our # cstr leaves out rows that are empty or that only repeat a bound, which the paper counts."
 
 
@@ -122,7 +119,7 @@ def _legend(table: Table, rows: list[Figures]) -> Iterator[str]:
     else:
         yield "IGap is |Z* - Z_LP| / Z*."
         if any(row.ours(column).startswith(("<", "--")) for row in rows for column in row.columns()):
-            yield "< and >: the time ran out while cuts were still violated. --: it ran out before there was a figure."
+            yield "< and >: the time ran out while cuts were violated. --: it ran out before any figure."
         if not table.experiment.demand and (found := distances(rows)):
             each = (
                 f"{distance:.3f} for {name}{'*' * (name in RECONSTRUCTED)}"

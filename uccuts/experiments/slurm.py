@@ -12,6 +12,7 @@ import shutil
 import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from uccuts import machine
@@ -52,9 +53,14 @@ class Cluster:
             raise InputError("--slurm needs sbatch and srun, which are not on the PATH: use a login node")
 
 
+def home(folder: Folder) -> Path:
+    """Where the lists of arrays, the job scripts and Slurm's logs go."""
+    return folder.work / "slurm"
+
+
 def queued(folder: Folder) -> dict[str, str]:
     """The runs in the queue: name -> state and job, such as 'running (job 12_3)'."""
-    arrays = {path.stem: path for path in (folder.work / "slurm").glob("*.array")}
+    arrays = {path.stem: path for path in home(folder).glob("*.array")}
     if not arrays:
         return {}
     listing = _ask(
@@ -94,7 +100,7 @@ def _submit_array(folder: Folder, runs: Sequence[Run], cluster: Cluster) -> None
     from submitit.core.utils import FailedJobError, FailedSubmissionError
 
     name = f"uccuts-{secrets.token_hex(4)}"
-    place = folder.work / "slurm"
+    place = home(folder)
     place.mkdir(exist_ok=True)
     write_text(place / f"{name}.array", "".join(f"{run.name}\n" for run in runs))
     limits = [run.options.time_limit or math.inf for run in runs]

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import networkx
 import numpy as np
@@ -43,7 +43,7 @@ def read_system(folder: Path) -> System:
             )
         system = System(
             name="system",
-            description=f"The tables in {folder}",
+            description="The paper's 118-bus study on a user's tables",
             units=units,
             lines=lines,
             loads=loads,
@@ -78,14 +78,14 @@ def _servable(units: Sequence[Unit], lines: Sequence[Line], loads: dict[str, flo
 
 
 def _unit(cells: Cells) -> Unit:
-    numbers = {column: _number(cells, column) for column in _UNIT_NUMBERS}
+    numbers: dict[str, Any] = {column: _number(cells, column) for column in _UNIT_NUMBERS}
     # The tables give no start-up ramp; this one lies between min_output and min_output + ramp, as assumed.
     startup_ramp = numbers["min_output"] + numbers["ramp"] / 10
     return Unit(name=cells["name"], bus=cells["bus"], startup_ramp=startup_ramp, **numbers)
 
 
 def _line(cells: Cells) -> Line:
-    numbers = {column: _number(cells, column) for column in ("reactance", "limit")}
+    numbers: dict[str, Any] = {column: _number(cells, column) for column in ("reactance", "limit")}
     return Line(name=cells["name"], from_bus=cells["from"], to_bus=cells["to"], **numbers)
 
 
