@@ -71,15 +71,15 @@ def _check_shape(text: str) -> None:
         marks = np.frombuffer(chunk, np.uint8)
         quotes = marks == ord('"')
         marks = marks[~quotes & (np.logical_xor.accumulate(quotes) == bool(quoted))]
-        quoted = (quoted + np.count_nonzero(quotes)) % 2
+        quoted = (quoted + int(np.count_nonzero(quotes))) % 2
         brackets = np.flatnonzero(marks != ord(","))
         opens = np.isin(marks[brackets], list(b"[{"))
         depths = depth + np.cumsum(np.where(opens, 1, -1))
         runs = np.diff(brackets, prepend=-1 - run, append=len(marks)) - 1  # commas between two brackets
         depth, run = (depths[-1] if len(depths) else depth), runs[-1]
         values += len(marks) - len(brackets)
-        containers += np.count_nonzero(opens)
-        parts += np.count_nonzero(opens & (depths == 3))  # where every format keeps its units and lines
+        containers += int(np.count_nonzero(opens))
+        parts += int(np.count_nonzero(opens & (depths == 3)))  # where every format keeps units and lines
         if depths.max(initial=0) > limits.MAX_NESTING:
             raise InputError(f"the nesting of brackets is above the limit of {limits.MAX_NESTING}")
         if runs.max() > 2 * limits.MAX_PERIODS:  # nearer the limit, the reader can name the field

@@ -16,6 +16,7 @@ from uccuts.problem import limits
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 _CHUNK = 2**20
+_WORD = re.compile(rb"(?:[\x80-\xff][\x40-\xff]?|[A-Za-z])+")  # a second byte may look like ASCII
 _MARKS = (  # UTF-32 comes first, as its little-endian mark begins like that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -104,10 +105,19 @@ def _decode_code_page(data: bytes, first: int, notes: Notes, place: str) -> str:
 
     # Digits and English keys would drown the few words that tell code pages apart.
     nearby = data[max(0, first - 100) : first + _CHUNK]
-    words = dict.fromkeys(word for word in re.findall(rb"[A-Za-z\x80-\xff]+", nearby) if not word.isascii())
+    words = dict.fromkeys(word for word in _WORD.findall(nearby) if not word.isascii())
     sample = b" ".join(list(words)[:500])
-    guesses = [] if _is_western(sample) else from_bytes(sample, cp_isolation=_CODE_PAGES)
-    for encoding in [*(guess.encoding for guess in guesses), "cp1252"]:
+    line = data.count(b"\n", 0, first) + 1
+    if re.search(
+        rb"[A-Za-z]\xc3[\x80-\xbf][A-Za-z]", data
+    ):  # an accent in UTF-8, which any code page would garble
+        raise InputError(f"line {line}: UTF-8 is mixed with another encoding: retype this line's accents")
+    guesses = (
+        []
+        if _is_western(sample)
+        else [guess.encoding for guess in from_bytes(sample, cp_isolation=_CODE_PAGES)]
+    )
+    for encoding in [*guesses, "cp1252"]:
         try:
             text = data.decode(encoding)
         except UnicodeDecodeError:
@@ -118,7 +128,6 @@ def _decode_code_page(data: bytes, first: int, notes: Notes, place: str) -> str:
             f"if {example!r} is wrong, save it as UTF-8"
         )
         return text
-    line = data.count(b"\n", 0, first) + 1
     raise InputError(f"line {line}: the text is not UTF-8 nor in a known code page: save it as UTF-8")
 
 
@@ -126,5 +135,5 @@ def _is_western(sample: bytes) -> bool:
     """Whether cp1252 gives plausible words. A statistical guess from a few names is no better."""
     text = sample.decode("cp1252", "replace")
     return not re.search(
-        r"\ufffd|[À-ÿ]{4}|[a-zA-Z][\xa1-\xac\xaf\xb1\xb3-\xbf‚„†‡ˆ‰Ÿƒ][a-z]|[£¥¯][a-zà-ÿ]", text
+        r"\ufffd|[\xa1-ÿ]{4}|[a-zA-Z][\xa1-\xac\xaf\xb1\xb3-\xbf‚„†‡ˆ‰Ÿƒ][a-z]|[£¥¯][a-zà-ÿ]", text
     )

@@ -180,7 +180,9 @@ class Instance(Record):
             if self.lines:
                 raise InputError("with lines, demand must map each bus to its series")
             return
-        for part in (*self.units, *self.renewables, *self.storage, *self.price_sensitive_loads):
+        placed: list[Unit | Renewable | Storage | PriceSensitiveLoad]
+        placed = [*self.units, *self.renewables, *self.storage, *self.price_sensitive_loads]
+        for part in placed:
             if part.bus is None and len(buses) > 1:
                 raise InputError(f"{part._noun} {part.name!r}: bus is missing")
             if part.bus is not None and part.bus not in buses:

@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Iterator, Mapping
 from functools import cache
-from typing import Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -12,8 +12,17 @@ from uccuts.problem.fields import first_above
 
 _EXPECTED = {"tuple_type": "a list", "model_type": "an object with named fields"}
 
+if TYPE_CHECKING:
+    # Under pydantic's own metaclass, a type checker would demand the stored types (tuples) as arguments,
+    # and refuse the lists, arrays and mappings that a Record takes.
+    from pydantic._internal._model_construction import ModelMetaclass
 
-class Record(BaseModel):
+    class _Metaclass(ModelMetaclass): ...
+else:
+    _Metaclass = type(BaseModel)
+
+
+class Record(BaseModel, metaclass=_Metaclass):
     model_config = ConfigDict(frozen=True, extra="forbid", validate_by_name=True, serialize_by_alias=True)
     _noun: ClassVar[str] = ""  # what a message calls one of these
 

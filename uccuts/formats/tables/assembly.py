@@ -29,6 +29,8 @@ def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     data = _settings(tables["settings"], notes) if "settings" in tables else {}
     data["step_minutes"] = step = _step(data.get("step_minutes"), periods, demand, notes)
     groups = _parts(tables, periods, step, notes)
+    if not groups["units"] and not groups.get("renewables"):
+        raise InputError(f"{tables['units'].title}: expected a header, then a row for each unit")
     system = read_demand(demand, buses, bool(groups.get("lines")), step, notes)
     for field in system.keys() & data.keys():
         raise InputError(f"{field} is in both {demand.title} and {tables['settings'].title}: keep one")

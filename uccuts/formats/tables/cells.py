@@ -34,8 +34,12 @@ class Unreadable:
 
 
 def clean(cell: Any) -> Any:
-    """Text without the space around it, and None for an empty cell."""
-    return (cell.strip().strip("\u200b\ufeff") or None) if isinstance(cell, str) else cell
+    """Text with accents in one form and no space around it, and None for an empty cell."""
+    if not isinstance(cell, str):
+        return cell
+    return (
+        cell if cell.isascii() else unicodedata.normalize("NFC", cell).strip("\u200b\ufeff")
+    ).strip() or None
 
 
 def text(cell: Any) -> str:
@@ -90,7 +94,8 @@ def _digits(cell: str) -> str:
     plain = cell if cell.isascii() else re.sub("[−–]", "-", re.sub(r"\s", " ", cell))
     if re.search("[！-～]", plain):  # full-width forms; NFKC on all text would turn 10² into 102
         plain = unicodedata.normalize("NFKC", plain)
-    return _ORNAMENT.sub("", plain[:100]) if len(plain) <= 100 else ""
+    plain = _ORNAMENT.sub("", plain) if len(plain) <= 100 else ""
+    return f"-{plain[1:-1]}" if plain.startswith("(") and plain.endswith(")") else plain  # as accountants do
 
 
 def _readings(digits: str) -> dict[str, float]:

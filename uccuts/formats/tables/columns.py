@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
+from typing import Any
 
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
@@ -61,6 +62,17 @@ _OTHER_SCALE = re.compile(
     r"\b([kgt]?wh?|kva|min(ute)?s?|s|sec(ond)?s?|d|days?|cents?|ct|thousands?|millions?|1?'?000s?)\b"
     r"|\b[km]\s?([$€£]|usd|eur|gbp)|[$€£][km]\b|¢"
 )
+_ONLY_A_UNIT = re.compile(
+    r"([-–/()\[\]%$€£²#.* ]|[kmg]w(\^?2)?h?|hours?|hrs?|h|min|periods?|p\.?u|usd|eur|gbp|start|stop)+",
+    re.IGNORECASE,
+)
+
+
+def are_units(row: Sequence[Any]) -> bool:
+    """Whether a row holds only units, such as 'MW' and '$/MWh'."""
+    filled = [cell for cell in row if cell is not None]
+    short = all(isinstance(cell, str) and len(cell) < 20 for cell in filled)
+    return short and all(_ONLY_A_UNIT.fullmatch(cell) for cell in filled)
 
 
 def spelling(text: str) -> str:

@@ -85,7 +85,7 @@ def _steps(labels: list[str]) -> list[float] | None:
 
 
 def _moment(label: str, day_first: bool) -> datetime:
-    from dateutil import parser
+    from dateutil import parser  # type: ignore[import-untyped, unused-ignore]
 
     text, midnights = re.subn(r"(?<![\d:])24:00", "00:00", label)
     try:
@@ -94,5 +94,7 @@ def _moment(label: str, day_first: bool) -> datetime:
         if re.search(r"\d:\d\d(\s*[ap]m)?\s*[-–]\s*\d\d?:\d\d", text, re.IGNORECASE):
             raise  # a span such as 01:00-02:00, whose end would be taken for a UTC offset
         with warnings.catch_warnings(action="ignore"):  # of zone names that it does not know
-            moment = parser.parse(text, datetime(2000, 1, 1), dayfirst=day_first and not text[:4].isdigit())
+            moment = parser.parse(
+                text, default=datetime(2000, 1, 1), dayfirst=day_first and not text[:4].isdigit()
+            )
     return moment.replace(tzinfo=moment.tzinfo or UTC) + timedelta(days=midnights)

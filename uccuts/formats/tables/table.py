@@ -49,13 +49,21 @@ class Table:
     ) -> None:
         self.kind, self.title, self.delimiter, self._frame = kind, title, delimiter, frame
         start = 0 if frame else find_header(kind, rows)[0]
-        self._header_label, header = rows[start] if rows else (1, [])
+        top: Row = rows[start] if rows else (1, [])
+        self._header_label, header = top
         self.rows = rows[start + 1 :]
         self.headers = {column: cells.text(cell) for column, cell in enumerate(header) if cell is not None}
+        if len(self.rows) > 1 and columns.are_units(self.rows[0][1]):
+            self._take_units(self.rows.pop(0)[1])
         self.known: dict[str, int] = {}
         self.others: dict[int, str] = {}
         self.neighbours: Sequence[Table] = ()  # the tables that were saved with it
         self._width = len(header)
+
+    def _take_units(self, units: Sequence[str | None]) -> None:
+        for column, unit in enumerate(units):
+            if unit and column in self.headers:
+                self.headers[column] += f" ({unit.strip('()[]')})"
 
     def name_columns(self, notes: Notes, reserved: Iterable[str] = ()) -> None:
         """Sort the columns into `known` and `others`. A `reserved` header, such as a bus, is never known."""

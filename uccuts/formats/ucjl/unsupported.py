@@ -9,7 +9,7 @@ ADDED_IN_05 = "it was added in UnitCommitment.jl 0.5, and versions 0.2 to 0.4 ar
 
 _SECTIONS = ("Branches", "Interfaces", "Virtual transactions", "Shunt devices")
 # Each key with the value at which it changes nothing.
-_KEYS = {
+_KEYS: dict[str, Any] = {
     "Base MVA": 100,
     "Investment cost weight": 1,
     "Investment cost ($)": 0,
