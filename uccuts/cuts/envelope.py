@@ -62,7 +62,7 @@ class Envelope:
         """
         low = np.asarray(min_output, dtype=float).min(axis=1)
         high = np.maximum(low, np.asarray(max_output, dtype=float).max(axis=1))
-        up, down = (np.minimum(np.asarray(ramp, dtype=float), high - low) for ramp in (ramp_up, ramp_down))
+        up, down = (np.clip(np.asarray(ramp, dtype=float), 0, high - low) for ramp in (ramp_up, ramp_down))
         start, stop = (np.clip(np.asarray(cap, dtype=float), low, high) for cap in (startup, shutdown))
         return cls(low, high, up, down, start, stop, np.maximum(1, np.asarray(min_up, dtype=np.int64)))
 

@@ -48,7 +48,7 @@ def lay(stencils: Iterable[Stencil], columns: Columns, starts: Ints | None = Non
         entries.append(
             (origins[..., None] + (np.asarray(stencil.blocks) * units * periods + offsets)).ravel()
         )
-        weights.append((np.zeros((*origins.shape, 1)) + stencil.weights).ravel())
+        weights.append((np.zeros((*origins.shape, 1)) + np.asarray(stencil.weights, float)).ravel())
         names.append(stencil.family)
         counts.append(origins.size)
         lengths.append(len(offsets))
