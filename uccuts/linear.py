@@ -94,10 +94,10 @@ class Builder:
     def __init__(self) -> None:
         self.offset = 0.0
         self.column_count = self.row_count = 0
-        self._blocks: list[tuple[str, Ints]] = []
+        self.blocks: list[tuple[str, Ints]] = []
         self._columns: list[NDArray] = [np.empty((4, 0))]
         self._sides: list[NDArray] = [np.empty((2, 0))]
-        self._entries: list[tuple[NDArray, ...]] = [(np.empty(0), np.empty(0, int), np.empty(0, int))]
+        self._entries: list[tuple[NDArray, ...]] = [(np.empty(0), *np.empty((2, 0), np.int32))]
 
     def columns(
         self,
@@ -112,7 +112,7 @@ class Builder:
         mask = np.asarray(where, dtype=bool)
         columns = _numbered(mask, self.column_count)
         self._columns.append(_gathered(mask, cost, lower, upper, integer))
-        self._blocks.append((name, columns))
+        self.blocks.append((name, columns))
         self.column_count += int(mask.sum())
         return columns
 
@@ -135,12 +135,14 @@ class Builder:
         """Add terms to rows that exist. Rows, coefficients and columns broadcast together."""
         self._entries += _entries(rows, terms)
 
+    def matrix(self, columns: int) -> sparse.csr_array:
+        value, row, column = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        return sparse.csr_array((value, (row, column)), shape=(self.row_count, columns))
+
     def model(self) -> Model:
         cost, lower, upper, integer = np.concatenate(self._columns, axis=1)
-        value, row, column = (np.concatenate(part) for part in zip(*self._entries, strict=True))
-        matrix = sparse.coo_array((value, (row, column)), shape=(self.row_count, self.column_count))
-        rows = Rows.of(matrix, *np.concatenate(self._sides, axis=1))
-        return Model(cost, lower, upper, integer.astype(bool), rows, self.offset, tuple(self._blocks))
+        rows = Rows.of(self.matrix(self.column_count), *np.concatenate(self._sides, axis=1))
+        return Model(cost, lower, upper, integer.astype(bool), rows, self.offset, tuple(self.blocks))
 
 
 def shifted(columns: Ints, periods: int) -> Ints:

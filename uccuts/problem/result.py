@@ -94,10 +94,18 @@ class Result:
         ]
         return pandas.DataFrame(rows, columns=["unit", "period", "on", "output", "reserve"])
 
-    def _schedule(self, instance: Instance) -> Schedule:
-        """The decisions as arrays. Raises InputError unless they fit the instance's names and periods."""
+    def _commitment(self, instance: Instance) -> fields.Bools:
+        """[unit, period]. Raises InputError unless it fits the instance's names and periods."""
         if not self.units and not self.renewables:
             raise InputError(f"the result holds no schedule (its status is {self.status})")
+        names, states = instance.unit_names, {name: unit.get("on") for name, unit in self.units.items()}
+        on = _table("units: on", states, names, instance.periods, False)
+        for g, t in np.argwhere((on != 0) & (on != 1))[:1]:
+            raise InputError(f"units: on: {names[g]!r}: period {t + 1}: expected 0 or 1, found {on[g, t]:g}")
+        return on.astype(bool)
+
+    def _schedule(self, instance: Instance) -> Schedule:
+        """The decisions as arrays. Raises InputError unless they fit the instance's names and periods."""
 
         def table(place: str, rows: Mapping[str, Any], names: Iterable[str], partial: bool = False) -> Any:
             return _table(place, rows, list(names), instance.periods, partial)
@@ -106,16 +114,13 @@ class Result:
             return table(f"{place}: {key}", {name: row.get(key) for name, row in rows.items()}, parts)
 
         names, products = instance.unit_names, [reserve.name for reserve in instance.reserves]
-        stores = [store.name for store in instance.storage]
-        on = part("units", self.units, "on", names)
-        for g, t in np.argwhere((on != 0) & (on != 1))[:1]:
-            raise InputError(f"units: on: {names[g]!r}: period {t + 1}: expected 0 or 1, found {on[g, t]:g}")
+        on, stores = self._commitment(instance), [store.name for store in instance.storage]
         held = [
             table(f"{name!r}: reserve", self.units[name].get("reserve", {}), products, True) for name in names
         ]
         flexible = (load.name for load in instance.price_sensitive_loads)
         return Schedule(
-            on=on.astype(bool),
+            on=on,
             output=part("units", self.units, "output", names),
             reserve=np.reshape(held, (len(names), len(products), instance.periods)).transpose(1, 0, 2),
             renewable=table("renewables", self.renewables, (unit.name for unit in instance.renewables)),

@@ -1,0 +1,8 @@
+"""Each rule of the problem, written once as solver-neutral rows."""
+
+from uccuts.formulation.assembly import Formulation, assemble, general
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.named import formulate
+from uccuts.formulation.system import System
+
+__all__ = ["Fleet", "Formulation", "System", "assemble", "formulate", "general"]

@@ -1,0 +1,90 @@
+"""A whole model, and the way between its columns and a schedule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uccuts import cuts
+from uccuts.formulation import tight
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.system import System, SystemColumns
+from uccuts.formulation.units import UnitColumns
+from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Model, values
+from uccuts.problem import Schedule
+
+
+@dataclass(frozen=True)
+class Formulation:
+    model: Model
+    fleet: Fleet
+    units: UnitColumns
+    parts: SystemColumns
+    unit_blocks: int  # how many of the model's blocks of columns belong to the units
+    limits: Ints  # the grid's limits that the model holds: they are its last rows
+    whole_grid: bool = False  # whether those are all of them
+    twins: Ints | None = None  # a label for each group, shared by those that the model treats alike
+    paper_cuts: bool = True  # whether (13)-(22) belong to it
+    other_cuts: Callable[[], cuts.Pool] | None = None  # a list of further cuts that belongs to it
+
+    def with_limits(self, limits: Ints) -> "Formulation":
+        """With the rows of those of these limits that it lacks."""
+        both = np.vstack([self.limits, limits])
+        firsts = np.unique(both, axis=0, return_index=True)[1]
+        new = both[np.sort(firsts[firsts >= len(self.limits)])]
+        model = self.model.with_rows(self.parts.line_rows(new))
+        return replace(self, model=model, limits=np.vstack([self.limits, new]))
+
+    @property
+    def lacks_limits(self) -> bool:
+        return self.parts.system.grid.has_limits and not self.whole_grid
+
+    def separator(self, selection: cuts.Selection = cuts.NODE) -> cuts.Separator:
+        return cuts.Separator(self.fleet.envelope(), self.units.for_cuts, self.twins, selection)
+
+    def pool(self) -> cuts.Pool:
+        """Every cut that is listed in advance."""
+        paper = [cuts.pool(self.fleet.envelope(), self.units.for_cuts)] if self.paper_cuts else []
+        return cuts.Pool.stack(paper + ([self.other_cuts()] if self.other_cuts else []))
+
+    def counts(self, point: Floats) -> Ints:
+        """[group, period]: how many units are on."""
+        return values(point, self.units.on).round().astype(np.int64)
+
+    def schedule(self, point: Floats) -> Schedule | None:
+        """The point as a schedule, unless it leaves open which units of a group run."""
+        counts, size, group = self.counts(point), self.fleet.count[:, None], self.fleet.group_of
+        if (counts % size).any():
+            return None
+        share = (counts > 0) / size
+        parts, point = self.parts, np.clip(point, self.model.lower, self.model.upper) + 0.0
+        others = (parts.renewable, parts.storage.charge, parts.storage.discharge, parts.served, parts.shed)
+        return Schedule(
+            (counts > 0)[group],
+            (self.units.output_at(point) * share)[group],
+            (values(point, self.units.reserve) * share)[:, group],
+            *(values(point, columns) for columns in others),
+        )
+
+    def start(self, on: Bools) -> Floats:
+        """A point that holds the real units' commitment, and NaN for all that follows from it."""
+        counts, point = np.zeros(self.units.on.shape), np.full(len(self.model.cost), np.nan)
+        np.add.at(counts, self.fleet.group_of, on)
+        present = self.units.on != ABSENT
+        point[self.units.on[present]] = counts[present]
+        return point
+
+
+def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitColumns]) -> Formulation:
+    """The units within the system, with no line limits yet."""
+    builder = Builder()
+    units = add_units(builder)
+    unit_blocks = len(builder.blocks)
+    parts = system.add_to(builder, fleet, units)
+    return Formulation(builder.model(), fleet, units, parts, unit_blocks, system.grid.watched[:0])
+
+
+def general(system: System, fleet: Fleet) -> Formulation:
+    """Our tightest model of these units, with the line limits that have mattered so far."""
+    formulation = assemble(system, fleet, lambda builder: tight.add_units(builder, fleet, system.reserve > 0))
+    return formulation.with_limits(system.grid.watched)

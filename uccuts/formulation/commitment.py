@@ -1,0 +1,79 @@
+"""When units run: three binaries, with the rows of Rajan and Takriti (2005). A group's columns are counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uccuts.formulation.fleet import FREE, OFF, ON, SLACK, Fleet
+from uccuts.linear import ABSENT, Bools, Builder, Ints, shifted
+
+
+@dataclass(frozen=True)
+class Commitment:
+    on: Ints
+    start: Ints
+    stop: Ints  # in the first period off
+
+
+def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
+    count, before = fleet.count[:, None], fleet.before[:, None]
+    may_on, may_off = ~fleet.must_off, ~fleet.must_on
+    may_start = may_on & _previous(may_off, before == OFF) & (fleet.start_cap >= fleet.low - SLACK)
+    may_stop = may_off & _previous(may_on & (fleet.stop_cap >= fleet.low - SLACK), before == ON)
+    open_now = may_on & may_off
+    changing = open_now | _previous(open_now, before < FREE)
+    on = builder.columns("on", may_on, count * fleet.must_on, count, fleet.cost_at(fleet.low), open_now)
+    start = builder.columns("start", may_start, 0, count, fleet.start_cost, changing)
+    stop = builder.columns("stop", may_stop, 0, count, fleet.stop_cost[:, None], changing)
+
+    builder.rows(fleet.must_on & fleet.must_off, [], lower=1)  # no schedule can meet both
+    steady = (fleet.must_on & _previous(fleet.must_on, before == ON)) | (
+        fleet.must_off & _previous(fleet.must_off, before == OFF)
+    )
+    first = np.arange(fleet.periods) == 0
+    was_on = count * (first & (before == ON))
+    terms = [(1, on), (-1, shifted(on, -1)), (-1, start), (1, stop)]
+    builder.rows(~steady & ~(first & (before == FREE)), terms, was_on, was_on)
+    _add_window(builder, start, fleet.min_up, -1, on, np.zeros_like(count))
+    _add_window(builder, stop, fleet.min_down, 1, on, count)
+    _add_restarts(builder, fleet, start, stop)
+    return Commitment(on, start, stop)
+
+
+def _previous(mask: Bools, first: Bools) -> Bools:
+    return np.hstack([first, mask[:, :-1]])
+
+
+def _add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints, limit: Ints) -> None:
+    """The events of the last `length` periods + sign × on <= limit."""
+    t = np.arange(events.shape[1])
+    latest = np.maximum.accumulate(np.where(events != ABSENT, t, -len(t)), axis=1)
+    rows = builder.rows(t - latest < length[:, None], [(sign, on)], upper=limit)
+    for back in range(length.max(initial=0)):
+        groups = length > back
+        builder.add(rows[groups], [(1, shifted(events[groups], -back))])
+
+
+def _add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:
+    """A start that is matched with a recent stop earns a discount (Knueven, Ostrowski and Watson 2020)."""
+    cheaper = fleet.restart_cost < fleet.start_cost.max(axis=1, keepdims=True, initial=0)
+    found = [np.empty((3, 0), int)]
+    for off in np.flatnonzero(cheaper.any(axis=0)):
+        groups = np.flatnonzero(cheaper[:, off])
+        possible = (start[groups] != ABSENT) & (shifted(stop[groups], -off) != ABSENT)
+        pays = (fleet.restart_cost[groups, off, None] < fleet.start_cost[groups]) & (
+            off <= fleet.restart_reach[groups]
+        )
+        g, t = np.nonzero(possible & pays)
+        found.append(np.stack([groups[g], t, t - off]))
+    g, t, stopped = np.hstack(found)
+    discount = fleet.restart_cost[g, t - stopped] - fleet.start_cost[g, t]
+    pairs = builder.columns("restart", np.ones(len(g), bool), 0, fleet.count[g], discount)
+    # Where a short pause costs more than a longer one, one stop may serve several starts.
+    allowed = np.arange(1, fleet.periods) > fleet.min_down[:, None]
+    shared = ((np.diff(fleet.restart_cost) < 0) & allowed).any(axis=1)[g]
+    builder.rows(shared, [(1, pairs), (-1, stop[g, stopped])], upper=0)
+    for events, period, matched in ((start, t, pairs), (stop, stopped, np.where(shared, ABSENT, pairs))):
+        used = np.zeros(events.shape, bool)
+        used[g, period] = True
+        builder.add(builder.rows(used, [(-1, events)], upper=0)[g, period], [(1, matched)])

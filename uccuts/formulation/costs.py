@@ -1,0 +1,65 @@
+"""One unit's costs, in the form that `Fleet` holds them."""
+
+from typing import Any
+
+import numpy as np
+
+from uccuts.linear import Floats
+from uccuts.problem import Unit
+from uccuts.problem.unit import MW_ROUNDING
+
+
+def production(unit: Unit, tangents: int) -> dict[str, Floats]:
+    """The convex cost of a period on. Each array has one row, or one for each period."""
+    points = [value for point in unit.cost_curve for value in (point.mw, point.cost)]
+    table = np.atleast_2d(np.stack(np.broadcast_arrays(unit.min_output, unit.max_output, *points), axis=-1))
+    least, most = table[:, :1], table[:, 1:2]
+    if unit.cost_curve:
+        knots, slopes, first = _curve(table[:, 2::2], table[:, 3::2], least, most)
+    else:
+        touching = least + (most - least) * np.linspace(0, 1, tangents if unit.quadratic_cost else 1)
+        knots = np.hstack([least, (touching[:, 1:] + touching[:, :-1]) / 2, most])
+        slopes, first = 2 * unit.quadratic_cost * touching, unit.quadratic_cost * least**2
+    first = first + unit.fixed_cost + unit.linear_cost * least
+    return {"knots": knots, "slopes": slopes + unit.linear_cost, "first_cost": first}
+
+
+def _curve(mw: Floats, cost: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
+    if mw.shape[1] == 1:
+        return np.hstack([least, most]), np.zeros_like(least), cost
+    widths = np.diff(mw)
+    slopes = np.diff(cost) / np.maximum(widths, MW_ROUNDING)
+    wide = widths > MW_ROUNDING
+    first = cost[:, :1] + (slopes * wide * np.diff(np.minimum(mw, least))).sum(axis=1, keepdims=True)
+    # Each slope falls to the least that follows it: a dip through rounding must not raise a bound.
+    steepest = np.where(wide, slopes, -np.inf).max(axis=1, keepdims=True)
+    slopes = np.where(wide, slopes, np.where(np.isfinite(steepest), steepest, 0.0))
+    slopes = np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
+    inner = np.maximum.accumulate(np.clip(mw[:, 1:-1], least, most), axis=1)
+    return np.hstack([least, inner, most]), slopes, first
+
+
+def starts(unit: Unit, rules: str, periods: int) -> dict[str, Any]:
+    """A start pays `start_cost`, or `restart_cost` after an earlier stop if that is less."""
+    lags = np.array([category.lag for category in unit.startup_costs] or [0])
+    prices = np.array([category.cost for category in unit.startup_costs] or [unit.startup_cost])
+    t, status = np.arange(periods), unit.initial_status or 0
+
+    def after(time_off: Any) -> Floats:
+        category = np.searchsorted(lags, time_off, side="right") - 1
+        return prices[np.maximum(category, 0) if rules == "uccuts" else category]  # -1 is the coldest
+
+    longest = t + max(0, -status) if status else np.full(periods, lags[-1])
+    start, reach = after(longest), np.full(periods, periods)
+    if rules == "pglib-uc" and status:
+        # Before the period that equals the next lag, its equation 7 alone decides if a category is allowed.
+        start = after(np.maximum(longest, lags[0]))
+        needs_stop = np.searchsorted(lags[1:], t + 1, side="right")
+        start, reach = np.maximum(start, prices[needs_stop]), np.append(0, lags[1:] - 1)[needs_stop]
+    elif status > 0 and rules != "uccuts":
+        start = np.full(periods, prices[-1]) if lags[0] > max(unit.min_down, 1) else start
+    restart = after(t)
+    restart[t < max(unit.min_down, 1)] = prices[-1]
+    if status > 0:
+        start[t < max(unit.min_down, 1)] = prices[-1]  # it cannot start yet
+    return {"start_cost": start, "restart_cost": restart, "restart_reach": reach}

@@ -1,0 +1,50 @@
+"""Stores of energy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uccuts.linear import Builder, Floats, Ints, shifted
+from uccuts.problem import Instance
+from uccuts.problem.fields import by_period
+
+
+@dataclass(frozen=True)
+class StorageColumns:
+    """Columns by [store, period]. A rate has a binary only where it needs one."""
+
+    charge: Ints
+    discharge: Ints
+    charging: Ints
+    discharging: Ints
+    balance: Ints  # rows
+
+
+def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
+    def series(field: str, default: float = np.inf) -> Floats:
+        return by_period((getattr(store, field) for store in instance.storage), instance.periods, default)
+
+    def add_rate(name: str) -> tuple[Ints, Ints]:
+        least, most = series(f"min_{name}"), series(f"max_{name}")
+        rate = builder.columns(name, everywhere, 0, most, series(f"{name}_cost"))
+        switched = exclusive | (least > 0)
+        active = builder.columns(f"{name}_on", switched, 0, 1, integer=True)
+        builder.rows(switched, [(1, rate), (-most, active)], upper=0)
+        builder.rows(least > 0, [(1, rate), (-least, active)], lower=0)
+        return rate, active
+
+    exclusive = series("simultaneous") == 0
+    everywhere, t = np.ones_like(exclusive), np.arange(instance.periods)
+    (charge, charging), (discharge, discharging) = add_rate("charge"), add_rate("discharge")
+    builder.rows(exclusive, [(1, charging), (1, discharging)], upper=1)
+    level = builder.columns("level", everywhere, series("min_level"), series("max_level"))
+    least, most = series("min_final_level", -np.inf), series("max_final_level")
+    builder.rows((t == t[-1]) & (np.isfinite(least) | np.isfinite(most)), [(1, level)], least, most)
+    kept, hours = 1 - series("loss"), instance.step_minutes / 60
+    carried = kept * series("initial_level") * (t == 0)
+    flows = [
+        (-hours * series("charge_efficiency"), charge),
+        (hours / series("discharge_efficiency"), discharge),
+    ]
+    balance = builder.rows(everywhere, [(1, level), (-kept, shifted(level, -1)), *flows], carried, carried)
+    return StorageColumns(charge, discharge, charging, discharging, balance)

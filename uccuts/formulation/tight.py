@@ -1,0 +1,72 @@
+"""The general model of a unit: every rule of every format, as tightly as we know how.
+
+It follows Knueven, Ostrowski and Watson (2020), and extends their start-up and shut-down trajectories to each
+piece of the cost and to the ramps. For a group of several units the rows are sums, and so a relaxation.
+"""
+
+import numpy as np
+
+from uccuts.formulation.commitment import Commitment, add_commitment
+from uccuts.formulation.fleet import SLACK, Fleet
+from uccuts.formulation.trajectories import Trajectories
+from uccuts.formulation.units import UnitColumns
+from uccuts.linear import ABSENT, Bools, Builder, Ints, Term, shifted
+
+
+def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools) -> UnitColumns:
+    """`reserve_needed` is by [product, period]."""
+    return add_output(builder, fleet, add_commitment(builder, fleet), reserve_needed)
+
+
+def add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
+    trajectories = Trajectories(builder, fleet, commitment)
+    may_run, room = commitment.on != ABSENT, fleet.high - fleet.low
+    offered = reserve_needed[:, None] & fleet.eligible.T[..., None] & may_run & (room > SLACK)
+    reserve = builder.columns("reserve", offered, 0, fleet.count[:, None] * room)
+    has_reserve = offered.any(axis=0)
+    covered = has_reserve & ~trajectories.stops_slowly & (fleet.top >= fleet.high)
+    above = _add_pieces(builder, fleet, trajectories, may_run, covered)
+    trajectories.limit(has_reserve, [(1, above), (1, reserve)], fleet.low, room, with_reserve=True)
+    units = UnitColumns(commitment.on, above, fleet.low, reserve)
+    _add_ramps(fleet, commitment, trajectories, units)
+    return units
+
+
+def _add_pieces(
+    builder: Builder, fleet: Fleet, trajectories: Trajectories, may_run: Bools, covered: Bools
+) -> Ints:
+    """Output above the minimum, as a sum over the pieces of its cost. `covered` output has its limit already."""
+    count = fleet.count[:, None]
+    knots = np.moveaxis(np.clip(fleet.knots, fleet.low[..., None], fleet.top[..., None]), -1, 0)
+    widths, slopes = np.diff(knots, axis=0), np.moveaxis(fleet.slopes, -1, 0)
+    used = (widths > SLACK) & may_run
+    single, several = used.sum(axis=0) == 1, used.sum(axis=0) > 1
+    room = fleet.top - fleet.low
+    above = builder.columns("output", single | several, 0, count * room, single * (slopes * used).sum(axis=0))
+    trajectories.limit(single & trajectories.unsettled & ~covered, [(1, above)], fleet.low, room)
+    pieces = builder.columns("piece", used & several, 0, count * widths, slopes)
+    builder.rows(several, [(1, pieces), (-1, above)], 0, 0)
+    for piece, origin, width in zip(pieces, knots, widths, strict=False):
+        trajectories.limit((piece != ABSENT) & trajectories.unsettled, [(1, piece)], origin, width)
+    return above
+
+
+def _add_ramps(fleet: Fleet, commitment: Commitment, trajectories: Trajectories, units: UnitColumns) -> None:
+    """The ramp up from the period before, and its mirror image, the ramp down to the period after."""
+    step = fleet.low - np.roll(fleet.low, 1, axis=1)
+    falls = bool(fleet.reserve_ramps_down.any())
+    stop_cap = fleet.stop_reserve_cap if falls else fleet.stop_cap
+    for side, ramp, event, cap, with_reserve in (
+        (-1, fleet.ramp_up - step, commitment.start, fleet.start_cap, True),
+        (1, np.roll(fleet.ramp_down + step, -1, axis=1), shifted(commitment.stop, 1), stop_cap, falls),
+    ):
+        with_reserve &= bool((units.reserve != ABSENT).any())
+        room = (fleet.high if with_reserve else fleet.top) - fleet.low
+        binds = (units.on != ABSENT) & (shifted(units.on, side) != ABSENT) & (ramp < room - SLACK)
+        width, deficit = np.maximum(ramp, 0), np.minimum(ramp, 0)
+        leap = np.maximum(
+            np.minimum(cap - fleet.low, room) - width, 0
+        )  # what a start or stop adds to the ramp
+        terms: list[Term] = [(1, units.above), (-1, shifted(units.above, side))]
+        terms += [(-deficit, units.on), (deficit - leap, event), (int(with_reserve), units.reserve)]
+        trajectories.limit(binds, terms, fleet.low, width, with_reserve)

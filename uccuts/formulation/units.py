@@ -1,0 +1,27 @@
+"""What a formulation of the units hands to the rest of the model."""
+
+from dataclasses import dataclass
+
+from uccuts import cuts
+from uccuts.linear import Floats, Ints, Term, values
+
+
+@dataclass(frozen=True)
+class UnitColumns:
+    """Columns by [group, period]. Each stands for the sum over its group."""
+
+    on: Ints
+    above: Ints  # output above base × on
+    base: Floats
+    reserve: Ints  # [product, group, period]
+
+    @property
+    def output(self) -> list[Term]:
+        return [(self.base, self.on), (1.0, self.above)]
+
+    @property
+    def for_cuts(self) -> cuts.Columns:
+        return cuts.Columns(self.above, self.on, self.base)
+
+    def output_at(self, point: Floats) -> Floats:
+        return self.base * values(point, self.on).round() + values(point, self.above)

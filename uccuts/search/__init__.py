@@ -1,0 +1,60 @@
+"""From an instance to a result."""
+
+from collections.abc import Callable
+
+from uccuts.errors import InputError
+from uccuts.formats.output import AnyPath
+from uccuts.formulation import formulate
+from uccuts.options import Options
+from uccuts.problem import Instance, Progress, Result, history
+from uccuts.search.bounding import LpBound, lp_bound
+from uccuts.search.running import run
+from uccuts.search.workers import abandoned
+
+__all__ = ["LpBound", "abandoned", "export", "lp_bound", "run", "solve"]
+
+
+def solve(
+    instance: Instance,
+    *,
+    formulation: str = "auto",
+    solver: str = "auto",
+    cuts: str | None = None,
+    time_limit: float | None = None,
+    gap: float = 1e-4,
+    threads: int | None = None,
+    seed: int = 0,
+    traditional: bool = False,
+    bare: bool = False,
+    prices: bool = True,
+    verbose: bool = False,
+    after: Result | None = None,
+    start: Result | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Result:
+    """Find a verified schedule and a proven bound. The arguments are the flags of `ucsolve solve`.
+
+    `after` gives the units their history from an earlier result, and `start` gives the search its first
+    schedule. `progress` is called several times a second. Ctrl-C returns the best so far, as "interrupted".
+    Raises InputError for invalid data or options, and SolverError if the solver cannot be used.
+    """
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, such as uccuts.read gives, found {type(instance).__name__}")
+    for name, earlier in (("after", after), ("start", start)):
+        if not isinstance(earlier, Result | None):
+            raise InputError(f"{name}: expected a Result, such as uccuts.read_result gives")
+    options = Options(
+        formulation, solver, cuts, time_limit, gap, threads, seed, traditional, bare, prices, verbose
+    )
+    instance = instance if after is None else history.after(instance, after)
+    instance._warn_of_oddities()
+    return run(instance, options, start=start, progress=progress)
+
+
+def export(instance: Instance, options: Options, path: AnyPath) -> dict[str, int]:
+    """Write the whole model, without its cuts, and return its size."""
+    from uccuts.solvers.export import write_model
+
+    model = formulate(instance, options.formulation).model
+    write_model(model, path)
+    return model.size

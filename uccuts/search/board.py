@@ -1,0 +1,122 @@
+"""What a solve knows so far. All threads write here, and only verified schedules get in."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Lock
+
+from uccuts.errors import SolverError
+from uccuts.problem import Instance, Progress, Schedule
+from uccuts.problem.result import relative_gap
+from uccuts.verify import Verdict, Verifier
+
+PRECISION = 1e-7  # the relative error that a solver's tolerances leave in a cost or a bound
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    schedule: Schedule
+    verdict: Verdict
+
+
+class Board:
+    def __init__(self, instance: Instance, gap: float, began: float) -> None:
+        self.instance, self.gap, self.began = instance, gap, began
+        self.best: Incumbent | None = None
+        self.cost, self.bound = math.inf, -math.inf  # an infinite bound proves that there is no schedule
+        self.phase = "building"
+        self.nodes = 0
+        self.size: dict[str, int] = {}
+        self.reason: str | None = None
+        self.notes: list[str] = []
+        self.methods: list[str] = []
+        self.cuts: Counter[str] = Counter()
+        self.timings: dict[str, float] = {}
+        self.trace: list[tuple[float, float | None, float | None]] = []
+        self._lock = Lock()
+
+    @cached_property
+    def verifier(self) -> Verifier:
+        return Verifier(self.instance)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.began
+
+    @property
+    def scale(self) -> float:
+        """What the gap is relative to."""
+        return max(1.0, abs(next((value for value in (self.cost, self.bound) if math.isfinite(value)), 1.0)))
+
+    @property
+    def target(self) -> float:
+        """The bound that would end the search."""
+        return self.cost - self.gap * self.scale
+
+    @property
+    def closed(self) -> bool:
+        return self.bound >= self.target - (0 if self.gap > PRECISION else PRECISION * self.scale)
+
+    def offer(self, schedule: Schedule, ties: bool = False) -> bool:
+        """Keep the schedule if it is valid and the cheapest so far. Returns whether it is valid."""
+        verdict = self.verifier.check(schedule)
+        with self._lock:
+            if verdict.ok and verdict.cost < self.cost + ties * 1e-11 * self.scale:
+                self.best, self.cost = Incumbent(schedule, verdict), verdict.cost
+                self._record()
+        return verdict.ok
+
+    def prove(self, bound: float) -> None:
+        """No schedule of the whole problem costs less than this."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = float(bound)
+                self._record()
+
+    def check_consistency(self) -> None:
+        if self.bound > self.cost + 10 * PRECISION * self.scale:
+            raise SolverError(
+                f"the solver proved a bound of {self.bound:.10g}, yet a verified schedule costs {self.cost:.10g}; "
+                "the data may be badly scaled, so try another solver"
+            )
+
+    def count(self, nodes: int = 0, cuts: Mapping[str, int] | None = None) -> None:
+        with self._lock:
+            self.nodes += nodes
+            self.cuts += Counter(cuts)
+
+    def tell(self, method: str) -> None:
+        """Add a step to the account of how the answer was found."""
+        if method not in self.methods:
+            self.methods.append(method)
+
+    def spend(self, phase: str, seconds: float) -> None:
+        with self._lock:
+            self.timings[phase] = self.timings.get(phase, 0.0) + seconds
+
+    @contextmanager
+    def during(self, phase: str) -> Iterator[None]:
+        self.phase, began = phase, time.monotonic()
+        try:
+            yield
+        finally:
+            self.spend(phase, time.monotonic() - began)
+
+    def progress(self, phase: str | None = None) -> Progress:
+        cost, bound = (v if math.isfinite(v) else None for v in (self.cost, min(self.bound, self.cost)))
+        return Progress(phase or self.phase, self.seconds, cost, bound, relative_gap(cost, bound))
+
+    def _record(self) -> None:
+        now = self.progress()
+        # A bound may rise thousands of times: keep a point for each few percent of the time.
+        if (
+            len(self.trace) > 1
+            and self.trace[-2][1] == now.objective
+            and now.seconds < 1.03 * self.trace[-2][0]
+        ):
+            self.trace.pop()
+        self.trace.append((round(now.seconds, 3), now.objective, now.bound))

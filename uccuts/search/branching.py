@@ -1,0 +1,121 @@
+"""Branch-and-cut on one formulation, with its cuts and with the line limits that it turns out to need."""
+
+import math
+from dataclasses import dataclass, replace
+
+from uccuts import cuts
+from uccuts.formulation import Formulation
+from uccuts.linear import Floats, Rows
+from uccuts.search import twins
+from uccuts.search.dispatch import dispatch
+from uccuts.search.job import Job
+from uccuts.search.relaxation import Relaxation, cut_rounds
+from uccuts.solvers.base import Outcome, Search
+
+ROOT_GAIN = 1e-7  # the relative rise of the bound for which another round of cuts is worth its time
+
+
+@dataclass(frozen=True)
+class Plan:
+    cuts: str = "none"
+    gap: float = 0.0
+    # No schedule that the formulation leaves out costs less than this. Its bounds count up to here.
+    outside: float = -math.inf
+    cutoff: float = math.inf
+    warm: bool = True  # start from the best schedule
+    node_limit: int | None = None
+
+
+def branch_and_cut(job: Job, formulation: Formulation, plan: Plan) -> Outcome:
+    """Schedules and bounds go to the board as they are found."""
+    return _Tree(job, formulation, plan).grow()
+
+
+class _Tree:
+    def __init__(self, job: Job, formulation: Formulation, plan: Plan) -> None:
+        self.job, self.formulation, self.plan = job, formulation, plan
+        self.separator: cuts.Separator | None = None
+        self.pool: cuts.Pool | None = None
+        self.root_cuts = Rows.stack()
+        self.misled = False  # whether the solver holds a solution that breaks a line limit
+        self.seen = math.inf
+
+    def grow(self) -> Outcome:
+        self._prepare_cuts()
+        outcome = self._search()
+        while self.misled and not self.job.over:
+            held = len(self.formulation.limits)
+            self.formulation = self.formulation.with_limits(self.job.system.grid.watched)
+            if len(self.formulation.limits) == held:
+                break
+            outcome = self._search()
+        if self.separator:
+            self.job.board.count(cuts=self.separator.counts)
+        return outcome
+
+    def _prepare_cuts(self) -> None:
+        job, formulation, mode = self.job, self.formulation, self.plan.cuts
+        if mode == "pool":
+            self.pool = formulation.pool()
+        elif mode != "none":
+            if formulation.paper_cuts:
+                self.separator = formulation.separator(cuts.NODE if mode == "callback" else cuts.EXHAUSTIVE)
+            self.pool = formulation.other_cuts() if formulation.other_cuts else None
+        at_root = mode == "root" or (mode != "none" and not job.solver.has_callbacks)
+        if not (at_root or formulation.lacks_limits):
+            return
+        share = job.limited(job.settings.seconds_left() / 2)
+        relaxation = Relaxation(job.solver, formulation, share.settings)
+        sources = (self.separator, self.pool) if at_root else (None, None)
+        rounds = cut_rounds(relaxation, *sources, self._prove, ROOT_GAIN)
+        self.formulation, self.root_cuts = relaxation.formulation, rounds.binding
+        if at_root:
+            job.board.count(cuts=rounds.counts)
+            self.separator = self.pool = None
+
+    def _search(self) -> Outcome:
+        job, formulation, plan, board = self.job, self.formulation, self.plan, self.job.board
+        self.misled, self.seen = False, math.inf
+        model = formulation.model.with_rows(self.root_cuts)
+        search = Search(
+            model,
+            plan.gap,
+            start=formulation.start(board.best.schedule.on) if board.best and plan.warm else None,
+            cutoff=plan.cutoff,
+            node_limit=plan.node_limit,
+            separator=self.separator,
+            pool=self.pool.rows if self.pool and len(self.pool.rows) else None,
+            lazy=self._line_rows if formulation.lacks_limits and job.solver.has_callbacks else None,
+            found=self._take,
+            proved=self._prove,
+        )
+        if plan.outside > -math.inf:
+            board.size = formulation.model.size
+        outcome = job.solver.search(search, job.limited(until=lambda: self.misled).settings)
+        if outcome.point is not None:
+            self._take(outcome.point)
+        self._prove(plan.cutoff if outcome.verdict == "infeasible" else outcome.bound)
+        board.count(outcome.nodes, {"pool": outcome.pool_cuts})
+        if outcome.cut_seconds:
+            board.spend("cuts", outcome.cut_seconds)
+        return replace(outcome, verdict="stopped") if self.misled else outcome
+
+    def _line_rows(self, point: Floats) -> Rows:
+        parts = self.formulation.parts
+        return parts.line_rows(parts.violated_limits(point))
+
+    def _prove(self, bound: float) -> None:
+        self.job.board.prove(min(bound, self.plan.outside))
+
+    def _take(self, point: Floats) -> None:
+        job, formulation = self.job, self.formulation
+        cost = float(formulation.model.cost @ point) + formulation.model.offset
+        if cost >= self.seen:
+            return
+        self.seen = cost
+        if formulation.lacks_limits and not job.solver.has_callbacks:
+            violated = formulation.parts.violated_limits(point)
+            self.misled |= len(formulation.with_limits(violated).limits) > len(formulation.limits)
+        schedule = None if self.misled else formulation.schedule(point)
+        if cost < job.board.cost and not (schedule and job.board.offer(schedule)):
+            dispatch(job, twins.assign(formulation.fleet, formulation.counts(point)))
