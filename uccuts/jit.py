@@ -40,9 +40,9 @@ def compiling() -> bool:
 class Kernel(Generic[P, R]):
     """A function compiled by numba on its first call. It may call other kernels, but not itself."""
 
-    def __init__(self, function: Callable[P, R]) -> None:
+    def __init__(self, function: Callable[P, R], **options: Any) -> None:
         assert isinstance(function, FunctionType)
-        self.py_func = function
+        self.py_func, self._options = function, options
         self.file = Path(inspect.getfile(function))
         self._source = self.file.read_bytes()  # now, as the file may change while the process runs
         update_wrapper(self, function)
@@ -60,7 +60,7 @@ class Kernel(Generic[P, R]):
     @cached_property
     def stamp(self) -> bytes:
         """A digest of all that the machine code depends on: source, callees and constants."""
-        digest = hashlib.sha256(self._source)
+        digest = hashlib.sha256(self._source + repr(self._options).encode())
         for _, value in self._uses():
             if isinstance(value, Kernel):
                 digest.update(value.stamp)
@@ -88,14 +88,20 @@ class Kernel(Generic[P, R]):
     def _dispatcher(self) -> Any:
         import numba
 
-        dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True)(self.py_func)
+        dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **self._options)(self.py_func)
         if dispatcher is not self.py_func:  # as it is under NUMBA_DISABLE_JIT
             dispatcher._cache = cache = _Cache(self, dispatcher)
             dispatcher.compile = cache.compile
         return dispatcher
 
 
-kernel = Kernel
+def kernel(function: Callable[P, R]) -> Kernel[P, R]:
+    return Kernel(function)
+
+
+def inlined(function: Callable[P, R]) -> Kernel[P, R]:
+    """A kernel for inner loops: its calls cost nothing, but it can neither create nor return an array."""
+    return Kernel(function, forceinline=True, _nrt=False)
 
 
 class _Cache:

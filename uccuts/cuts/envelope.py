@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uccuts.jit import kernel
+from uccuts.jit import inlined
 from uccuts.linear import Floats, Ints
 
 
@@ -25,7 +25,7 @@ class Limits(NamedTuple):
     span: int  # the largest k with F + k RU < Cmax
 
 
-@kernel
+@inlined
 def limits_of(row: Floats) -> Limits:
     """A row of `Envelope.table`, with names."""
     return Limits(

@@ -9,20 +9,20 @@ import numpy as np
 from uccuts.cuts.envelope import Limits, limits_of
 from uccuts.cuts.output_bounds import output_row, separate_output
 from uccuts.cuts.ramp_bounds import ramp_row, separate_ramp
-from uccuts.jit import kernel
+from uccuts.jit import inlined, kernel
 from uccuts.linear import ABSENT, Bools, Floats, Ints
 
 FAMILIES = tuple(f"({number})" for number in range(13, 23))
 NOISE = 1e-9  # MW: a smaller excess or coefficient is rounding error
 
 
-@kernel
+@inlined
 def radius(unit: Limits) -> int:
     """No cut at period t names a period further from t."""
     return max(unit.reach + 1, unit.span)
 
 
-@kernel
+@inlined
 def is_calm(unit: Limits, x: Floats, y: Floats, t: int) -> bool:
     """Whether y is unchanged at t, and x keeps to its limit and its ramp.
 
@@ -32,7 +32,7 @@ def is_calm(unit: Limits, x: Floats, y: Floats, t: int) -> bool:
     return y[t] == y[before] and max(x[t] - unit.high * y[t], x[t] - x[before] - unit.up * y[t]) <= NOISE
 
 
-@kernel
+@inlined
 def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Ints) -> None:
     """Fill in [kind, period]. Of equally violated families, the one with the lowest number wins."""
     periods, near = len(y), radius(unit)
@@ -60,7 +60,7 @@ def score_fleet(table: Floats, x: Floats, y: Floats, lags: Bools, scores: Floats
             score_unit(unit, x[g, ::step], y[g, ::step], lags, scores[g, side], families[g, side])
 
 
-@kernel
+@inlined
 def best_row(family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools, rhs: Floats) -> int:
     """Add the most violated row's right-hand side to `rhs`. Return its k, or 0 if it has no x[t-k]."""
     if family < 19:

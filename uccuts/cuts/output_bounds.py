@@ -13,11 +13,11 @@ any subset of the first L of those lags, or a longer interval with at most one h
 from math import inf
 
 from uccuts.cuts.envelope import Limits
-from uccuts.jit import kernel
+from uccuts.jit import inlined
 from uccuts.linear import Bools, Floats
 
 
-@kernel
+@inlined
 def output_row(family: int, unit: Limits, t: int, lift: float, lags: Bools, rhs: Floats) -> None:
     """Add the right-hand side's coefficients of y to `rhs`. `lags[s]` says whether s is in S."""
     if family == 17:
@@ -30,7 +30,7 @@ def output_row(family: int, unit: Limits, t: int, lift: float, lags: Bools, rhs:
     subtract_starts(unit, t, unit.high, lags, rhs)
 
 
-@kernel
+@inlined
 def subtract_starts(unit: Limits, t: int, top: float, lags: Bools, rhs: Floats) -> None:
     """A start s periods ago lowers the bound from `top` to SU + s RU."""
     for s in range(len(lags)):
@@ -40,20 +40,20 @@ def subtract_starts(unit: Limits, t: int, top: float, lags: Bools, rhs: Floats) 
             rhs[t - s - 1] += weight
 
 
-@kernel
+@inlined
 def start_term(unit: Limits, y: Floats, t: int, top: float, s: int) -> float:
     """What having s in S adds to the violation."""
     return (top - unit.start - s * unit.up) * (y[t - s] - y[t - s - 1])
 
 
-@kernel
+@inlined
 def largest_lift(family: int, unit: Limits) -> float:
     if family == 15:
         return max(0.0, min(unit.high, unit.start + (unit.min_up - 1) * unit.up) - unit.stop)
     return min(unit.high - unit.start, unit.min_up * unit.up) if family == 17 else 0.0
 
 
-@kernel
+@inlined
 def best_subset(unit: Limits, y: Floats, t: int, first: int, lags: Bools) -> tuple[float, int]:
     """Propositions 1, 3 and 5: the largest D, which takes every positive term, and the length of `lags`."""
     gain, size = 0.0, min(unit.reach + 1, t, first + unit.min_up)
@@ -65,7 +65,7 @@ def best_subset(unit: Limits, y: Floats, t: int, first: int, lags: Bools) -> tup
     return gain, size
 
 
-@kernel
+@inlined
 def best_interval(unit: Limits, y: Floats, t: int, first: int) -> tuple[float, int, int, int]:
     """Propositions 2, 4 and 6: the largest D over S = [first, alpha] + [beta, s_max], and those three.
 
@@ -86,7 +86,7 @@ def best_interval(unit: Limits, y: Floats, t: int, first: int) -> tuple[float, i
     return best
 
 
-@kernel
+@inlined
 def separate_output(
     family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools
 ) -> tuple[float, float, int]:

@@ -14,11 +14,11 @@ from math import inf
 
 from uccuts.cuts.envelope import Limits
 from uccuts.cuts.output_bounds import start_term, subtract_starts
-from uccuts.jit import kernel
+from uccuts.jit import inlined
 from uccuts.linear import Bools, Floats
 
 
-@kernel
+@inlined
 def ramp_row(family: int, unit: Limits, t: int, k: int, m: int, lags: Bools, rhs: Floats) -> None:
     """Add the right-hand side's coefficients of y to `rhs`. `lags[s]` says whether s is in S."""
     top = unit.floor + k * unit.up
@@ -33,7 +33,7 @@ def ramp_row(family: int, unit: Limits, t: int, k: int, m: int, lags: Bools, rhs
     subtract_starts(unit, t, top, lags, rhs)
 
 
-@kernel
+@inlined
 def largest_m(family: int, unit: Limits, k: int) -> int:
     """Or -1 if the family has no row for this k."""
     room = unit.floor + k * unit.up - unit.stop + 1e-12 * unit.high  # rounding must not lose an equality
@@ -42,7 +42,7 @@ def largest_m(family: int, unit: Limits, k: int) -> int:
     return k - 1 if (k - 1) * unit.down <= room else int(room / unit.down)
 
 
-@kernel
+@inlined
 def separate_ramp(
     family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools
 ) -> tuple[float, int, int, int]:
