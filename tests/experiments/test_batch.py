@@ -95,7 +95,7 @@ def test_kill_9_leaves_no_worker_and_keeps_the_best_schedule(ucsolve, tmp_path, 
     batch.send_signal(signal.SIGINT)
     assert batch.wait() == 130
     resumed = uccuts.read_result(checkpoint)
-    assert resumed.objective <= saved.objective
+    assert resumed.objective <= saved.objective + 0.01
     assert any("began from the best schedule" in note for note in resumed.notes)
     assert [(row["status"], row["objective"]) for row in read_batch(tmp_path / "out")] == [
         ("interrupted", None)

@@ -129,7 +129,7 @@ def test_a_cancelled_job_keeps_its_schedule_and_is_resumed(ucsolve, fleet, tmp_p
     resumed = ucsolve(*words, "--wait")
     assert resumed.returncode == 0
     assert "submitted 1 run;" in resumed.stderr
-    assert read_batch(tmp_path / "out")[0]["objective"] <= saved.objective
+    assert read_batch(tmp_path / "out")[0]["objective"] <= saved.objective + 0.01
 
 
 def test_a_job_that_slurm_times_out_keeps_its_schedule(ucsolve, tmp_path):

@@ -1,7 +1,6 @@
 """`ucsolve batch`, and the flags and the running that `ucsolve reproduce` shares with it."""
 
 import argparse
-import threading
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
 
 _REPEATABLE = ("formulation", "solver", "cuts", "seed")
 _NEED_SLURM = ("partition", "account", "cores", "memory", "time", "array_size", "wait")
-_POLL_SECONDS = (1.0, 30.0)  # the first and the longest pause between questions to Slurm
 
 
 def add_parser(commands: flags.Commands) -> None:
@@ -116,7 +114,8 @@ def execute(
                     f"submitted {counted(submitted, 'run')}; Slurm's logs go to {slurm.home(folder)}"
                 )
             if args.wait:
-                _wait(folder, runs, stop, args.quiet)
+                with display.batch_progress(args.quiet) as report:
+                    slurm.wait(folder, runs, stop, report)
         else:
             with display.batch_progress(args.quiet) as report:
                 local.run_here(folder, runs, where, stop, report)
@@ -167,17 +166,6 @@ def tally(rows: Sequence["Row"]) -> str:
     return f"{counted(len(rows), 'run')}: " + ", ".join(
         f"{count:,} {state}" for state, count in counts.items()
     )
-
-
-def _wait(folder: "Folder", runs: Sequence["Run"], stop: threading.Event, quiet: bool) -> None:
-    from uccuts.experiments import slurm
-
-    names, pause = {each.name for each in runs}, _POLL_SECONDS[0]
-    with display.batch_progress(quiet) as report:
-        while not stop.is_set() and (left := names & slurm.queued(folder).keys()):
-            report(len(names) - len(left), len(names))
-            stop.wait(pause)
-            pause = min(pause * 1.1, _POLL_SECONDS[1])
 
 
 def _outcome(row: "Row") -> str:

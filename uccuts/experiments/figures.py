@@ -104,9 +104,7 @@ class Figures:
 
     def _igap(self, formulation: str) -> float | None:
         best, relaxation = self.runs[BEST]["objective"], self.runs[formulation]
-        # Without cuts there are no rounds, so an unfinished LP's bound says nothing of the formulation.
-        plain = formulation == self.table.experiment.formulations[0]
-        if not best or relaxation["bound"] is None or (plain and relaxation["status"] != "optimal"):
+        if not best or relaxation["bound"] is None:
             return None
         return float(100 * abs(best - relaxation["bound"]) / abs(best))
 

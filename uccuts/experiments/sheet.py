@@ -110,7 +110,7 @@ def _search(cuts: str | None, bare: bool, solvers: set[str]) -> Iterator[str]:
     if bare and "highs" in solvers:
         yield "HiGHS has no switch for its cuts at the root, so they stay on."
     if not bare:
-        yield "Our # cstr leaves out rows that are empty or that only repeat a bound, which the paper counts."
+        yield "Our # cstr leaves out the rows that say nothing, which the paper counts."
 
 
 def _legend(table: Table, rows: list[Figures]) -> Iterator[str]:

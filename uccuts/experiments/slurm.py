@@ -10,6 +10,7 @@ import re
 import secrets
 import shutil
 import subprocess
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +19,7 @@ from typing import Any
 from uccuts import machine
 from uccuts.errors import InputError, warn
 from uccuts.experiments.folder import Folder
+from uccuts.experiments.local import Report
 from uccuts.experiments.process import attempt
 from uccuts.experiments.records import FINISHED
 from uccuts.experiments.runs import Run
@@ -25,6 +27,8 @@ from uccuts.experiments.worker import stop_on_signals
 from uccuts.formats.output import write_text
 
 _MARGIN_MINUTES = 5  # for starting Python and writing the result
+_POLL_SECONDS = (1.0, 30.0)  # the first and the longest pause between questions to Slurm
+_SILENCES = 10  # how many questions in a row a busy controller may leave unanswered
 
 
 @dataclass(frozen=True)
@@ -93,6 +97,23 @@ def submit(folder: Folder, runs: Sequence[Run], cluster: Cluster) -> int:
                 warn(f"{len(wanted) - first:,} runs are not submitted; the same command tries again: {error}")
                 return first
     return len(wanted)
+
+
+def wait(folder: Folder, runs: Sequence[Run], stop: threading.Event, report: Report) -> None:
+    """Return when none of the runs is in the queue, or `stop` is set."""
+    names, pause, silences = {run.name for run in runs}, _POLL_SECONDS[0], 0
+    while not stop.is_set():
+        try:
+            left, silences = len(names & queued(folder).keys()), 0
+        except InputError:
+            if (silences := silences + 1) == _SILENCES:
+                raise
+        else:
+            if not left:
+                return
+            report(len(names) - left, len(names))
+        stop.wait(pause)
+        pause = min(pause * 1.1, _POLL_SECONDS[1])
 
 
 def _submit_array(folder: Folder, runs: Sequence[Run], cluster: Cluster) -> None:

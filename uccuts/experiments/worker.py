@@ -2,7 +2,6 @@
 
 import dataclasses
 import json
-import math
 import os
 import signal
 import sys
@@ -10,6 +9,7 @@ import threading
 import time
 import traceback
 import warnings
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -39,15 +39,17 @@ class Worker:
         self.run, self.files, self.stop = run, files, stop
         self.options = dataclasses.replace(run.options, threads=threads)
         self.notes: list[str] = []
-        self.saved_cost = math.inf
+        self.saved_cost: float | None = None
 
     def work(self) -> None:
-        from uccuts import formats, search  # noqa: F401  # loading them is no part of the run's time
+        from uccuts.formats import read
+
+        import_module("uccuts.search")  # loading the libraries is no part of the run's time
 
         began = time.monotonic()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
-            instance = formats.read(self.run.source.place)
+            instance = read(self.run.source.place)
         self.run.source.check_unchanged()
         self.notes += [f"{WARNING}{each.message}" for each in caught if each.category is InputWarning]
         if self.run.kind == "bound":
@@ -66,7 +68,7 @@ class Worker:
             self._checkpoint(result)
             return
         self._write(result, self.files.result)
-        if result.objective is not None and result.objective <= self.saved_cost:
+        if self._is_best(result):
             self.files.checkpoint.unlink(missing_ok=True)
 
     def _resume(self) -> "Result | None":
@@ -79,16 +81,21 @@ class Worker:
         except InputError as error:
             self.notes.append(f"{WARNING}the run began afresh, as its checkpoint is damaged: {error}")
             return None
-        self.saved_cost = math.inf if saved.objective is None else saved.objective
+        self.saved_cost = saved.objective
         if self.run.kind == "timing":
             return None
         self.notes.append(f"began from the best schedule of an attempt that ran {saved.seconds:.0f} s")
         return saved
 
     def _checkpoint(self, result: "Result") -> None:
-        if result.objective is not None and result.objective <= self.saved_cost:
+        if self._is_best(result):
             self._write(result, self.files.checkpoint)
             self.saved_cost = result.objective
+
+    def _is_best(self, result: "Result") -> bool:
+        """Whether it has a schedule that is, but for rounding, as good as the checkpoint's."""
+        cost = result.objective
+        return cost is not None and (self.saved_cost is None or cost - self.saved_cost <= 1e-9 * abs(cost))
 
     def _write(self, result: "Result", path: Path) -> None:
         from uccuts.formats import jsontext, results
