@@ -1,0 +1,141 @@
+"""Find what stands in the way of a schedule, by solving easier versions of the instance."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from typing import TypeVar
+
+import numpy as np
+
+from uccuts.problem import Instance, Schedule, Storage, Unit
+from uccuts.problem.fields import Floats, by_period
+from uccuts.search.diagnosis import variants
+from uccuts.search.diagnosis.trials import Trials, Undecided
+from uccuts.search.diagnosis.variants import RAMPS, STORAGE_RULES, UNIT_RULES, Part
+from uccuts.solvers.base import Settings, Solver
+from uccuts.verify.findings import SYSTEM_TOLERANCE, labels
+from uccuts.verify.places import Places
+
+_SHOWN = 3  # places or parts named in one message
+_NO_CAUSE = "no schedule meets every rule"
+# What to lift, the likeliest first.
+_SUSPECTS = [
+    ("contingency",),
+    ("limit", "emergency_limit"),
+    *((field,) for field in (*UNIT_RULES, *STORAGE_RULES)),
+    RAMPS,
+]
+_P = TypeVar("_P", bound=Part)
+
+
+def least_violation(instance: Instance, solver: Solver, settings: Settings) -> str:
+    """Why an instance that is known to be infeasible has no schedule. It says less if time runs out."""
+    trials, plain = Trials(solver, settings), variants.without_costs(instance)
+    clauses = []
+    with suppress(Undecided):
+        if nearest := trials.best(variants.elastic(plain)):
+            clauses.append(_what_is_missed(plain, *nearest))
+        elif not trials.feasible(variants.alone(plain, parts := [*plain.units, *plain.storage])):
+            return _clash(plain, parts, trials)
+        else:
+            clauses.append("the units cannot commit the capacity that reserve_factor requires")
+        clauses.append(_what_binds(plain, trials))
+    return "; ".join(filter(None, clauses)) or _NO_CAUSE
+
+
+def _what_is_missed(instance: Instance, schedule: Schedule, proven: bool) -> str:
+    """The imbalance and missed reserve of a schedule of the elastic instance."""
+    short = (schedule.discharge - schedule.charge)[len(instance.storage) :]
+    if any(line.limit is not None or line.emergency_limit is not None for line in instance.lines):
+        buses = labels("bus", instance.buses)
+    else:
+        places = Places(instance)
+        buses, short = places.islands, places.by_island(short)
+    amounts = by_period((product.amount for product in instance.reserves), instance.periods)
+    products = labels("reserve", [product.name for product in instance.reserves])
+    missed = _misses(buses, short, "short") + _misses(buses, -short, "in surplus")
+    missed += _misses(products, amounts - schedule.reserve.sum(axis=1), "short")
+    if not missed:
+        return ""
+    missed.sort(key=lambda miss: -miss[0])
+    return f"{_listed([text for _, text in missed])} in the nearest schedule{'' if proven else ' found'}"
+
+
+def _misses(places: Sequence[str], amounts: Floats, word: str) -> list[tuple[float, str]]:
+    return [
+        (amounts[row, t], f"{places[row]}, period {t + 1}: {amounts[row, t]:.6g} MW {word}")
+        for row, t in np.argwhere(amounts > SYSTEM_TOLERANCE / 10)
+    ]
+
+
+def _what_binds(instance: Instance, trials: Trials) -> str:
+    """A rule without which there is a schedule. Lifting min_output helps too often to say much."""
+    rule = next(filter(None, (_cure(instance, fields, trials) for fields in _SUSPECTS)), None)
+    if (
+        not rule
+        and instance.reserve_factor is not None
+        and trials.feasible(instance.replace(reserve_factor=None))
+    ):
+        rule = "reserve_factor"
+    rule = rule or _cure(instance, ("min_output",), trials)
+    return f"there is a schedule without {rule}" if rule else ""
+
+
+def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | None:
+    """These fields, of as few parts as we can find, if there is a schedule without them."""
+
+    def cures(parts: Sequence[Part]) -> bool:
+        return trials.feasible(variants.lifted(instance, parts, fields))
+
+    everything: list[Part] = [*instance.lines, *instance.units, *instance.storage]
+    parts = [part for part in everything if variants.given(part, fields)]
+    if not parts or not cures(parts):
+        return None
+    parts = _fewest(parts, cures)
+    named = [field for field in fields if any(variants.given(part, [field]) for part in parts)]
+    return f"the {' and '.join(named)} of {_listed(_names(parts))}"
+
+
+def _clash(instance: Instance, parts: list[Unit | Storage], trials: Trials) -> str:
+    """One part that has no schedule even on its own, and the fields that together cause it."""
+    parts = _fewest(parts, lambda some: not trials.feasible(variants.alone(instance, some)))
+    if len(parts) > 1:
+        return f"one of {_listed(_names(parts))} cannot meet its own limits"
+    case, clashing = variants.alone(instance, parts), []
+    for field in variants.given(parts[0], (*UNIT_RULES, "min_output", "max_output", *STORAGE_RULES)):
+        easier = variants.lifted(case, [*case.units, *case.storage], [field])
+        if trials.feasible(easier):
+            clashing.append(field)
+        else:
+            case = easier
+    history = variants.given(parts[0], ("initial_status", "initial_level", "loss"))
+    stated = ", ".join(_stated(parts[0], field) for field in clashing + history)
+    return f"{_names(parts)[0]}: these cannot all hold: {stated}"
+
+
+def _fewest(parts: list[_P], holds: Callable[[Sequence[_P]], bool]) -> list[_P]:
+    """Drop ever smaller runs of parts while the rest still has the property, until time runs out."""
+    size = len(parts)
+    with suppress(Undecided):
+        while size > 1:
+            size, first = (size + 1) // 2, 0
+            while first < len(parts):
+                rest = parts[:first] + parts[first + size :]
+                if rest and holds(rest):
+                    parts = rest
+                else:
+                    first += size
+    return parts
+
+
+def _names(parts: Sequence[Part]) -> list[str]:
+    return [f"{part._noun} {part.name!r}" for part in parts]
+
+
+def _stated(part: Part, field: str) -> str:
+    value = getattr(part, field)
+    return field if isinstance(value, tuple | bool) else f"{field} {value:g}"
+
+
+def _listed(items: Sequence[str]) -> str:
+    more = [f"{len(items) - _SHOWN:,} more"] if len(items) > _SHOWN else []
+    return " and ".join([*items[:_SHOWN], *more])
