@@ -9,7 +9,7 @@ from uccuts.linear import Floats, Rows
 
 RowFinder = Callable[[Floats], Rows]
 
-# Each round costs the solver an LP solve, which outweighs the separation. The root's cuts serve the whole tree.
+# A round costs an LP solve, which outweighs the separation. The root's cuts serve the whole tree.
 ROOT_ROUNDS = 50
 NODE_ROUNDS = 1
 

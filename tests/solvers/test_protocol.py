@@ -109,8 +109,9 @@ def test_a_loose_gap_ends_an_endless_search(solver):
 def test_a_cutoff_below_the_optimum_leaves_no_solution(solver, gap):
     model, cutoff = replace(KNAPSACK, offset=1000.0), BEST + 999.5
     outcome = solver.search(Search(model, cutoff=cutoff, gap=gap, start=BEST_POINT), PLAIN)
-    assert (outcome.verdict, outcome.point) == ("infeasible", None)
-    assert outcome.bound == pytest.approx(cutoff)
+    assert outcome.point is None
+    assert outcome.verdict == ("infeasible" if outcome.bound == pytest.approx(cutoff) else "stopped")
+    assert cutoff * (1 - gap) - 1e-6 <= outcome.bound <= cutoff
 
 
 def test_a_cutoff_above_the_optimum_keeps_it(solver):

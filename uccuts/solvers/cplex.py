@@ -17,9 +17,11 @@ from uccuts.solvers.cplex_lp import CplexLp
 from uccuts.solvers.watch import Listener, has_crossed_limits
 
 _OFF = -1
+# With every kind of cut off, CPLEX skips the root's cut loop and our callback with it. So `bare` leaves on
+# the cuts for multi-commodity flows, a structure that our models lack.
 _OWN_CUTS = (
-    "bqp cliques covers disjunctive flowcovers gomory gubcovers implied liftproj localimplied mcfcut mircut "
-    "pathcut rlt zerohalfcut"
+    "bqp cliques covers disjunctive flowcovers gomory gubcovers implied liftproj localimplied mircut pathcut "
+    "rlt zerohalfcut"
 )
 _OWN_HEURISTICS = "heuristicfreq rinsheur fpheur probe presolvenode"
 

@@ -87,9 +87,9 @@ def check_size(columns: int, rows: int, pooled: int = 0) -> None:
     if max(columns, rows + pooled) > FREE_LIMIT and is_limited():
         pool = f" (and {pooled:,} pooled cuts, which count as rows)" if pooled else ""
         raise LicenceError(
-            f"the model has {columns:,} variables and {rows:,} rows{pool}, but the installed CPLEX is the free "
-            f"Community Edition, whose licence stops at {FREE_LIMIT:,} of each. Choose solver 'highs', 'scip' "
-            "or 'auto' (--solver), or install a licensed CPLEX, which is free for academics (docs/cplex.md)"
+            f"the model has {columns:,} variables and {rows:,} rows{pool}, but this CPLEX is the free "
+            f"Community Edition, whose licence stops at {FREE_LIMIT:,} of each. Use --solver highs, "
+            "scip or auto, or install a licensed CPLEX (see docs/cplex.md)"
         )
 
 

@@ -1,6 +1,7 @@
 """A linear program in CPLEX, which keeps its basis between solves."""
 
 import math
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,7 @@ from scipy import sparse
 
 from uccuts.callbacks.hook import Ledger
 from uccuts.errors import SolverError
-from uccuts.linear import Floats, Ints, Model, Rows
+from uccuts.linear import Builder, Floats, Ints, Model, Rows
 from uccuts.solvers.base import LpOutcome, Settings, Verdict
 from uccuts.solvers.cplex_engine import add_rows, check_size, finite, load, optimise, reporting
 
@@ -18,9 +19,7 @@ class CplexLp:
         self._settings = settings
         self._crossed = False  # CPLEX would read a row with crossed limits as the range between them
         with reporting():
-            self._model = load(
-                Model(*[np.empty(0)] * 3, np.empty(0, bool), Rows.stack(), model.offset), settings
-            )
+            self._model = load(replace(Builder().model(), offset=model.offset), settings)
             self._engine = self._model.get_cplex()
             self.add_columns(model.cost, model.lower, model.upper, sparse.csc_array((0, len(model.cost))))
             self.add_rows(model.rows)

@@ -61,7 +61,7 @@ def optimise(scip: pyscipopt.Model, settings: Settings, ledger: Ledger) -> None:
 
 
 def _interrupt(scip: pyscipopt.Model) -> None:
-    """`interruptSolve` waits for the current LP, which can take minutes. PySCIPOpt does not wrap what stops that."""
+    """`interruptSolve` waits minutes for a large LP, and PySCIPOpt does not wrap the call that stops one."""
     scip.interruptSolve()
     if scip.getStage() == SCIP_STAGE.SOLVING:
         with suppress(AttributeError, OSError):  # Windows does not find SCIP's functions through the wrapper
@@ -72,7 +72,7 @@ def _interrupt(scip: pyscipopt.Model) -> None:
 
 @contextmanager
 def _logging(scip: pyscipopt.Model, verbose: bool) -> Iterator[Callable[[], object]]:
-    """Yield a function that copies SCIP's news to standard error. SCIP writes only to standard output or a file."""
+    """Yield a function that copies new lines of the log to standard error, where SCIP cannot write it."""
     if not verbose:
         yield lambda: None
         return

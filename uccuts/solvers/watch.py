@@ -61,5 +61,5 @@ def polling(poll: Callable[[], None], stop: Callable[[], object], ledger: Ledger
 
 
 def has_crossed_limits(model: Model) -> bool:
-    """Whether a lower limit is above its upper one, which solvers take for an error and not for infeasibility."""
+    """Whether a lower limit is above its upper one, which a solver would take for an error."""
     return bool((model.lower > model.upper).any() or (model.rows.lower > model.rows.upper).any())

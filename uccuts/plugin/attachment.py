@@ -1,0 +1,79 @@
+"""`uccuts.attach`. The cuts are found in terms of x and y, then rewritten in the model's own variables."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uccuts.callbacks.hook import Ledger
+from uccuts.cuts import Columns, Separator, two_period_rows
+from uccuts.errors import InputError
+from uccuts.plugin.fleet import checked_units, envelope, row_owners
+from uccuts.plugin.grids import period_grids
+from uccuts.plugin.substitution import Host, Substitution
+from uccuts.problem import Unit
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """What `attach` did, and what its cuts have done since."""
+
+    two_period_rows: int  # how many rows (5)-(10) were added to the model
+    _separator: Separator
+    _ledger: Ledger
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """For each family from "(13)" to "(22)", the cuts handed to the solver in all solves so far."""
+        return dict(self._separator.counts)
+
+    @property
+    def seconds(self) -> float:
+        """The time spent in finding cuts and handing them over."""
+        return self._ledger.cut_seconds
+
+    @property
+    def error(self) -> BaseException | None:
+        """The exception that stopped the last solve from inside a callback, if any did."""
+        return self._ledger.error
+
+    def __repr__(self) -> str:
+        return f"Attachment(two_period_rows={self.two_period_rows}, counts={self.counts})"
+
+
+def attach(model: Any, units: Iterable[Unit | Mapping[str, Any]], x: Any, y: Any) -> Attachment:
+    """Add rows (5)-(10) to a docplex or PySCIPOpt model, and separate (13)-(22) at each node of its solves.
+
+    `x[g][t]` is unit g's total output in period t, and `y[g][t]` is 1 when it is on. Each may be a variable,
+    a linear expression or a number. The model must already enforce the units' output limits, ramps, start-up
+    and shut-down limits and minimum up times, or the cuts will remove solutions: see docs/attach.md.
+    """
+    host = _host(model)
+    fleet = checked_units(units)
+    owners, x_rows, y_rows = row_owners(fleet, x, y)
+    x_grid, y_grid = period_grids(x_rows, y_rows)
+    limits = envelope(owners, periods=len(x_grid[0]))
+    substitution = Substitution(host, {"x": x_grid, "y": y_grid}, names=list(x_rows))
+    columns = Columns(*np.arange(2 * len(owners) * len(x_grid[0])).reshape(2, len(owners), -1))
+    # The separator shares a cut only among twins that have the same limits, so one label serves all.
+    separator = Separator(limits, columns, twins=np.zeros(len(owners), np.int64))
+    rows = substitution.rewrite(two_period_rows(limits, columns))
+    ledger = Ledger()
+    host.separate_with(lambda point: substitution.rewrite(separator(substitution.evaluate(point))), ledger)
+    host.add_rows(rows)
+    return Attachment(len(rows), separator, ledger)
+
+
+def _host(model: Any) -> Host:
+    """Go by the class's package, so that only the user's solver is imported."""
+    ancestors = {(kind.__module__.split(".")[0], kind.__name__) for kind in type(model).__mro__}
+    if ("docplex", "Model") in ancestors:
+        from uccuts.plugin.docplex_host import DocplexHost
+
+        return DocplexHost(model)
+    if ("pyscipopt", "Model") in ancestors:
+        from uccuts.plugin.scip_host import ScipHost
+
+        return ScipHost(model)
+    raise InputError(f"model: expected a docplex.mp or PySCIPOpt Model, found {type(model).__name__}")
