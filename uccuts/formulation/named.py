@@ -7,7 +7,7 @@ import numpy as np
 
 from uccuts import cuts
 from uccuts.errors import InputError
-from uccuts.formulation import one_binary
+from uccuts.formulation import one_binary, pan_guan, two_binary
 from uccuts.formulation.assembly import Formulation, assemble, general
 from uccuts.formulation.fleet import Fleet, labelled
 from uccuts.formulation.paper_units import PaperUnits, beyond_the_paper
@@ -26,6 +26,7 @@ class Recipe:
     add_rules: Callable[[Builder, PaperUnits, Ints], object]
     strengthened: bool = False  # has (5)-(10) as rows and (13)-(22) as cuts
     network: bool = False
+    pan_guan: bool = False  # has the stand-ins for Pan and Guan's rows and cuts
 
 
 RECIPES = {
@@ -33,6 +34,10 @@ RECIPES = {
     "F1-X": Recipe(one_binary.add_rules, strengthened=True),
     "F1+": Recipe(one_binary.add_rules, network=True),
     "F1+-X": Recipe(one_binary.add_rules, strengthened=True, network=True),
+    "F2": Recipe(two_binary.add_rules),
+    "F2-X": Recipe(two_binary.add_rules, strengthened=True),
+    "F2-Y": Recipe(two_binary.add_rules, pan_guan=True),
+    "F2-Z": Recipe(two_binary.add_rules, strengthened=True, pan_guan=True),
 }
 
 
@@ -58,6 +63,8 @@ def formulate(instance: Instance, name: str, system: System | None = None) -> Fo
         )
 
     formulation = assemble(system, fleet, add_units)
+    if recipe.pan_guan:
+        formulation = _with_pan_guan(formulation)
     model = formulation.model
     if recipe.strengthened:
         model = model.with_rows(cuts.two_period_rows(fleet.envelope(), formulation.units.for_cuts))
@@ -65,6 +72,13 @@ def formulate(instance: Instance, name: str, system: System | None = None) -> Fo
         entries.pooled().group_of, units.status, units.initial_output, units.ramp, units.fixed_cost
     )
     return _with_whole_grid(replace(formulation, model=model, twins=twins, paper_cuts=recipe.strengthened))
+
+
+def _with_pan_guan(formulation: Formulation) -> Formulation:
+    model = formulation.model
+    fleet = formulation.fleet.envelope(), formulation.units.for_cuts, dict(model.blocks)[two_binary.STARTS]
+    model = model.with_rows(pan_guan.two_period_rows(*fleet))
+    return replace(formulation, model=model, other_cuts=lambda: pan_guan.pool(*fleet))
 
 
 def _with_whole_grid(formulation: Formulation) -> Formulation:

@@ -1,0 +1,107 @@
+"""The separator against plain Python, and its scaling: python -m benchmarks.separation"""
+
+import timeit
+import tracemalloc
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from uccuts import cuts, machine, solvers
+from uccuts.cuts.envelope import limits_of
+from uccuts.cuts.fleet import score_unit
+from uccuts.formulation import formulate
+from uccuts.instances import ostrowski
+from uccuts.linear import Floats, Ints, Rows, values
+from uccuts.search.relaxation import Relaxation
+from uccuts.solvers.base import Settings
+
+Call = Callable[[], object]
+
+
+@dataclass(frozen=True)
+class Case:
+    envelope: cuts.Envelope
+    twins: Ints
+    x: Floats
+    y: Floats
+
+    def repeated(self, units: int = 1, periods: int = 1) -> "Case":
+        envelope = cuts.Envelope(*(np.tile(field, units) for field in vars(self.envelope).values()))
+        x, y = (np.tile(part, (units, periods)) for part in (self.x, self.y))
+        return Case(envelope, np.tile(self.twins, units), x, y)
+
+    def compiled(self, selection: cuts.Selection = cuts.EXHAUSTIVE) -> Callable[[], Rows]:
+        """A whole call: from the LP's point to sparse rows."""
+        point = np.append(self.x, self.y)
+        columns = cuts.Columns(*np.arange(len(point)).reshape(2, *self.x.shape))
+        return partial(cuts.Separator(self.envelope, columns, self.twins, selection), point)
+
+    def plain(self) -> Callable[[], int]:
+        """The same search on Python's own lists and floats. It only counts the cuts, and writes no rows."""
+        periods, search, limits = self.x.shape[1], score_unit.plain, limits_of.plain
+        units = list(
+            zip(self.envelope.table(periods).tolist(), self.x.tolist(), self.y.tolist(), strict=True)
+        )
+        lags: Any = [False] * periods
+
+        def count(row: Any, x: Any, y: Any) -> int:
+            scores: Any = defaultdict(float)
+            search(limits(row), x, y, lags, scores, scores.copy())
+            return sum(score > 1e-6 for score in scores.values())
+
+        return lambda: sum(
+            count(ahead, x, y) + count(back, x[::-1], y[::-1]) for (ahead, back), x, y in units
+        )
+
+
+def instance_20() -> Case:
+    """At the optimum of F1-X's relaxation, before any cut. Twins share their values, so most are fractional."""
+    formulation = formulate(ostrowski.build(20), "F1-X")
+    point = Relaxation(solvers.load("highs"), formulation, Settings()).solve().point
+    columns = formulation.units.for_cuts
+    assert formulation.twins is not None
+    return Case(
+        formulation.fleet.envelope(), formulation.twins, values(point, columns.x), values(point, columns.y)
+    )
+
+
+def seconds(*calls: Call) -> list[float]:
+    """The best time of each. They take turns, so that a busy spell of the machine slows them alike."""
+    rounds = [[min(timeit.repeat(call, number=1, repeat=3)) for call in calls] for _ in range(15)]
+    return np.min(rounds, axis=0).tolist()
+
+
+def peak_bytes(call: Call) -> int:
+    tracemalloc.start()
+    call()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak
+
+
+def main() -> None:
+    case = instance_20()
+    calls = case.compiled(), case.repeated(units=10).compiled(), case.repeated(periods=10).compiled()
+    found = len(calls[0]())
+    assert found == case.plain()(), "plain Python must find the same cuts"
+    *times, node, plain = (1e3 * time for time in seconds(*calls, case.compiled(cuts.NODE), case.plain()))
+    memory = [peak_bytes(call) / 1e6 for call in calls]
+    lines = [
+        (f"Time: compiled, all {found:,} cuts; plain Python", times[0], plain, "ms", "at least 100"),
+        ("Time: compiled, a node's selection; plain Python", node, plain, "ms", "at least 100"),
+    ]
+    for scaled, what in enumerate(("187 units; 1,870", "24 periods; 240"), 1):
+        lines.append((f"Time: {what}", times[0], times[scaled], "ms", "at most 12"))
+        lines.append((f"Memory: {what}", memory[0], memory[scaled], "MB", "at most 12"))
+    print(f"Machine: {machine.describe()}\n")
+    print("| One separation of instance 20 | First | Second | Ratio | Target |\n|---|---:|---:|---:|---|")
+    for what, first, second, unit, target in lines:
+        print(f"| {what} | {first:.2f} {unit} | {second:.2f} {unit} | {second / first:.1f} | {target} |")
+
+
+if __name__ == "__main__":
+    main()
