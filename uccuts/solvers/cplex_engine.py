@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from itertools import pairwise
+from itertools import islice, pairwise
 
 import cplex
 import numpy as np
@@ -21,10 +21,11 @@ from uccuts.solvers.base import Settings
 from uccuts.solvers.watch import polling
 
 FREE_LIMIT = 1_000  # on the columns, and on the rows and pooled cuts together
+_BATCH = 2_000  # rows in one call; holding the lists of all at once keeps the garbage collector busy
 
 
 def load(model: Model, settings: Settings) -> DocplexModel:
-    """docplex makes the variables. The rows go to its engine in one call, as an object for each is slow."""
+    """docplex makes the variables. The rows go straight to its engine, as an object for each is slow."""
     loaded = DocplexModel("uccuts", ignore_names=True, checker="off")
     changes = np.flatnonzero(np.diff(model.integer)) + 1
     for first, end in pairwise([0, *changes.tolist(), len(model.cost)]):
@@ -44,7 +45,10 @@ def add_rows(engine: cplex.Cplex, rows: Rows) -> None:
     senses = np.select([rows.lower == rows.upper, below & above, below], ["E", "R", "G"], "L")
     first = engine.linear_constraints.get_num()
     sides = finite(np.where(below, rows.lower, rows.upper))
-    engine.linear_constraints.add(list(pairs(rows)), "".join(senses.tolist()), sides)
+    terms, letters = pairs(rows), "".join(senses.tolist())
+    for done in range(0, len(rows), _BATCH):
+        batch = slice(done, done + _BATCH)
+        engine.linear_constraints.add(list(islice(terms, _BATCH)), letters[batch], sides[batch])
     if len(ranged := np.flatnonzero(senses == "R")):
         widths = rows.upper[ranged] - rows.lower[ranged]
         engine.linear_constraints.set_range_values(

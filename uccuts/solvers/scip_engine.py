@@ -1,15 +1,17 @@
 """Loading a PySCIPOpt model, and running it so that it can be stopped and heard."""
 
-import ctypes
 import sys
 import tempfile
+from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_STAGE, Variable
+from pyscipopt import Variable
 from pyscipopt.scip import Term
 
 from uccuts.callbacks.hook import Ledger
@@ -17,8 +19,10 @@ from uccuts.callbacks.scip import INFINITY, constraints
 from uccuts.errors import SolverError
 from uccuts.linear import Model
 from uccuts.solvers.base import Settings
+from uccuts.solvers.scip_native import adding_rows, interrupt_lp, library
 from uccuts.solvers.watch import polling
 
+Step = TypeVar("Step")
 _BATCH = 4096  # columns or rows between looks at the clock
 
 
@@ -28,16 +32,16 @@ def load(scip: pyscipopt.Model, model: Model, settings: Settings) -> list[Variab
     scip.addObjoffset(model.offset)
     lower, upper = (bounds.clip(-INFINITY, INFINITY).tolist() for bounds in (model.lower, model.upper))
     kinds = np.where(model.integer, np.where((model.lower >= 0) & (model.upper <= 1), "B", "I"), "C").tolist()
-    variables = []
-    for number, column in enumerate(zip(kinds, lower, upper, model.cost.tolist(), strict=True)):
-        if number % _BATCH == 0 and settings.must_stop():
-            return None
-        variables.append(scip.addVar("", *column))
-    for number, constraint in enumerate(constraints(model.rows, list(map(Term, variables)))):
-        if number % _BATCH == 0 and settings.must_stop():
-            return None
-        scip.addCons(constraint, "row")
-    return variables
+    columns = zip(kinds, lower, upper, model.cost.tolist(), strict=True)
+    variables = list(_until_stopped((scip.addVar("", *column) for column in columns), settings))
+    if settings.must_stop():
+        return None
+    if native := library():
+        steps = adding_rows(native, scip, variables, model.rows)
+    else:
+        steps = (scip.addCons(row, "row") for row in constraints(model.rows, list(map(Term, variables))))
+    deque(_until_stopped(steps, settings), maxlen=0)
+    return None if settings.must_stop() else variables
 
 
 def optimise(scip: pyscipopt.Model, settings: Settings, ledger: Ledger) -> None:
@@ -60,14 +64,15 @@ def optimise(scip: pyscipopt.Model, settings: Settings, ledger: Ledger) -> None:
     ledger.raise_error()
 
 
+def _until_stopped(steps: Iterator[Step], settings: Settings) -> Iterator[Step]:
+    while not settings.must_stop() and (batch := list(islice(steps, _BATCH))):
+        yield from batch
+
+
 def _interrupt(scip: pyscipopt.Model) -> None:
-    """`interruptSolve` waits minutes for a large LP, and PySCIPOpt does not wrap the call that stops one."""
-    scip.interruptSolve()
-    if scip.getStage() == SCIP_STAGE.SOLVING:
-        with suppress(AttributeError, OSError):  # Windows does not find SCIP's functions through the wrapper
-            unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-            address = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(scip.to_ptr(False), b"scip")
-            ctypes.PyDLL(pyscipopt.scip.__file__).SCIPinterruptLP(ctypes.c_void_p(address), True)
+    scip.interruptSolve()  # this waits for the current LP, which may take minutes
+    if native := library():
+        interrupt_lp(native, scip)
 
 
 @contextmanager

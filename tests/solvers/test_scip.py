@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+
+from tests.support import milps
+from uccuts import solvers
+from uccuts.formulation import formulate
+from uccuts.instances import ostrowski
+from uccuts.solvers import scip_engine, scip_lp
+from uccuts.solvers.base import Search, Settings
+
+SCIP = solvers.load("scip")
+
+
+def test_rows_load_without_the_c_interface(monkeypatch):
+    monkeypatch.setattr(scip_engine, "library", lambda: None)
+    assert SCIP.search(Search(milps.mixed()), Settings()).objective == pytest.approx(93.5)
+
+
+@pytest.mark.parametrize("looks", [0, 2, 6])
+def test_loading_can_be_cancelled(looks):
+    answers = iter([False] * looks)
+    settings = Settings(cancelled=lambda: next(answers, True))
+    outcome = SCIP.search(Search(formulate(ostrowski.build(1), "F1").model), settings)
+    assert (outcome.verdict, outcome.bound, outcome.nodes) == ("stopped", -np.inf, 0)
+
+
+def test_a_linear_program_solved_in_slices_has_the_same_value(monkeypatch):
+    model = formulate(ostrowski.fleet((1, 1, 1, 1)), "F1-X").model
+    monkeypatch.setattr(scip_lp, "_SLICE_WORK", 0)
+    ours, theirs = (solver.relax(model, Settings()).solve() for solver in (SCIP, solvers.load("highs")))
+    assert ours.objective == pytest.approx(theirs.objective, rel=1e-8)
