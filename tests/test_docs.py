@@ -3,9 +3,11 @@
 A `console` block is for what takes long or needs a cluster, and is not run.
 """
 
+import os
 import re
 import shlex
 import shutil
+import signal
 import subprocess
 
 import pytest
@@ -25,6 +27,17 @@ def examples(page):
                 yield kind, shlex.join(UCSOLVE) + arguments
 
 
+def run_in_shell(command):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    with subprocess.Popen(command, shell=True, env=ENVIRONMENT, start_new_session=True, **pipes) as shell:
+        try:
+            output, _ = shell.communicate(timeout=120)
+        except BaseException:
+            os.killpg(shell.pid, signal.SIGKILL)  # ending only the shell would leave its command running
+            raise
+    assert shell.returncode == 0, f"{command}\n{output}"
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if any(examples(page))], ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -34,10 +47,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         if kind == "python":
             exec(compile(code, page.name, "exec"), names)
         else:
-            done = subprocess.run(
-                code, shell=True, env=ENVIRONMENT, capture_output=True, text=True, timeout=300
-            )
-            assert done.returncode == 0, f"{code}\n{done.stdout}{done.stderr}"
+            run_in_shell(code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

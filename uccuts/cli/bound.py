@@ -46,13 +46,19 @@ def _bound(job: "Run") -> dict[str, Any]:
 
     with display.solve_progress(job.args.quiet, plain=job.options.verbose) as report:
         try:
-            instance = job.step("reading", lambda: files.read_instance(job.args), report)
+            instance = job.step(
+                lambda: files.read_instance(job.args), lambda: report(display.Moment("reading", job.seconds))
+            )
+            from uccuts.jit import compiling
             from uccuts.search import lp_bound
 
             options = job.options
             if options.time_limit is not None:
                 options = dataclasses.replace(options, time_limit=max(0.0, options.time_limit - job.seconds))
-            found = job.step("solving the LP", lambda: lp_bound(instance, options, stop=job.stop), report)
+            found = job.step(
+                lambda: lp_bound(instance, options, stop=job.stop),
+                lambda: report(display.Moment("compiling" if compiling() else "solving the LP", job.seconds)),
+            )
         except CutShort:
             return {"status": job.cause_of_stop, "bound": None, "seconds": job.seconds}
     return dataclasses.asdict(found) | {"seconds": job.seconds}

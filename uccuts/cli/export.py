@@ -4,6 +4,7 @@ import argparse
 
 from uccuts.cli import flags, streams
 from uccuts.cli.status import Exit
+from uccuts.errors import warn
 from uccuts.report import wording
 
 
@@ -30,6 +31,8 @@ def run(args: argparse.Namespace) -> int:
     from uccuts.search import export
 
     size = export(instance, options, args.output)
+    if options.cuts not in (None, "none"):
+        warn(f"--cuts {options.cuts} has no effect: the file holds the model without the cuts of a search")
     if args.json:
         streams.show_json(size)
     elif not args.quiet:

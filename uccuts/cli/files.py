@@ -58,4 +58,8 @@ def is_stdout(path: str) -> bool:
 def _is_table_in(file: str, folder: str) -> bool:
     """Whether `file` is, or would become, one of the tables of the instance in `folder`."""
     path = Path(os.path.realpath(file))
-    return is_same_file(path.parent, folder) and path.name.lower() in ("units.csv", "demand.csv", "lines.csv")
+    if path.suffix.lower() != ".csv" or not is_same_file(path.parent, folder):
+        return False
+    from uccuts.formats.tables.columns import COLUMNS, recognise
+
+    return recognise(path.stem, tuple(COLUMNS)) is not None

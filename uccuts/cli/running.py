@@ -42,7 +42,7 @@ class Run:
     def cause_of_stop(self) -> Literal["interrupted", "time_limit"]:
         return "interrupted" if self.stop.is_set() else "time_limit"
 
-    def step(self, phase: str, work: Callable[[], Value], report: display.Reporter) -> Value:
+    def step(self, work: Callable[[], Value], meanwhile: Callable[[], None]) -> Value:
         """Do `work` in a thread, so that even a stalled pipe or disk cannot hold up a stop."""
         future: Future[Value] = Future()
         threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
@@ -51,8 +51,8 @@ class Run:
             if self.stop.is_set():
                 limit = min(limit, self.seconds)
             if self.seconds > limit + GRACE:
-                raise CutShort(f"stopped while {phase}")
-            report(display.Moment(phase, self.seconds))
+                raise CutShort
+            meanwhile()
         return future.result()
 
     def present(
@@ -73,11 +73,11 @@ class Run:
 @contextmanager
 def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run]:
     options = flags.options(args)
+    machine.limit_threads(options.threads or machine.cores())
     to_stdout = args.output is not None and files.is_stdout(args.output)
     output = None if to_stdout else args.output
     if output is not None:
         files.check_output(output, extensions, args.instance, args.after)
-    machine.limit_threads(options.threads or machine.cores())
     with signals.stopping() as stop, streams.reserved_stdout() as stdout:
         yield Run(args, options, stop, output, args.json or to_stdout, stdout)
 

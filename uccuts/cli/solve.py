@@ -58,11 +58,13 @@ def _solve(job: "Run") -> "Result":
 
     with display.solve_progress(job.args.quiet, plain=job.options.verbose) as report:
         try:
-            instance, start = job.step("reading", lambda: _read(job.args), report)
-        except CutShort as cause:
+            instance, start = job.step(
+                lambda: _read(job.args), lambda: report(display.Moment("reading", job.seconds))
+            )
+        except CutShort:
             from uccuts.problem import Result
 
-            return Result(status=job.cause_of_stop, seconds=job.seconds, reason=str(cause))
+            return Result(status=job.cause_of_stop, seconds=job.seconds, reason="stopped while reading")
         from uccuts import search
 
         return search.run(
