@@ -19,9 +19,9 @@ def check_bytes(size: int, what: str = "its size") -> None:
         raise InputError(f"{what} is above the limit of {MAX_BYTES // 2**20} MiB")
 
 
-def check_table(rows: int, cells: int) -> None:
-    if rows > MAX_PARTS:
-        raise InputError(f"a table is above the limit of {MAX_PARTS:,} rows")
+def check_table(side: int, cells: int) -> None:
+    if side > MAX_PARTS:
+        raise InputError(f"a table is above the limit of {MAX_PARTS:,} rows or columns")
     if cells > MAX_TABLE_CELLS:
         raise InputError(f"a table is above the limit of {MAX_TABLE_CELLS:,} cells, empty ones included")
 

@@ -16,6 +16,7 @@ from uccuts.problem import Instance, fields, limits
 def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     demand = tables["demand"]
     others = sum(len(table.rows) for kind, table in tables.items() if kind in PARTS and kind != "units")
+    others += max(0, len(demand.headers) - len(columns.COLUMNS["demand"]))  # at least so many are buses
     limits.check_size(len(demand.rows), len(tables["units"].rows), others)
     for table in tables.values():
         table.neighbours = list(tables.values())

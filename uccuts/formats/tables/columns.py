@@ -105,7 +105,7 @@ def nearest(header: str, known: Iterable[str]) -> str:
 def check_unit(unit: str, field: str, step_minutes: float) -> None:
     """Refuse a unit under which the numbers would mean something else."""
     words = unicodedata.normalize("NFKC", unit).casefold()
-    if _OTHER_SCALE.search(words) or ("%" in words and field not in FRACTIONS):
+    if _OTHER_SCALE.search(words) or (re.search(r"%|\bp\.?u\b", words) and field not in FRACTIONS):
         raise InputError(
             f"the unit {unit!r} is not converted: "
             "give power in MW, times in periods and costs in whole currency"

@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from uccuts.formats.tables.table import HEADER_ROWS, Row, Table, filled_rows, fi
 from uccuts.problem import limits
 
 DELIMITERS = ",;\t|"
+_LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 _FILE = re.compile(r"([^.~].*?)\.(csv|tsv|txt)(\.gz)?", re.IGNORECASE)
 
 
@@ -64,7 +65,7 @@ def _merit(kind: str, head: str, delimiter: str) -> tuple[int, bool, int]:
 
 def _rows(text: str, delimiter: str, whole: bool = True) -> Iterator[Row]:
     # Strict mode would refuse a space after a closing quote, so a last row of ours finds an unclosed one.
-    lines = io.StringIO(text + "\n\0", newline="")
+    lines = chain((line[0] for line in _LINE.finditer(text)), ["\0"])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number, escaped = 0, "'" in text
     try:

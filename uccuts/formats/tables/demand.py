@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from uccuts.errors import suggestion
-from uccuts.formats.notes import Notes
+from uccuts.formats.notes import SHOWN, Notes
 from uccuts.formats.tables import columns
 from uccuts.formats.tables.periods import period_column
 from uccuts.formats.tables.table import Table
@@ -59,22 +59,21 @@ def _loosely(name: str) -> str:
 def _by_bus(
     table: Table, named: dict[int, str], buses: Collection[str], step: float, notes: Notes
 ) -> dict[str, list[float]]:
+    words = {c: None for c in table.others if c not in named and not any(map(_is_numeric, table.column(c)))}
+    table.note_unknown(notes, words)
     demand: dict[str, list[float]] = {}
-    for column, header in table.others.items():
+    for column, header in ((c, header) for c, header in table.others.items() if c not in words):
         bus = named.get(column, columns.split_unit(header)[0])
-        if column not in named and not any(_is_numeric(cell) for cell in table.column(column)):
-            table.note_unknown(notes, [column])
-            continue
         if bus in demand:
             raise table.error(None, column, f"bus {bus!r} has two columns")
         if bus != header:
             table.check_unit(column, "demand", step)
         demand[bus] = table.series(column, "demand", f"bus {bus!r}: ") or [0.0] * len(table.rows)
-        if column not in named and any(demand[bus]):
-            hint = suggestion(bus, [*buses, *columns.COLUMNS["demand"]]) if len(buses) < 5000 else ""
-            notes.add(f"{table.title}: no line or unit is at the bus that a column names", f"{bus!r}{hint}")
     if not demand:
         raise table.error(None, None, "expected a column of demand for each bus")
+    for count, bus in enumerate(bus for bus, loads in demand.items() if bus not in buses and any(loads)):
+        hint = suggestion(bus, [*buses, *columns.COLUMNS["demand"]]) if count < SHOWN else ""
+        notes.add(f"{table.title}: a column is read as a bus that no line or unit is at", f"{bus!r}{hint}")
     return demand
 
 

@@ -9,6 +9,7 @@ from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import clean
 from uccuts.formats.tables.table import Table, filled_rows
 from uccuts.problem import limits
+from uccuts.problem.fields import is_list
 
 
 def is_frame(value: Any) -> bool:
@@ -29,6 +30,10 @@ def _table(kind: str, title: str, frame: Any) -> Table:
         frame = frame.to_frame(kind)
     labels, frame = frame.index.tolist(), _with_index(kind, frame)
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    if any(is_list(value) for row in values for value in row):
+        raise InputError(
+            f"{title}: a cell holds a list: put values that vary by period in the table 'series'"
+        )
     rows = [(None, list(map(clean, frame.columns))), *filled_rows(zip(labels, values, strict=True))]
     return Table(kind, title, rows, frame=True)
 

@@ -21,7 +21,9 @@ def filled_rows(rows: Iterable[Row]) -> list[Row]:
     kept: list[Row] = []
     size = 0
     for label, raw in rows:
-        limits.check_table(len(kept), size := size + (len(raw) or 20))  # an empty row takes time too
+        limits.check_table(
+            max(len(kept), len(raw)), size := size + (len(raw) or 20)
+        )  # an empty row takes time too
         if raw.count(None) + raw.count("") < len(raw):
             row = list(map(cells.clean, raw))
             if row.count(None) < len(row):

@@ -6,6 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from datetime import datetime, time, timedelta
 from typing import Any
 
 import openpyxl
@@ -22,6 +23,7 @@ from uccuts.formats.tables.table import Row, Table, filled_rows
 from uccuts.problem import limits
 
 MAX_COLUMNS = 16_384  # Excel's
+_DAY_ONE = datetime(1900, 1, 1)
 _NO_VALUE = Unreadable("its formula has no saved value: open the workbook in a spreadsheet and save it")
 # A formula that gave text may rightly have an empty value.
 _UNSAVED = re.compile(
@@ -87,7 +89,17 @@ def _value(cell: Any) -> Any:
     if type(cell.value) in (int, float) and cell.has_style and cell.number_format.endswith("%"):
         # As it is shown, so that '(%)' in the header does not divide it again.
         return f"{cell.value * 100:.12f}%"
-    return cell.value
+    return _moment(cell.value) if isinstance(cell.value, datetime | time | timedelta) else cell.value
+
+
+def _moment(value: datetime | time | timedelta) -> datetime | time:
+    """To the nearest second, as filling a column down leaves 00:59:59.997. Past 24:00, a time stays a time."""
+    if isinstance(value, timedelta):
+        value = _DAY_ONE + value
+    elif isinstance(value, time):
+        value = datetime.combine(_DAY_ONE, value)
+    value = (value + timedelta(seconds=0.5)).replace(microsecond=0)
+    return value.time() if value.year <= _DAY_ONE.year else value
 
 
 def _put(cells: list[Any], column: int, value: Any) -> None:
