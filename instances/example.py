@@ -1,4 +1,4 @@
-"""A fleet small enough for CPLEX's free edition, on which the cuts still have work to do."""
+"""A fleet on which the cuts have work to do, yet which fits CPLEX's free edition with its pool of cuts."""
 
 from uccuts.instances import ostrowski
 from uccuts.problem import Instance
@@ -6,9 +6,9 @@ from uccuts.problem import Instance
 
 def build() -> Instance:
     return ostrowski.fleet(
-        counts=(1, 1, 1, 1, 1, 1, 0, 0),
-        load_percent=(58, 60, 64, 73, 82, 88, 80, 70, 62),
+        counts=(1, 1, 1, 0, 1),
+        load_percent=(37, 27, 24, 34, 20),
         tangents=2,
         name="example",
-        description="Six of the paper's units; fits CPLEX's free edition",
+        description="Four of the paper's units; fits CPLEX's free edition",
     )

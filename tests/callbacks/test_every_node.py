@@ -34,8 +34,8 @@ def place(solver, monkeypatch):
 
 
 def test_two_threads_add_cuts_at_the_root_and_below_it(solver, place):
-    load = (58, 60, 64, 73, 82, 88, 80, 70, 62)
-    formulation = formulate(ostrowski.fleet((1, 1, 1, 1, 1, 1), load, tangents=2), "F1-X")
+    load = (47, 58, 56, 49, 59, 52, 49)
+    formulation = formulate(ostrowski.fleet((0, 1, 1, 1, 1, 1, 1, 1), load, tangents=2), "F1-X")
     separator, found = formulation.separator(), defaultdict(list)
 
     def separate(point):
