@@ -44,7 +44,7 @@ def read_csv(kind: str, name: str, data: bytes, notes: Notes) -> Table:
     if data.startswith((source.ZIP, source.OLD_EXCEL)):
         raise InputError("it is a workbook under another name: save it as CSV")
     text = source.decode(data, notes, f"{name}: ")
-    stated = re.match(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
+    stated = re.match(r'"?sep=([^"\r\n ])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
     delimiter = stated[1] if stated else max(DELIMITERS, key=lambda mark: _merit(kind, text[: 2**18], mark))
     limits.check_table(0, text.count(delimiter) + 10 * max(text.count("\n"), text.count("\r")))

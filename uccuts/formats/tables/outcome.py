@@ -1,6 +1,7 @@
 """A result as tables."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 from uccuts.problem import Result
@@ -79,4 +80,4 @@ def _summary(result: Result) -> list[list[Any]]:
 def _by_period(by_name: ByName, labels: Sequence[str] | None, widest: int) -> list[Any]:
     periods = labels or range(1, len(next(iter(by_name.values()))) + 1)
     rows = [["period", *periods], *([name, *series] for name, series in by_name.items())]
-    return rows if len(rows) > widest else list(zip(*rows, strict=True))
+    return rows if len(rows) > widest else list(zip_longest(*rows))

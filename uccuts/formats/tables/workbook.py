@@ -93,7 +93,7 @@ def _value(cell: Any) -> Any:
 
 
 def _moment(value: datetime | time | timedelta) -> datetime | time:
-    """To the nearest second, as filling a column down leaves 00:59:59.997. Past 24:00, a time stays a time."""
+    """To the nearest second, as filling a column down leaves 00:59:59.997. 24:00 stays a time."""
     if isinstance(value, timedelta):
         value = _DAY_ONE + value
     elif isinstance(value, time):
