@@ -98,6 +98,10 @@ def _explain(error: BaseException) -> int:
             message = str(error)
         case MemoryError():
             message = "out of memory: use fewer --threads, a shorter horizon or a machine with more memory"
+        case RuntimeError(args=("can't start new thread",)):
+            message = (
+                "the system refused another thread: allow more memory or processes, or use fewer --threads"
+            )
         case OSError(filename=str() | os.PathLike()):
             message = f"{error.filename}: {error.strerror}"
         case OSError():

@@ -32,16 +32,18 @@ class Moment(NamedTuple):
 
 
 def fact_table(facts: Iterable[Fact], file: TextIO) -> str:
-    """Labels and their texts in two columns, wrapped if `file` is a terminal."""
+    """Labels and their texts in two columns, laid out for `file`."""
     rows = [(streams.printable(label), text) for label, text in facts]
     indent = 2 + max(len(label) for label, _ in rows)
+    return "\n".join(hanging(label.ljust(indent), text, file) for label, text in rows)
+
+
+def hanging(lead: str, text: str, file: TextIO) -> str:
+    """`text` after `lead`, broken between words and indented if `file` is too narrow a terminal."""
     columns = os.get_terminal_size(file.fileno()).columns if file.isatty() else 0
-    room = max(30, columns - indent) if columns else sys.maxsize
-    lines = []
-    for label, text in rows:
-        parts = textwrap.wrap(streams.printable(text), room, break_long_words=False, break_on_hyphens=False)
-        lines.append(label.ljust(indent) + f"\n{' ' * indent}".join(parts))
-    return "\n".join(lines)
+    room = max(30, columns - len(lead)) if columns else sys.maxsize
+    lines = textwrap.wrap(streams.printable(text), room, break_long_words=False, break_on_hyphens=False)
+    return lead + f"\n{' ' * len(lead)}".join(lines)
 
 
 @contextmanager

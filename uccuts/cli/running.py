@@ -61,7 +61,7 @@ class Run:
         """Print the summary, which gives way to the JSON document on standard output if that is wanted."""
         if not self.args.quiet:
             for note in notes:
-                streams.tell(f"note: {note}")
+                streams.tell(display.hanging("note: ", note, sys.stderr))
         if not self.as_json:
             streams.show(display.fact_table(facts, self.stdout), self.stdout)
             return

@@ -23,7 +23,8 @@ PALETTE = (
     "#b5651d",
 )
 LONGEST_LABEL = 36
-ROW_HEIGHT, TALLEST_GRID = 18, 560  # pixels
+MOST_NAMED = 60  # rows of a grid that can each show their name
+ROW_HEIGHT, CROWDED_HEIGHT = 16, 560  # pixels
 
 _AXIS = {"gridcolor": "#edf0f3", "zerolinecolor": "#c5ced8", "automargin": True, "title": {"standoff": 8}}
 _LOOK = {
@@ -58,7 +59,7 @@ def steps(name: str, values: Floats, **style: Any) -> go.Scatter:
 def grid(names: Sequence[str], values: Floats, scale_title: str, hover: str, **style: Any) -> go.Figure:
     """A heat map of [name, period], blank where a value is NaN. Zooming in shows more of the names."""
     rows, periods = values.shape
-    gap = int(rows * ROW_HEIGHT <= TALLEST_GRID and periods <= 100)
+    gap = int(rows <= MOST_NAMED and periods <= 100)
     heatmap = go.Heatmap(
         z=values.astype(np.float32),
         x0=1,
@@ -71,7 +72,7 @@ def grid(names: Sequence[str], values: Floats, scale_title: str, hover: str, **s
         colorbar={"title": scale_title, "thickness": 12, "outlinewidth": 0, "len": 130, "lenmode": "pixels"},
         **style,
     )
-    height = 70 + min(TALLEST_GRID, max(80, rows * ROW_HEIGHT))
+    height = 70 + (max(100, rows * ROW_HEIGHT) if rows <= MOST_NAMED else CROWDED_HEIGHT)
     made = by_period([heatmap], periods, "", height, hovermode="closest", plot_bgcolor="#f1f3f5")
     return made.update_yaxes(type="category", autorange="reversed", showgrid=False)
 

@@ -45,7 +45,7 @@ def _trace(result: Result) -> str:
     seconds, costs, bounds = zip(*sorted(moments, key=lambda moment: moment[0]), strict=True)
     known = [value for value in (*costs, *bounds) if value is not None]
     if not known:
-        return page.section(TRACE_TITLE, "The search found neither.", half=True)
+        return page.section(TRACE_TITLE, "The search found neither.")
     traces = [
         go.Scatter(x=seconds, y=values, name=name, mode="lines+markers", marker_size=4, line_shape="hv")
         for name, values in (("best cost", costs), ("bound", bounds))
@@ -66,7 +66,7 @@ def _trace(result: Result) -> str:
 def _cuts(result: Result) -> str:
     if not any(result.cuts.values()):
         caption = "The result does not name their families." if result.user_cuts else "No cuts were added."
-        return page.section(CUTS_TITLE, caption, half=True)
+        return page.section(CUTS_TITLE, caption)
     bars = go.Bar(x=figures.labels(list(result.cuts)), y=list(result.cuts.values()), texttemplate="%{y:,}")
     figure = figures.figure([bars], "Family", "Cuts added", xaxis_type="category")
     return page.chart(CUTS_TITLE, "Families go by their numbers in the paper.", figure, half=True)

@@ -37,7 +37,7 @@ def commitment(result: Result) -> str:
     share = np.where(on > 0, 100 * output / np.maximum(capacity, 1e-9)[:, None], np.nan)
     caption = "Grey is off; darker blue is nearer the unit's maximum."
     order = np.arange(len(names))
-    if len(names) * figures.ROW_HEIGHT > figures.TALLEST_GRID:
+    if len(names) > figures.MOST_NAMED:
         order = np.lexsort((-np.nansum(share, axis=1), on.argmax(axis=1), -on.sum(axis=1)))
         caption += (
             " The units that run longest come first. Drag over rows to zoom in; double-click to return."

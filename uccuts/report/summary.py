@@ -35,7 +35,8 @@ def effort(result: Result) -> Iterator[Fact]:
     """How it was found."""
     if result.solver:
         formulation = f", formulation {result.formulation}" if result.formulation else ""
-        yield "Solver", f"{result.solver}{formulation}, {counted(result.nodes, 'node')}"
+        nodes = f", {counted(result.nodes, 'node')}" if result.nodes else ""
+        yield "Solver", result.solver + formulation + nodes
     if result.method:
         yield "Method", result.method
     if result.size.keys() >= {"variables", "binaries", "rows"}:
