@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from time import process_time
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ class Case:
 
 
 def instance_20() -> Case:
-    """At the optimum of F1-X's relaxation, before any cut. Twins share their values, so most are fractional."""
+    """At the optimum of F1-X's relaxation, before any cut. Most units are fractional there."""
     formulation = formulate(ostrowski.build(20), "F1-X")
     point = Relaxation(solvers.load("highs"), formulation, Settings()).solve().point
     columns = formulation.units.for_cuts
@@ -70,8 +71,10 @@ def instance_20() -> Case:
 
 
 def seconds(*calls: Call) -> list[float]:
-    """The best time of each. They take turns, so that a busy spell of the machine slows them alike."""
-    rounds = [[min(timeit.repeat(call, number=1, repeat=3)) for call in calls] for _ in range(15)]
+    """The best processor time of each. They take turns, so that a busy machine slows them alike."""
+    rounds = [
+        [min(timeit.repeat(call, timer=process_time, number=1, repeat=8)) for call in calls] for _ in range(8)
+    ]
     return np.min(rounds, axis=0).tolist()
 
 

@@ -3,7 +3,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+
+from uccuts.jit import kernel
 
 CALLEE = """
 from uccuts.jit import kernel
@@ -102,3 +105,12 @@ def test_kernels_run_uncached_when_the_only_folder_is_open_to_others(project):
 def test_numbas_variable_chooses_the_folder(project):
     run(project, NUMBA_CACHE_DIR=project / "chosen")
     assert {path.relative_to(project).parts[0] for path in project.rglob("*.kernel")} == {"chosen"}
+
+
+@kernel
+def size(array):
+    return array.size
+
+
+def test_a_kernel_may_use_an_attribute_of_its_own_name():
+    assert size(np.zeros(3)) == size.plain(np.zeros(3)) == 3

@@ -7,6 +7,7 @@ workers that start together take turns, so that one compiles and the others read
 numba is imported when a kernel is first called.
 """
 
+import dis
 import hashlib
 import inspect
 import os
@@ -72,12 +73,15 @@ class Kernel(Generic[P, R]):
 
     def _uses(self) -> Iterator[tuple[str, Any]]:
         """The globals that the function names, also as attributes of a module of its own package."""
-        names, scope = sorted(_names(self.py_func.__code__)), self.py_func.__globals__
+        code, scope = self.py_func.__code__, self.py_func.__globals__
+        names, attributes = (
+            sorted(_names(code, kind)) for kind in (("LOAD_GLOBAL",), ("LOAD_ATTR", "LOAD_METHOD"))
+        )
         package = self.py_func.__module__.partition(".")[0]
         for name in filter(scope.__contains__, names):
             yield name, (value := scope[name])
             if isinstance(value, ModuleType) and value.__name__.partition(".")[0] == package:
-                yield from ((f"{name}.{part}", vars(value)[part]) for part in names if part in vars(value))
+                yield from ((f"{name}.{part}", vars(value).get(part)) for part in attributes)
 
     @property
     def _numba_type_(self) -> Any:
@@ -165,8 +169,9 @@ class _Cache:
         return f"{function.__name__}-{hashlib.sha256(key.encode()).hexdigest()[:24]}.kernel"
 
 
-def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if inspect.iscode(inner)))
+def _names(code: CodeType, operations: tuple[str, ...]) -> set[str]:
+    own = {step.argval for step in dis.get_instructions(code) if step.opname in operations}
+    return own.union(*(_names(inner, operations) for inner in code.co_consts if inspect.iscode(inner)))
 
 
 @contextmanager

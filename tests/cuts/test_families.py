@@ -69,7 +69,8 @@ def test_each_kernel_finds_the_row_that_brute_force_finds(unit, periods):
     for _ in range(8):
         x, y = random_point(rng, unit, periods)
         for family, t in ((family, t) for family in range(13, 23, 2) for t in range(periods)):
-            found = (separate_output if family < 19 else separate_ramp)(family, seen, x, y, t, lags)[0]
+            place = family, seen, x, y, t, lags
+            found = (separate_output(*place) if family < 19 else separate_ramp(*place, -np.inf))[0]
             if (family, t) not in members:
                 assert found == -np.inf
                 continue

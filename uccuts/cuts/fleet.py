@@ -5,6 +5,7 @@ and its cut is the most violated one of that kind. In direction 1, periods count
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uccuts.cuts.envelope import Limits, limits_of
 from uccuts.cuts.output_bounds import output_row, separate_output
@@ -12,6 +13,7 @@ from uccuts.cuts.ramp_bounds import ramp_row, separate_ramp
 from uccuts.jit import inlined, kernel
 from uccuts.linear import ABSENT, Bools, Floats, Ints
 
+Bytes = NDArray[np.int8]
 FAMILIES = tuple(f"({number})" for number in range(13, 23))
 NOISE = 1e-9  # MW: a smaller excess or coefficient is rounding error
 
@@ -33,7 +35,7 @@ def is_calm(unit: Limits, x: Floats, y: Floats, t: int) -> bool:
 
 
 @inlined
-def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Ints) -> None:
+def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Bytes) -> None:
     """Fill in [kind, period]. Of equally violated families, the one with the lowest number wins."""
     periods, near = len(y), radius(unit)
     restless = -periods - near  # the last period that is not calm, up to t + near
@@ -46,13 +48,13 @@ def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, 
             if family < 19:
                 kind, violation = 0, separate_output(family, unit, x, y, t, lags)[0]
             else:
-                kind, violation = 1, separate_ramp(family, unit, x, y, t, lags)[0]
+                kind, violation = 1, separate_ramp(family, unit, x, y, t, lags, scores[1, t])[0]
             if violation > scores[kind, t] + NOISE:
                 scores[kind, t], families[kind, t] = violation, family
 
 
 @kernel
-def score_fleet(table: Floats, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Ints) -> None:
+def score_fleet(table: Floats, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Bytes) -> None:
     """Raise each place's score from zero to its violation, and note its family's odd number."""
     for g in range(len(table)):
         for side in range(2):
@@ -67,7 +69,7 @@ def best_row(family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bool
         _, lift, size = separate_output(family, unit, x, y, t, lags)
         output_row(family, unit, t, lift, lags[:size], rhs)
         return 0
-    _, k, m, size = separate_ramp(family, unit, x, y, t, lags)
+    _, k, m, size = separate_ramp(family, unit, x, y, t, lags, -np.inf)
     ramp_row(family, unit, t, k, m, lags[:size], rhs)
     return k
 

@@ -10,8 +10,6 @@ Here k is at most the unit's span, and m < k. A row that looks ahead of t also n
 the paper's assumptions imply. Periods count from 0.
 """
 
-from math import inf
-
 from uccuts.cuts.envelope import Limits
 from uccuts.cuts.output_bounds import start_term, subtract_starts
 from uccuts.jit import inlined
@@ -44,20 +42,25 @@ def largest_m(family: int, unit: Limits, k: int) -> int:
 
 @inlined
 def separate_ramp(
-    family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools
+    family: int, unit: Limits, x: Floats, y: Floats, t: int, lags: Bools, to_beat: float
 ) -> tuple[float, int, int, int]:
     """The family's largest violation at period t, with its k and m and the length of S, left in `lags`.
 
     No weight in D is negative, so the best S holds every lag in its range at which y rises.
+    If no violation exceeds `to_beat`, that is returned.
     """
     late = int(family == 21)
-    best = (-inf, 0, 0, 0)
+    best, drop = (to_beat, 0, 0, 0), 0.0
+    for later in range(t + 1, min(t + unit.span + late, len(y))):
+        drop = max(drop, y[t] - y[later])
     for k in range(1, min(unit.span, t) + 1):
         top = unit.floor + k * unit.up
         size = min(k, unit.min_up - late)
         violation = x[t] - x[t - k] - top * y[t] + unit.low * y[t - k]
         for s in range(size):
             violation += max(0.0, start_term(unit, y, t, top, s))
+        if violation + max(0.0, top - unit.stop) * drop <= best[0]:
+            continue  # the periods after t cannot add enough
         for m in range(min(largest_m(family, unit, k), len(y) - 1 - t - late) + 1):
             violation += unit.down * (y[t] - y[t + m])
             if size > max(0, unit.min_up - late - m):

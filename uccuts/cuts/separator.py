@@ -63,7 +63,7 @@ class Separator:
         y = values(point, self._y)
         x = values(point, self._x) + self._base * y
         shape = (len(y), 2, 2, y.shape[1])
-        scores, families, lags = np.zeros(shape), np.empty(shape, np.int64), np.empty(y.shape[1], bool)
+        scores, families, lags = np.zeros(shape), np.empty(shape, np.int8), np.empty(y.shape[1], bool)
         score_fleet(self._table, x, y, lags, scores, families)
 
         places, receivers = self._share(self._choose(scores))

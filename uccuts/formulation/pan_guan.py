@@ -28,7 +28,7 @@ def two_period_rows(envelope: Envelope, columns: Columns, starts: Ints) -> Rows:
     (2g)  x[t-1] - x[t] <= SD y[t-1] - (SD - RD) y[t] - (Cmin + RD - SD) u[t]
     """
     e, units = envelope, np.arange(len(envelope.low))
-    rows = {
+    rows: dict[str, tuple[Floats | int, ...]] = {
         "(2d)": (1, 0, -e.stop, e.stop - e.high, e.high - e.stop),
         "(2e)": (0, 1, 0, -e.high, e.high - e.start),
         "(2f)": (-1, 1, e.low, -e.low - e.up, e.low + e.up - e.start),
