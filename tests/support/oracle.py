@@ -24,8 +24,14 @@ class Solution:
 
 def optimum(instance):
     """The cheapest Solution, or None if there is none."""
-    found = (dispatch(instance, on) for on in commitments(instance))
-    return min(filter(None, found), key=lambda solution: solution.cost, default=None)
+    return _cheapest(instance, ((on, ()) for on in commitments(instance)), math.inf)
+
+
+def _cheapest(instance, cases, cutoff):
+    best = None
+    for on, modes in cases:
+        best = dispatch(instance, on, modes, best.cost if best else cutoff) or best
+    return best
 
 
 def commitments(instance):
@@ -38,14 +44,14 @@ def commitments(instance):
         yield [pattern for copies in choice for pattern in copies]
 
 
-def dispatch(instance, on, modes=()):
-    """The cheapest Solution with this commitment, or None. `modes` are bounds on the stores' rates."""
+def dispatch(instance, on, modes=(), cutoff=math.inf):
+    """The cheapest Solution with this commitment, if one is below `cutoff`. `modes` bound stores' rates."""
     if not _has_capacity(instance, on):
         return None
     lp, columns = _dispatch_lp(instance, on)
     for kind, store, t, low, high in modes:
         lp.row({columns[kind][store][t]: 1}, low, high)
-    if (solved := lp.solve()) is None:
+    if (solved := lp.solve()) is None or solved[0] >= cutoff:
         return None
     cost, point = solved
     values = {
@@ -53,8 +59,7 @@ def dispatch(instance, on, modes=()):
         for kind, block in columns.items()
     }
     if branches := _storage_branches(instance, values):
-        found = (dispatch(instance, on, (*modes, branch)) for branch in branches)
-        return min(filter(None, found), key=lambda solution: solution.cost, default=None)
+        return _cheapest(instance, ((on, (*modes, branch)) for branch in branches), cutoff)
     values["reserve"] = (
         values["reserve"].reshape(len(on), len(instance.reserves), instance.periods).swapaxes(0, 1)
     )
