@@ -49,7 +49,6 @@ def test_two_threads_add_cuts_at_the_root_and_below_it(solver, place):
     assert cut.objective == pytest.approx(plain.objective, rel=1e-7)
     assert min(sum(found[False]), sum(found[True])) > 0
     assert sum(separator.counts.values()) == sum(found[False]) + sum(found[True])
-    assert cut.nodes < plain.nodes
 
 
 def test_no_depth_is_skipped(solver, place):

@@ -151,6 +151,14 @@ def test_listeners_hear_of_better_solutions_and_valid_bounds(solver):
     assert max(bounds) <= outcome.objective + 1e-6
 
 
+@pytest.mark.parametrize("nodes", [1, 30])
+def test_a_stopped_search_proves_no_more_than_its_outcome(solver, nodes):
+    bounds, model = [], milps.knapsack(items=60, sacks=8)
+    outcome = solver.search(Search(model, node_limit=nodes, start=np.zeros(60), proved=bounds.append), BARE)
+    assert outcome.verdict == "stopped"
+    assert max(bounds) <= outcome.bound + 1e-6 < outcome.objective
+
+
 @pytest.mark.parametrize("hook", ["found", "proved"])
 def test_an_exception_in_a_listener_is_raised(solver, hook):
     with pytest.raises(ZeroDivisionError, match="from a callback"):

@@ -5,7 +5,7 @@ from tests.support import milps
 from uccuts import solvers
 from uccuts.formulation import formulate
 from uccuts.instances import ostrowski
-from uccuts.solvers import scip_engine, scip_lp
+from uccuts.solvers import scip, scip_engine, scip_lp
 from uccuts.solvers.base import Search, Settings
 
 SCIP = solvers.load("scip")
@@ -29,3 +29,17 @@ def test_a_linear_program_solved_in_slices_has_the_same_value(monkeypatch):
     monkeypatch.setattr(scip_lp, "_SLICE_WORK", 0)
     ours, theirs = (solver.relax(model, Settings()).solve() for solver in (SCIP, solvers.load("highs")))
     assert ours.objective == pytest.approx(theirs.objective, rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bounds_stay_valid_through_restarts(monkeypatch, seed):
+    def restart_often(model, *others):
+        model.setParams({"limits/autorestartnodes": 5, "limits/restarts": 3})
+        scip_engine.optimise(model, *others)
+        restarted.append(model.getNTotalNodes() > model.getNNodes())
+
+    model, bounds, restarted = milps.knapsack(items=16, seed=seed), [], []
+    monkeypatch.setattr(scip, "optimise", restart_often)
+    outcome = SCIP.search(Search(model, start=np.zeros(16), proved=bounds.append), Settings(bare=True))
+    assert restarted == [True]
+    assert (outcome.objective, max(bounds)) == pytest.approx((milps.optimum(model)[0],) * 2)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, Eventhdlr, Variable
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Eventhdlr, Variable
 
 from uccuts.callbacks.hook import Ledger
 from uccuts.callbacks.scip import INFINITY, LazyRows, UserCuts, solution_point
@@ -60,7 +60,7 @@ def _search(scip: pyscipopt.Model, variables: list[Variable], search: Search, se
     if search.start is not None:
         _add_start(scip, variables, search.start)
     optimise(scip, settings, ledger)
-    reporter.report()
+    reporter.report_end()
     verdict = _verdict(scip.getStatus(), listener)
     return Outcome(
         verdict,
@@ -114,22 +114,38 @@ class _Reporter(Eventhdlr):
         self._ledger = ledger
 
     def eventinit(self) -> None:
-        self.model.catchEvent(SCIP_EVENTTYPE.GAPUPDATED, self)
+        self.model.catchEvent(SCIP_EVENTTYPE.GAPUPDATED | SCIP_EVENTTYPE.NODEFOCUSED, self)
 
     def eventexec(self, event: Any) -> None:
-        with self._ledger.guarding(self.model.interruptSolve):
-            self.report()
-            if self._listener.within_gap():
-                self.model.interruptSolve()
+        scip = self.model
+        with self._ledger.guarding(scip.interruptSolve):
+            if scip.getStage() <= SCIP_STAGE.SOLVING:  # a start is accepted without an event
+                self._report_solution()
+            if (
+                self._tree_is_whole(event)
+                and -INFINITY < (bound := scip.getDualbound()) < scip.getPrimalbound()
+            ):
+                self._listener.proof(bound)
+                if self._listener.within_gap():
+                    scip.interruptSolve()
 
-    def report(self) -> None:
+    def report_end(self) -> None:
+        self._report_solution()
+        if abs(bound := self.model.getDualbound()) < INFINITY:
+            self._listener.proof(bound)
+
+    def _report_solution(self) -> None:
         scip = self.model
         if best := scip.getBestSol():
             self._listener.solution(
                 scip.getSolObjVal(best), lambda: solution_point(scip, best, self._variables)
             )
-        if abs(bound := scip.getDualbound()) < INFINITY:
-            self._listener.proof(bound)
+
+    def _tree_is_whole(self, event: Any) -> bool:
+        """While SCIP frees open nodes, in a restart or at the end, it announces bounds that leave them out."""
+        if self.model.getStage() != SCIP_STAGE.SOLVING:
+            return False
+        return event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED or self.model.getDepth() == 0
 
 
 class _Pool:
