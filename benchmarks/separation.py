@@ -1,6 +1,5 @@
 """The separator against plain Python, and its scaling: python -m benchmarks.separation"""
 
-import timeit
 import tracemalloc
 from collections import defaultdict
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from uccuts.search.relaxation import Relaxation
 from uccuts.solvers.base import Settings
 
 Call = Callable[[], object]
+TURN = 0.1  # seconds
 
 
 @dataclass(frozen=True)
@@ -71,11 +71,16 @@ def instance_20() -> Case:
 
 
 def seconds(*calls: Call) -> list[float]:
-    """The best processor time of each. They take turns, so that a busy machine slows them alike."""
-    rounds = [
-        [min(timeit.repeat(call, timer=process_time, number=1, repeat=8)) for call in calls] for _ in range(8)
-    ]
-    return np.min(rounds, axis=0).tolist()
+    """The median processor time of each. They take turns of equal length, so that noise hits them alike."""
+    return np.median([[mean_seconds(call) for call in calls] for _ in range(11)], axis=0).tolist()
+
+
+def mean_seconds(call: Call) -> float:
+    began, count = process_time(), 0
+    while (spent := process_time() - began) < TURN:
+        call()
+        count += 1
+    return spent / count
 
 
 def peak_bytes(call: Call) -> int:
@@ -89,7 +94,7 @@ def peak_bytes(call: Call) -> int:
 def main() -> None:
     case = instance_20()
     calls = case.compiled(), case.repeated(units=10).compiled(), case.repeated(periods=10).compiled()
-    found = len(calls[0]())
+    found, *_ = [len(call()) for call in calls]  # which also compiles the kernels
     assert found == case.plain()(), "plain Python must find the same cuts"
     *times, node, plain = (1e3 * time for time in seconds(*calls, case.compiled(cuts.NODE), case.plain()))
     memory = [peak_bytes(call) / 1e6 for call in calls]
