@@ -100,7 +100,7 @@ def _startup_cost(rules, unit, state, t):
             allowed = min(since) < cold.lag
         elif rules == "unitcommitment.jl":
             allowed = any(hot.lag <= periods < cold.lag for periods in since)
-        elif t + 1 >= cold.lag:
+        elif t + 1 >= cold.lag or not unit.initial_status:
             allowed = any(hot.lag <= periods < cold.lag for periods in within)
         else:
             allowed = not cold.lag - off_before + 1 <= t + 1 <= cold.lag - 1

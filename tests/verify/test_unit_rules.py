@@ -123,6 +123,8 @@ def test_a_curve_is_interpolated_in_each_period_and_paid_at_zero_output():
     [
         pytest.param([10], -3, (1, 1, 1), id="hot"),
         pytest.param([0, 10], -3, (20, 20, 20), id="warm, counting the time before period 1"),
+        pytest.param([10, 0, 10], 1, (1, 1, 300), id="below the first lag, early"),
+        pytest.param([10, 0, 10], None, (1, 300, 300), id="the same without history"),
         pytest.param([0, 10], None, (300, 300, 300), id="unknown time off"),
         pytest.param([10] * 6 + [0, 10], 1, (1, 300, 300), id="below the first lag"),
         pytest.param([10, 0, 0, 10, 10, 0, 10], 1, (1 + 1, 1 + 20, 1 + 20), id="an earlier stop counts"),

@@ -72,7 +72,8 @@ class UnitCosts:
             return stopped | ((off_before > 0) & (lag <= t + off_before) & (t + off_before < next_lag))
         # pglib-uc looks for a stop only once the whole window lies within the horizon. Before that,
         # its equation 7 counts from the time off before period 1, even if the unit has run since.
-        return np.where(t + 1 >= next_lag, stopped, (t + off_before < next_lag) & np.isfinite(run.age[g, t]))
+        by_history = (t + 1 < next_lag) & (self._units.status[g, 0] != 0)
+        return np.where(by_history, t + off_before < next_lag, stopped)
 
 
 def _categories(unit: Unit) -> tuple[StartupCost, ...]:
