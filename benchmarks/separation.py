@@ -32,7 +32,9 @@ class Case:
 
     def repeated(self, units: int = 1, periods: int = 1) -> "Case":
         envelope = cuts.Envelope(*(np.tile(field, units) for field in vars(self.envelope).values()))
-        x, y = (np.tile(part, (units, periods)) for part in (self.x, self.y))
+        # Every second day runs backwards. A plain repeat would jump at midnight, and so add cuts.
+        longer = (0, 0), (0, (periods - 1) * self.x.shape[1])
+        x, y = (np.pad(np.tile(part, (units, 1)), longer, "symmetric") for part in (self.x, self.y))
         return Case(envelope, np.tile(self.twins, units), x, y)
 
     def compiled(self, selection: cuts.Selection = cuts.EXHAUSTIVE) -> Callable[[], Rows]:
