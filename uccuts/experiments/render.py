@@ -105,7 +105,7 @@ def _groups(sheet: Sheet) -> list[list[Strip]]:
     for column in sheet.rows[0].columns():
         if column.measure == "tgap":  # it is printed in place of the time
             continue
-        name = column.formulation + "*" * column.reconstructed
+        name = column.formulation + " (r)" * column.reconstructed
         group = [[column.heading, name, "ours", *(row.ours(column) for row in sheet.rows)]]
         if column.key in sheet.rows[0].paper:
             group.append(

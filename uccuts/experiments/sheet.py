@@ -79,8 +79,8 @@ def _differences(study: Study, table: Table, solvers: set[str]) -> Iterator[str]
         yield from _search(options.cuts, table.bare, solvers)
     if set(RECONSTRUCTED) & set(table.experiment.formulations):
         yield (
-            "F2-Y* and F2-Z* are reconstructed: Pan and Guan's own inequalities were not available, "
-            "so valid ones of the same kinds stand in for them."
+            "F2-Y and F2-Z are reconstructed, and marked (r): Pan and Guan's own inequalities were not "
+            "available, so valid ones of the same kinds stand in for them."
         )
 
 
@@ -110,7 +110,10 @@ def _search(cuts: str | None, bare: bool, solvers: set[str]) -> Iterator[str]:
     if bare and "highs" in solvers:
         yield "HiGHS has no switch for its cuts at the root, so they stay on."
     if not bare:
-        yield "Our # cstr leaves out the rows that say nothing, which the paper counts."
+        yield (
+            "Our # cstr is the rows that the solver gets. The paper's is higher by a fixed number for each "
+            "unit, as it also counts rows that do not change the relaxation (see docs/paper.md)."
+        )
 
 
 def _legend(table: Table, rows: list[Figures]) -> Iterator[str]:
@@ -119,10 +122,10 @@ def _legend(table: Table, rows: list[Figures]) -> Iterator[str]:
     else:
         yield "IGap is |Z* - Z_LP| / Z*."
         if any(row.ours(column).startswith(("<", "--")) for row in rows for column in row.columns()):
-            yield "< and >: the time ran out while cuts were violated. --: it ran out before any figure."
+            yield "< and >: the time ran out while cuts were violated. --: the runs gave no figure."
         if not table.experiment.demand and (found := distances(rows)):
             each = (
-                f"{distance:.3f} for {name}{'*' * (name in RECONSTRUCTED)}"
+                f"{distance:.3f} for {name}{' (r)' * (name in RECONSTRUCTED)}"
                 for name, distance in found.items()
             )
             yield f"Our IGap differs from the paper's by at most (in percentage points): {', '.join(each)}."
