@@ -3,6 +3,7 @@ import pytest
 
 from tests.support import milps
 from uccuts import solvers
+from uccuts.errors import SolverError
 from uccuts.formulation import formulate
 from uccuts.instances import ostrowski
 from uccuts.solvers import scip, scip_engine, scip_lp
@@ -34,7 +35,7 @@ def test_a_linear_program_solved_in_slices_has_the_same_value(monkeypatch):
 @pytest.mark.parametrize("seed", range(4))
 def test_bounds_stay_valid_through_restarts(monkeypatch, seed):
     def restart_often(model, *others):
-        model.setParams({"limits/autorestartnodes": 5, "limits/restarts": 3})
+        model.setParams({"limits/autorestartnodes": 5, "presolving/maxrestarts": 3})
         scip_engine.optimise(model, *others)
         restarted.append(model.getNTotalNodes() > model.getNNodes())
 
@@ -43,3 +44,9 @@ def test_bounds_stay_valid_through_restarts(monkeypatch, seed):
     outcome = SCIP.search(Search(model, start=np.zeros(16), proved=bounds.append), Settings(bare=True))
     assert restarted == [True]
     assert (outcome.objective, max(bounds)) == pytest.approx((milps.optimum(model)[0],) * 2)
+
+
+@pytest.mark.parametrize(("cost", "coefficient"), [(1e30, 1), (1, 1e30)])
+def test_numbers_that_scip_refuses_are_a_solver_error(cost, coefficient):
+    with pytest.raises(SolverError, match="SCIP"):
+        SCIP.search(Search(milps.model([cost], milps.rows([coefficient], upper=1))), Settings())

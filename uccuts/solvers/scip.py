@@ -13,7 +13,7 @@ from uccuts.callbacks.scip import INFINITY, LazyRows, UserCuts, solution_point
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Model, Rows
 from uccuts.solvers.base import Lp, Outcome, Search, Settings, Verdict
-from uccuts.solvers.scip_engine import load, optimise
+from uccuts.solvers.scip_engine import load, optimise, reporting
 from uccuts.solvers.scip_lp import ScipLp
 from uccuts.solvers.watch import Listener, has_crossed_limits
 
@@ -37,7 +37,8 @@ class Scip:
         scip = pyscipopt.Model()
         scip.hideOutput()
         try:
-            variables = load(scip, search.model, settings)
+            with reporting():
+                variables = load(scip, search.model, settings)
             return Outcome("stopped") if variables is None else _search(scip, variables, search, settings)
         finally:
             scip.free()
@@ -142,7 +143,7 @@ class _Reporter(Eventhdlr):
             )
 
     def _tree_is_whole(self, event: Any) -> bool:
-        """While SCIP frees open nodes, in a restart or at the end, it announces bounds that leave them out."""
+        """While SCIP frees open nodes, to restart or to end, it announces bounds that leave them out."""
         if self.model.getStage() != SCIP_STAGE.SOLVING:
             return False
         return event.getType() != SCIP_EVENTTYPE.DUALBOUNDIMPROVED or self.model.getDepth() == 0

@@ -56,12 +56,21 @@ def optimise(scip: pyscipopt.Model, settings: Settings, ledger: Ledger) -> None:
                 _interrupt(scip)
 
         try:
-            with polling(poll, scip.interruptSolve, ledger):
+            with reporting(), polling(poll, scip.interruptSolve, ledger):
                 scip.optimizeNogil()
-        except Exception as error:  # PySCIPOpt has no class of its own
+        finally:
             ledger.raise_error()
-            raise SolverError(f"SCIP failed: {error}") from error
-    ledger.raise_error()
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """Turn SCIP's errors into ours. PySCIPOpt has no class for them, but begins their messages alike."""
+    try:
+        yield
+    except Exception as error:
+        if not str(error).startswith("SCIP: "):
+            raise
+        raise SolverError(f"SCIP failed: {str(error).removeprefix('SCIP: ')}") from error
 
 
 def _until_stopped(steps: Iterator[Step], settings: Settings) -> Iterator[Step]:

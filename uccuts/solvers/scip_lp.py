@@ -10,6 +10,7 @@ from scipy import sparse
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Ints, Model, Rows
 from uccuts.solvers.base import LpOutcome, Settings, Verdict
+from uccuts.solvers.scip_engine import reporting
 
 # `LP.solve` holds the GIL and cannot be interrupted, so it runs in slices of about this many
 # iterations × (rows + columns). Slices of time would make the solution depend on the machine's load.
@@ -61,10 +62,8 @@ class ScipLp:
         iterations = max(_LEAST_ITERATIONS, _SLICE_WORK // (1 + lp.nrows() + lp.ncols()))
         lp.setIntParam(SCIP_LPPARAM.LPITLIM, iterations)
         while not self._settings.must_stop():
-            try:
+            with reporting():
                 lp.solve()
-            except Exception as error:  # PySCIPOpt has no class of its own
-                raise SolverError(f"SCIP failed on a linear program: {error}") from error
             if lp.isOptimal():
                 return "optimal"
             if lp.getDualRay() is not None:
