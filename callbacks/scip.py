@@ -44,7 +44,7 @@ class UserCuts(Sepa):
         return {"result": result}
 
     def _guarding(self) -> AbstractContextManager[None]:
-        return self._ledger.guarding(self.model.interruptSolve)
+        return guarding(self.model, self._ledger)
 
     def _add(self, cuts: Rows) -> int:
         model, value = self.model, cuts.value.tolist()
@@ -112,7 +112,7 @@ class LazyRows(Conshdlr):
 
         Rejecting those again, on a tolerance tighter than SCIP's, would never end.
         """
-        with self._ledger.guarding(self.model.interruptSolve):
+        with guarding(self.model, self._ledger):
             rows = self._finder(solution_point(self.model, solution, self._variables))
             found = zip(_keys(rows), constraints(rows, self._terms), strict=True)
             missing = {key: constraint for key, constraint in found if key not in self._added}
@@ -126,6 +126,15 @@ class LazyRows(Conshdlr):
             self.model.addCons(constraint)
         self._added.update(waiting)
         return bool(waiting)
+
+
+def stop(model: Model) -> None:
+    """End the solve, from any thread and in any stage. `interruptSolve` fails in some stages."""
+    model.setParam("limits/time", 0)
+
+
+def guarding(model: Model, ledger: Ledger) -> AbstractContextManager[None]:
+    return ledger.guarding(lambda: stop(model))
 
 
 def solution_point(model: Model, solution: Any, variables: Sequence[Variable]) -> Floats:

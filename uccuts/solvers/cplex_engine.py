@@ -5,13 +5,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from itertools import islice, pairwise
+from typing import Any
 
 import cplex
 import numpy as np
 from cplex._internal import _procedural, _pycplex
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
-from docplex.mp.model import Model as DocplexModel
-from docplex.mp.utils import DOcplexException
 
 from uccuts.callbacks.cplex import pairs
 from uccuts.callbacks.hook import Ledger
@@ -24,8 +23,10 @@ FREE_LIMIT = 1_000  # on the columns, and on the rows and pooled cuts together
 _BATCH = 2_000  # rows in one call; holding the lists of all at once keeps the garbage collector busy
 
 
-def load(model: Model, settings: Settings) -> DocplexModel:
+def load(model: Model, settings: Settings) -> Any:
     """docplex makes the variables. The rows go straight to its engine, as an object for each is slow."""
+    from docplex.mp.model import Model as DocplexModel  # slow to import, and `check_size` can do without
+
     loaded = DocplexModel("uccuts", ignore_names=True, checker="off")
     changes = np.flatnonzero(np.diff(model.integer)) + 1
     for first, end in pairwise([0, *changes.tolist(), len(model.cost)]):
@@ -80,10 +81,10 @@ def optimise(engine: cplex.Cplex, settings: Settings, ledger: Ledger) -> None:
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    """Turn the errors of CPLEX and docplex into ours."""
+    """Turn CPLEX's errors into ours."""
     try:
         yield
-    except (CplexError, DOcplexException) as error:
+    except CplexError as error:
         raise SolverError(f"CPLEX failed: {str(error).strip()}") from error
 
 

@@ -9,7 +9,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Eventhdlr, Variable
 
 from uccuts.callbacks.hook import Ledger
-from uccuts.callbacks.scip import INFINITY, LazyRows, UserCuts, solution_point
+from uccuts.callbacks.scip import INFINITY, LazyRows, UserCuts, guarding, solution_point, stop
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Model, Rows
 from uccuts.solvers.base import Lp, Outcome, Search, Settings, Verdict
@@ -119,7 +119,7 @@ class _Reporter(Eventhdlr):
 
     def eventexec(self, event: Any) -> None:
         scip = self.model
-        with self._ledger.guarding(scip.interruptSolve):
+        with guarding(scip, self._ledger):
             if scip.getStage() <= SCIP_STAGE.SOLVING:  # a start is accepted without an event
                 self._report_solution()
             if (
@@ -128,7 +128,7 @@ class _Reporter(Eventhdlr):
             ):
                 self._listener.proof(bound)
                 if self._listener.within_gap():
-                    scip.interruptSolve()
+                    stop(scip)
 
     def report_end(self) -> None:
         self._report_solution()

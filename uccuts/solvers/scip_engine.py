@@ -15,7 +15,7 @@ from pyscipopt import Variable
 from pyscipopt.scip import Term
 
 from uccuts.callbacks.hook import Ledger
-from uccuts.callbacks.scip import INFINITY, constraints
+from uccuts.callbacks.scip import INFINITY, constraints, stop
 from uccuts.errors import SolverError
 from uccuts.linear import Model
 from uccuts.solvers.base import Settings
@@ -56,7 +56,7 @@ def optimise(scip: pyscipopt.Model, settings: Settings, ledger: Ledger) -> None:
                 _interrupt(scip)
 
         try:
-            with reporting(), polling(poll, scip.interruptSolve, ledger):
+            with reporting(), polling(poll, lambda: stop(scip), ledger):
                 scip.optimizeNogil()
         finally:
             ledger.raise_error()
@@ -79,7 +79,7 @@ def _until_stopped(steps: Iterator[Step], settings: Settings) -> Iterator[Step]:
 
 
 def _interrupt(scip: pyscipopt.Model) -> None:
-    scip.interruptSolve()  # this waits for the current LP, which may take minutes
+    stop(scip)  # this waits for the current LP, which may take minutes
     if native := library():
         interrupt_lp(native, scip)
 
