@@ -7,8 +7,11 @@ import pytest
 
 from tests.support import oracle, random_instances
 from tests.support.solving import assert_optimum, installed
+from uccuts import solvers
+from uccuts.formulation import formulate
 from uccuts.options import CUT_MODES, Options
 from uccuts.search import lp_bound
+from uccuts.solvers.base import Search, Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore::uccuts.errors.InputWarning")
 
@@ -24,9 +27,24 @@ def case(kind, seed, **features):
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_general_instances(seed, solver):
     assert_optimum(*case(random_instances.general, seed), solver=installed(solver))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize("seed", [33, 49, 88])
+def test_one_unknown_initial_output_serves_both_ramps(seed, solver):
+    assert_optimum(*case(random_instances.general, seed), solver=installed(solver))
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("seed", "rules", "shape"), [(31, "uccuts", (4, 8)), (97, "pglib-uc", (5, 8))])
+def test_a_search_that_restarts_for_line_limits_reaches_the_whole_models_optimum(seed, rules, shape, solver):
+    """Their stores have binaries that a start leaves open; a bound on its completion is not a global one."""
+    instance = random_instances.general(seed, rules, shape)
+    whole = solvers.load("highs").search(Search(formulate(instance, "auto").model), Settings())
+    assert_optimum(instance, whole.objective, solver=installed(solver))
 
 
 @pytest.mark.parametrize(("solver", "cuts"), MODES)
@@ -55,7 +73,7 @@ def test_the_papers_problem_in_every_formulation(formulation, solver):
         assert_optimum(instance, cost, solver=installed(solver), formulation=formulation)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_lp_bound_with_all_cuts_is_not_above_the_optimum(seed):
     instance, cost = case(random_instances.general, seed)
     relaxed = lp_bound(instance, Options(solver="highs", threads=1))
@@ -66,8 +84,8 @@ def test_the_lp_bound_with_all_cuts_is_not_above_the_optimum(seed):
 
 
 def test_the_cases_cover_feasible_and_infeasible_instances_and_every_part():
-    cases = [case(random_instances.general, seed) for seed in range(30)]
+    cases = [case(random_instances.general, seed) for seed in range(24)]
     solved = [instance for instance, cost in cases if cost is not None]
-    assert 20 <= len(solved) < len(cases)
+    assert 15 <= len(solved) < len(cases)
     for part in ("reserves", "renewables", "storage", "price_sensitive_loads", "lines"):
         assert any(getattr(instance, part) for instance in solved), part

@@ -151,3 +151,8 @@ def test_only_the_unit_at_fault_is_named():
 def test_without_time_the_reason_claims_no_cause():
     reason = least_violation(case([5]), solvers.load("highs"), Settings(deadline=time.monotonic()))
     assert reason == "no schedule meets every rule"
+
+
+def test_no_rule_is_blamed_when_nothing_is_missed():
+    reason = least_violation(case([50, 60], {"ramp": 10}), solvers.load("highs"), Settings())
+    assert reason.endswith("misses only by rounding")

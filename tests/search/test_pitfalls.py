@@ -1,18 +1,17 @@
 """Faults that users of other unit-commitment tools have met."""
 
 import json
-import threading
 from pathlib import Path
 
 import pytest
 
 import uccuts
 from tests.support import pglib_cases, random_instances
+from tests.support.schedules import result_of, schedule_of
 from tests.support.solving import assert_optimum, installed
 from uccuts.errors import InputError, InputWarning
-from uccuts.options import FORMULATIONS, Options
+from uccuts.options import FORMULATIONS
 from uccuts.problem import Instance
-from uccuts.search import run
 from uccuts.verify import check
 
 CASES = json.loads((Path(__file__).parents[1] / "support/pitfalls.json").read_text())
@@ -63,17 +62,19 @@ def test_each_listed_case_has_its_known_cost(case, solver, read):
 
 
 @pytest.mark.parametrize("formulation", ["auto", "F1-X"])
-def test_a_limit_after_a_schedule_gives_that_schedule(formulation):
-    instance, stop = uccuts.read("ostrowski-01"), threading.Event()
-    options = Options(formulation=formulation, solver="highs", gap=0, threads=1, time_limit=120)
-    result = run(instance, options, stop=stop, improved=lambda result: stop.set())
-    assert result.status == "interrupted"
+@pytest.mark.parametrize("solver", ["highs", "scip"])  # CPLEX's free edition takes nothing this hard
+def test_a_limit_after_a_schedule_gives_that_schedule(formulation, solver):
+    instance = uccuts.read("ostrowski-01")
+    all_on = result_of(instance, schedule_of(instance, [[1] * instance.periods] * len(instance.unit_names)))
+    result = uccuts.solve(
+        instance, start=all_on, time_limit=3, gap=0, solver=solver, formulation=formulation, threads=1
+    )
+    assert result.status in ("time_limit", "optimal")
+    assert result.objective == pytest.approx(check(instance, result).cost)
     assert check(instance, result).ok
-    again = uccuts.solve(instance, start=result, time_limit=1, formulation=formulation, gap=0, threads=1)
-    assert again.status == "time_limit"
-    assert again.objective <= result.objective * (1 + 1e-9)
-    assert check(instance, again).ok
-    assert again.bound is None or again.gap == pytest.approx(1 - again.bound / again.objective)
+    if result.bound is not None:
+        assert result.bound <= 3_809_090  # the cost of a known schedule
+        assert result.gap == pytest.approx(1 - result.bound / result.objective)
 
 
 @pytest.mark.parametrize("formulation", ["auto", "F1-X"])

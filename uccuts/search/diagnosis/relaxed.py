@@ -23,6 +23,7 @@ _SUSPECTS = [
     ("limit", "emergency_limit"),
     *((field,) for field in (*UNIT_RULES, *STORAGE_RULES)),
     RAMPS,
+    (*RAMPS, "min_up", "min_down"),
 ]
 _P = TypeVar("_P", bound=Part)
 
@@ -30,11 +31,14 @@ _P = TypeVar("_P", bound=Part)
 def least_violation(instance: Instance, solver: Solver, settings: Settings) -> str:
     """Why an instance that is known to be infeasible has no schedule. It says less if time runs out."""
     trials, plain = Trials(solver, settings), variants.without_costs(instance)
+    parts: list[Unit | Storage] = [*plain.units, *plain.storage]
     clauses = []
     with suppress(Undecided):
         if nearest := trials.best(variants.elastic(plain)):
-            clauses.append(_what_is_missed(plain, *nearest))
-        elif not trials.feasible(variants.alone(plain, parts := [*plain.units, *plain.storage])):
+            if not (missed := _what_is_missed(plain, *nearest)):
+                return f"{_NO_CAUSE} exactly, but one misses only by rounding"
+            clauses.append(missed)
+        elif not trials.feasible(variants.alone(plain, parts)):
             return _clash(plain, parts, trials)
         else:
             clauses.append("the units cannot commit the capacity that reserve_factor requires")
@@ -92,7 +96,7 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
         return None
     parts = _fewest(parts, cures)
     named = [field for field in fields if any(variants.given(part, [field]) for part in parts)]
-    return f"the {' and '.join(named)} of {_listed(_names(parts))}"
+    return f"the {_listed(named, most=len(named))} of {_listed(_names(parts))}"
 
 
 def _clash(instance: Instance, parts: list[Unit | Storage], trials: Trials) -> str:
@@ -136,6 +140,7 @@ def _stated(part: Part, field: str) -> str:
     return field if isinstance(value, tuple | bool) else f"{field} {value:g}"
 
 
-def _listed(items: Sequence[str]) -> str:
-    more = [f"{len(items) - _SHOWN:,} more"] if len(items) > _SHOWN else []
-    return " and ".join([*items[:_SHOWN], *more])
+def _listed(items: Sequence[str], most: int = _SHOWN) -> str:
+    more = [f"{len(items) - most:,} more"] if len(items) > most else []
+    *others, last = *items[:most], *more
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,6 +1,6 @@
 """Easier versions of an instance. Each is an instance again, so the ordinary model can solve it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -65,11 +65,12 @@ def elastic(instance: Instance) -> Instance:
     energy = min(power * hours, MAX_MAGNITUDE / 2)
     sizes = {"max_charge": power, "max_discharge": power, "initial_level": energy, "max_level": 2 * energy}
     prefix = "+" * (1 + max((len(store.name) for store in instance.storage), default=0))  # unlike any name
+    buses: Sequence[str | None] = instance.buses or (None,)
     slack = [
         Storage.model_validate(
             {"name": f"{prefix}{bus}", "bus": bus, "charge_cost": 1, "discharge_cost": 1} | sizes
         )
-        for bus in instance.buses or [None]
+        for bus in buses
     ]
     reserves = [product.replace(shortfall_penalty=SHORTFALL_WEIGHT) for product in instance.reserves]
     return instance.replace(storage=[*instance.storage, *slack], reserves=reserves)
