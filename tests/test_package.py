@@ -90,4 +90,4 @@ def test_without_cplex_the_free_solvers_do_the_work(sources, folder):
     result = installed.solve()
     assert (result["status"], result["solver"] in ("scip", "highs")) == ("optimal", True)
     refusal = installed.run("ucsolve", "solve", "example", "--solver", "cplex", status=2)
-    assert "not installed" in refusal.stderr
+    assert "pip install cplex" in refusal.stderr

@@ -121,3 +121,8 @@ def test_report_draws_a_result_and_a_batch(run, fleet):
     for source, title in ((result, "Dispatch"), ("runs", "Performance profile")):
         assert run("report", source, "--output", "page.html").returncode == 0
         assert title in charts(Path("page.html").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("command", ["solve", "bound"])
+def test_a_reconstructed_formulation_says_so(run, fleet, command):
+    assert "F2-Y (reconstructed)" in run(command, fleet, "--formulation", "F2-Y").stdout

@@ -40,13 +40,25 @@ def test_what_c_code_prints_cannot_reach_standard_output():
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_the_search_and_the_best_schedule_is_written(tmp_path, number):
     output = tmp_path / "result.json"
-    process = start("solve", "ostrowski-01", "--gap", 0, "--time-limit", 120, "--output", output)
+    process = start(
+        "solve",
+        "ostrowski-01",
+        "--formulation",
+        "F1",
+        "--solver",
+        "scip",
+        "--time-limit",
+        120,
+        "--output",
+        output,
+    )
     next(line for line in process.stderr if " best " in line)
     process.send_signal(number)
     process.send_signal(number)
     assert finish(process).returncode == 130
     result = uccuts.read_result(output)
     assert result.status == "interrupted"
+    assert result.bound is None or result.bound < 3_809_089  # the cost of the best known schedule
     assert uccuts.check(uccuts.read("ostrowski-01"), result).ok
 
 

@@ -70,7 +70,7 @@ def _facts(found: dict[str, Any]) -> list[wording.Fact]:
         facts.append(("LP bound", wording.money(found["bound"])))
     if "solver" in found:
         facts += [
-            ("Solver", f"{found['solver']}, formulation {found['formulation']}"),
+            ("Solver", f"{found['solver']}, formulation {wording.formulation(found['formulation'])}"),
             ("Model", wording.model_size(found)),
             ("Cuts", wording.cuts(found["user_cuts"], found["cuts"])),
         ]

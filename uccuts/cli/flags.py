@@ -9,6 +9,7 @@ from uccuts.cli import streams
 from uccuts.cli.status import Exit
 from uccuts.errors import suggestion
 from uccuts.options import CUT_MODES, FORMULATIONS, SOLVERS, Options
+from uccuts.report import wording
 
 Commands = Any  # what `add_subparsers` returns; argparse keeps its type private
 
@@ -56,7 +57,8 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--formulation": {
         **_one_of(FORMULATIONS),
-        "help": f"auto (the default and the fastest), or one of the paper's: {', '.join(FORMULATIONS[1:])}",
+        "help": "auto (the default and the fastest), or one of the paper's: "
+        f"{', '.join(map(wording.formulation, FORMULATIONS[1:]))}",
     },
     "--solver": {
         **_one_of(SOLVERS),

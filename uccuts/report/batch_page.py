@@ -7,7 +7,7 @@ from typing import Any
 from uccuts import __version__
 from uccuts.report import page, profile
 from uccuts.report.profile import Row
-from uccuts.report.wording import money, percent
+from uccuts.report.wording import formulation, money, percent
 
 _WHOLE = "{:,.0f}".format
 _COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
@@ -28,6 +28,7 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
 
 
 def build(rows: Sequence[Row], name: str) -> str:
+    rows = [row | {"formulation": formulation(row["formulation"])} for row in rows]
     statuses = Counter(row["status"].replace("_", " ") for row in rows)
     facts = [
         ("Runs", ", ".join(f"{count:,} {status}" for status, count in statuses.items())),

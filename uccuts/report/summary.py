@@ -34,7 +34,7 @@ def outcome(result: Result) -> Iterator[Fact]:
 def effort(result: Result) -> Iterator[Fact]:
     """How it was found."""
     if result.solver:
-        formulation = f", formulation {result.formulation}" if result.formulation else ""
+        formulation = f", formulation {wording.formulation(result.formulation)}" if result.formulation else ""
         nodes = f", {counted(result.nodes, 'node')}" if result.nodes else ""
         yield "Solver", result.solver + formulation + nodes
     if result.method:

@@ -30,6 +30,11 @@ def counted(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
+def formulation(name: str) -> str:
+    """These two are rebuilt from descriptions of Pan and Guan's inequalities, and must say so."""
+    return f"{name} (reconstructed)" if name in ("F2-Y", "F2-Z") else name
+
+
 def model_size(size: Mapping[str, Any]) -> str:
     return f"{size['variables']:,} variables ({size['binaries']:,} binary), {size['rows']:,} rows"
 
