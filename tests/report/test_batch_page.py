@@ -41,7 +41,8 @@ def test_a_browser_sorts_numbers_by_value_with_empty_cells_last(tmp_path):
         """const header = all("th").find((cell) => cell.textContent === "Seconds");
         const column = () => all("tbody tr").map((row) => row.cells[header.cellIndex].textContent);
         const sorted = () => (header.click(), column());
-        return {up: sorted(), down: sorted(), curves: all(".scatterlayer .trace").length, markup: all("b").length}""",
+        const curves = all(".scatterlayer .trace").length;
+        return {up: sorted(), down: sorted(), curves, markup: all("b").length}""",
     )
     rising = ["2.00", "3.00", "9.00", "10.00", "1,000.00"]
     assert seen == {"up": [*rising, ""], "down": [*rising[::-1], ""], "curves": 2, "markup": 0}

@@ -72,7 +72,7 @@ def grid(names: Sequence[str], values: Floats, scale_title: str, hover: str, **s
         colorbar={"title": scale_title, "thickness": 12, "outlinewidth": 0, "len": 130, "lenmode": "pixels"},
         **style,
     )
-    height = 70 + (max(100, rows * ROW_HEIGHT) if rows <= MOST_NAMED else CROWDED_HEIGHT)
+    height = 70 + (max(150, rows * ROW_HEIGHT) if rows <= MOST_NAMED else CROWDED_HEIGHT)
     made = by_period([heatmap], periods, "", height, hovermode="closest", plot_bgcolor="#f1f3f5")
     return made.update_yaxes(type="category", autorange="reversed", showgrid=False)
 

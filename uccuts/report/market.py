@@ -40,10 +40,11 @@ def reserve_prices(result: Result) -> Iterator[str]:
 def loaded_lines(result: Result) -> Iterator[str]:
     if not result.flows:
         return
-    names, flows = list(result.flows), series.array(result, result.flows)
     given = {line.name: line.limit for line in (result.instance.lines if result.instance else ())}
-    limits = by_period(map(given.get, names), flows.shape[1], np.inf)
-    if np.isfinite(limits).any():
+    limited = {name: flow for name, flow in result.flows.items() if given.get(name) is not None}
+    names, flows = list(limited or result.flows), series.array(result, limited or result.flows)
+    if limited:
+        limits = by_period(map(given.get, names), flows.shape[1])
         load, unit = 100 * np.abs(flows) / np.maximum(limits, 1e-9), "% of limit"
         scale, hover = {"zmin": 0, "zmax": 100}, "%{customdata:,.1f} MW (%{z:.0f}% of its limit)"
     else:
@@ -53,7 +54,9 @@ def loaded_lines(result: Result) -> Iterator[str]:
         [names[k] for k in top], load[top], unit, hover, customdata=flows[top], colorscale=_HEAT, **scale
     )
     which = f"the {len(top)} most loaded of {len(names):,} lines" if len(top) < len(names) else "each line"
-    yield page.chart("Loaded lines", f"The flow on {which}, with no outage.", figure)
+    yield page.chart(
+        "Loaded lines", f"The flow on {which}{' with a limit' * bool(limited)}, before any outage.", figure
+    )
 
 
 def _curves(result: Result, title: str, caption: str, by_name: ByName) -> str:

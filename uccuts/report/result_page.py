@@ -50,7 +50,7 @@ def _trace(result: Result) -> str:
         go.Scatter(x=seconds, y=values, name=name, mode="lines+markers", marker_size=4, line_shape="hv")
         for name, values in (("best cost", costs), ("bound", bounds))
     ]
-    figure = figures.figure(traces, "Seconds", "Cost", hovermode="x unified", xaxis_rangemode="tozero")
+    figure = figures.figure(traces, "Seconds", "Cost", hovermode="x unified")
     figure.update_layout(yaxis_hoverformat=",.2f", legend={"orientation": "h", "y": 1, "yanchor": "bottom"})
     caption = "The optimum lies between the two."
     if result.objective is not None and result.bound is not None:

@@ -23,7 +23,7 @@ def dispatch(result: Result) -> str:
     if result.instance is not None:
         traces.append(figures.steps("demand", result.instance._loads().sum(axis=0), line_color=figures.INK))
         below = any(mw.min() < 0 for _, mw, _ in layers)
-        caption = "Output against demand." + " What is drawn on top of demand is shown below zero." * below
+        caption = "Output against demand." + " Other uses of power are below zero." * below
     layout = {"barmode": "relative", "bargap": 0.08, "legend_traceorder": "reversed", "showlegend": True}
     return page.chart("Dispatch", caption, figures.by_period(traces, periods, "MW", 340, **layout))
 
