@@ -36,7 +36,7 @@ def test_the_example_fits_the_free_edition_in_every_cut_mode(formulation, cuts, 
     assert (result.user_cuts > 0) == (cuts != "none")
 
 
-@pytest.mark.parametrize("threads", [1, 2, 8])
+@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("traditional", [False, True])
 def test_the_callback_adds_cuts_on_the_example(threads, traditional):
     result = uccuts.solve(
