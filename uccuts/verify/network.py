@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Schedule
@@ -29,6 +28,8 @@ class Network:
 
     def _factorise(self, instance: Instance) -> None:
         """With each island's first bus at angle 0, the susceptance matrix has a regular block per island."""
+        from scipy.sparse.linalg import splu  # slow to import, and only lines need it
+
         self._free = np.setdiff1d(np.arange(len(self._loads)), self._places.references)
         self._ends = self._places.incidence[:, self._free]
         self._angles_to_flows = (

@@ -2,10 +2,9 @@
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from uccuts.problem import Instance
-from uccuts.problem.fields import Floats
+from uccuts.problem.fields import Floats, Ints
 
 
 class Places:
@@ -21,7 +20,7 @@ class Places:
             instance._bus_numbers(instance.price_sensitive_loads),
         )
         self.incidence = _incidence(instance, self._shape[0])
-        count, self._island = connected_components(self.incidence.T @ self.incidence, directed=False)
+        count, self._island = _islands(self.incidence)
         _, self.references = np.unique(self._island, return_index=True)  # the first bus of each island
         self.islands = [f"island of bus {buses[b]!r}" for b in self.references] if count > 1 else ["system"]
 
@@ -52,3 +51,13 @@ def _incidence(instance: Instance, buses: int) -> sparse.csr_array:
         [number[bus] for line in instance.lines for bus in (line.from_bus, line.to_bus)], dtype=int
     )
     return sparse.csr_array((np.tile([1.0, -1.0], lines), (np.arange(2 * lines) // 2, ends)), (lines, buses))
+
+
+def _islands(incidence: sparse.csr_array) -> tuple[int, Ints]:
+    """How many islands there are, and the one of each bus."""
+    lines, buses = incidence.shape
+    if not lines:
+        return buses, np.arange(buses)
+    from scipy.sparse.csgraph import connected_components  # slow to import, and only lines need it
+
+    return connected_components(incidence.T @ incidence, directed=False)
