@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -84,7 +85,7 @@ def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitCo
     return Formulation(builder.model(), fleet, units, parts, unit_blocks, system.grid.watched[:0])
 
 
-def general(system: System, fleet: Fleet) -> Formulation:
+def general(system: System, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
     """Our tightest model of these units, with the line limits that have mattered so far."""
-    formulation = assemble(system, fleet, lambda builder: tight.add_units(builder, fleet, system.reserve > 0))
-    return formulation.with_limits(system.grid.watched)
+    add_units = partial(tight.add_units, fleet=fleet, reserve_needed=system.reserve > 0, by_runs=by_runs)
+    return assemble(system, fleet, add_units).with_limits(system.grid.watched)

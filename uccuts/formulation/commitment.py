@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation.fleet import FREE, OFF, ON, SLACK, Fleet
-from uccuts.linear import ABSENT, Bools, Builder, Ints, shifted
+from uccuts.formulation.fleet import FREE, OFF, ON, Fleet, previous
+from uccuts.linear import ABSENT, Builder, Ints, shifted
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,16 @@ class Commitment:
 
 def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     count, before = fleet.count[:, None], fleet.before[:, None]
-    may_on, may_off = ~fleet.must_off, ~fleet.must_on
-    may_start = may_on & _previous(may_off, before == OFF) & (fleet.start_cap >= fleet.low - SLACK)
-    may_stop = may_off & _previous(may_on & (fleet.stop_cap >= fleet.low - SLACK), before == ON)
-    open_now = may_on & may_off
-    changing = open_now | _previous(open_now, before < FREE)
+    may_on = ~fleet.must_off
+    open_now = may_on & ~fleet.must_on
+    changing = open_now | previous(open_now, before < FREE)
     on = builder.columns("on", may_on, count * fleet.must_on, count, fleet.cost_at(fleet.low), open_now)
-    start = builder.columns("start", may_start, 0, count, fleet.start_cost, changing)
-    stop = builder.columns("stop", may_stop, 0, count, fleet.stop_cost[:, None], changing)
+    start = builder.columns("start", fleet.may_start, 0, count, fleet.start_cost, changing)
+    stop = builder.columns("stop", fleet.may_stop, 0, count, fleet.stop_cost[:, None], changing)
 
     builder.rows(fleet.must_on & fleet.must_off, [], lower=1)  # no schedule can meet both
-    steady = (fleet.must_on & _previous(fleet.must_on, before == ON)) | (
-        fleet.must_off & _previous(fleet.must_off, before == OFF)
+    steady = (fleet.must_on & previous(fleet.must_on, before == ON)) | (
+        fleet.must_off & previous(fleet.must_off, before == OFF)
     )
     first = np.arange(fleet.periods) == 0
     was_on = count * (first & (before == ON))
@@ -38,10 +36,6 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     _add_window(builder, stop, fleet.min_down, 1, on, count)
     _add_restarts(builder, fleet, start, stop)
     return Commitment(on, start, stop)
-
-
-def _previous(mask: Bools, first: Bools) -> Bools:
-    return np.hstack([first, mask[:, :-1]])
 
 
 def _add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints, limit: Ints) -> None:

@@ -1,6 +1,7 @@
 """The thermal units as arrays, with history and each format's rules reduced to one set of limits."""
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -36,6 +37,7 @@ class Fleet:
     ramp_up: Floats  # q + r - previous q, if on in both periods
     ramp_down: Floats  # previous q - q, if on in both periods
     reserve_ramps_down: Bools  # whether the previous r counts against ramp_down too
+    first_reserve: Floats  # a cap on r in the first period
     start_cap: Floats  # on q + r in the first period of a run
     stop_cap: Floats  # on q in the last period of a run
     stop_reserve_cap: Floats  # on q + r in the last period of a run
@@ -80,20 +82,36 @@ class Fleet:
     def periods(self) -> int:
         return self.low.shape[1]
 
-    @property
+    @cached_property
     def count(self) -> Ints:
         return np.fromiter(map(len, self.members), np.int64, len(self))
 
-    @property
+    @cached_property
     def group_of(self) -> Ints:
         """The group of each real unit."""
         units = np.concatenate([np.empty(0, int), *self.members])
         return np.repeat(np.arange(len(self)), self.count)[np.argsort(units)]
 
     @property
+    def firsts(self) -> Ints:
+        """The first real unit of each group."""
+        return np.array([units[0] for units in self.members], dtype=np.int64)
+
+    @property
     def top(self) -> Floats:
         """q <= top."""
         return np.minimum(self.high, self.knots[..., -1])
+
+    @cached_property
+    def may_start(self) -> Bools:
+        could_be_off = previous(~self.must_on, self.before[:, None] == OFF)
+        return could_be_off & ~self.must_off & (self.start_cap >= self.low - SLACK)
+
+    @cached_property
+    def may_stop(self) -> Bools:
+        """By the first period off."""
+        could_end = ~self.must_off & (self.stop_cap >= self.low - SLACK)
+        return previous(could_end, self.before[:, None] == ON) & ~self.must_on
 
     def cost_at(self, output: Floats) -> Floats:
         """The cost of one unit in each period, if it is on at this output."""
@@ -132,13 +150,24 @@ class Fleet:
         ]
         return self.regrouped(labelled(*arrays)[self.group_of])
 
+    def barring(self, starts: Bools, stops: Bools) -> "Fleet":
+        """Without these starts and stops, which are by [group, period] as in `may_start` and `may_stop`."""
+        stop_cap = np.where(np.roll(stops, -1, axis=1), -1.0, self.stop_cap)
+        must_on = self.must_on.copy()
+        must_on[:, 0] |= stops[:, 0] & (self.before == ON)
+        return replace(self, start_cap=np.where(starts, -1.0, self.start_cap), stop_cap=stop_cap, must_on=must_on)
+
     def committed(self, on: Bools, free: Bools | bool = False) -> "Fleet":
         """With each real unit held to `on`, except where it is `free`."""
         group = self.group_of
         must_on, must_off = self.must_on[group] | (on & ~np.bool_(free)), self.must_off[group] | ~(on | free)
         fleet = self.regrouped(labelled(group, must_on, must_off))
-        firsts = [units[0] for units in fleet.members]
-        return replace(fleet, must_on=must_on[firsts], must_off=must_off[firsts])
+        return replace(fleet, must_on=must_on[fleet.firsts], must_off=must_off[fleet.firsts])
+
+
+def previous(mask: Bools, first: Bools) -> Bools:
+    """The mask of the period before, with `first` before the horizon."""
+    return np.hstack([first, mask[:, :-1]])
 
 
 def labelled(*arrays: Any) -> Ints:
@@ -165,7 +194,7 @@ def _describe(unit: Unit, instance: Instance) -> dict[str, Any]:
     for name in ("start_cap", "stop_cap", "stop_reserve_cap"):
         limits[name] = np.minimum(limits[name], most)
     limits["ramp_up"][0] = limits["ramp_down"][0] = most.max()
-    production = costs.production(unit, instance.tangents)
+    production, (up, down, _, _) = costs.production(unit, instance.tangents), unit._ramps()
     return {
         **limits,
         **production,
@@ -177,6 +206,8 @@ def _describe(unit: Unit, instance: Instance) -> dict[str, Any]:
         "must_on": must_on,
         "must_off": must_off,
         "capacity": most,
+        # An initial output that is not given must still be one number for both ramps.
+        "first_reserve": min(most[0], up + down if status > 0 and unit.initial_output is None else np.inf),
         "reserve_ramps_down": instance.rules == "unitcommitment.jl",
         "eligible": np.array(
             [unit.reserves is None or r.name in unit.reserves for r in instance.reserves], bool

@@ -4,21 +4,37 @@ It follows Knueven, Ostrowski and Watson (2020), and extends their start-up and 
 piece of the cost and to the ramps. For a group of several units the rows are sums, and so a relaxation.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from uccuts.formulation.commitment import Commitment, add_commitment
 from uccuts.formulation.fleet import SLACK, Fleet
+from uccuts.formulation.runs import add_runs
 from uccuts.formulation.trajectories import Trajectories
 from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Ints, Term, shifted
 
 
-def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools) -> UnitColumns:
-    """`reserve_needed` is by [product, period]."""
-    return add_output(builder, fleet, add_commitment(builder, fleet), reserve_needed)
+def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools, by_runs: Bools | None) -> UnitColumns:
+    """`reserve_needed` is by [product, period]. The groups in `by_runs` are modelled exactly, run by run."""
+    commitment = add_commitment(builder, fleet)
+    if by_runs is None or not by_runs.any():
+        return _add_output(builder, fleet, commitment, reserve_needed)
+    runs, on, table = add_runs(builder, fleet, commitment, by_runs)
+    never = np.full_like(on, ABSENT)
+    parts = _add_output(builder, runs, Commitment(on, never, never), reserve_needed)
+    summed = replace(commitment, on=np.where(by_runs[:, None], ABSENT, commitment.on))
+    units = _add_output(builder, fleet, summed, reserve_needed)
+    for totals, shares in zip((units.above, *units.reserve), (parts.above, *parts.reserve), strict=True):
+        present = np.zeros(totals.shape, bool)
+        np.logical_or.at(present, table[:, 0], shares != ABSENT)
+        totals[present] = builder.columns("total", present)[present]
+        builder.add(builder.rows(present, [(-1, totals)], 0, 0)[table[:, 0]], [(1, shares)])
+    return replace(units, on=commitment.on, runs=table)
 
 
-def add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
+def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
     trajectories = Trajectories(builder, fleet, commitment)
     may_run, room = commitment.on != ABSENT, fleet.high - fleet.low
     offered = reserve_needed[:, None] & fleet.eligible.T[..., None] & may_run & (room > SLACK)
@@ -27,7 +43,9 @@ def add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_n
     covered = has_reserve & ~trajectories.stops_slowly & (fleet.top >= fleet.high)
     above = _add_pieces(builder, fleet, trajectories, may_run, covered)
     trajectories.limit(has_reserve, [(1, above), (1, reserve)], fleet.low, room, with_reserve=True)
-    units = UnitColumns(commitment.on, above, fleet.low, reserve)
+    capped = has_reserve[:, 0] & (fleet.first_reserve < room[:, 0])
+    builder.rows(capped, [(1, reserve[..., 0]), (-fleet.first_reserve, commitment.on[:, 0])], upper=0)
+    units = UnitColumns(commitment.on, above, fleet.low, reserve, commitment.start)
     _add_ramps(fleet, commitment, trajectories, units)
     return units
 
@@ -35,7 +53,7 @@ def add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_n
 def _add_pieces(
     builder: Builder, fleet: Fleet, trajectories: Trajectories, may_run: Bools, covered: Bools
 ) -> Ints:
-    """Output above the minimum, as a sum over the pieces of its cost. `covered` output has its limit already."""
+    """Output above the minimum, as a sum over the pieces of its cost. Other rows limit what is `covered`."""
     count = fleet.count[:, None]
     knots = np.moveaxis(np.clip(fleet.knots, fleet.low[..., None], fleet.top[..., None]), -1, 0)
     widths, slopes = np.diff(knots, axis=0), np.moveaxis(fleet.slopes, -1, 0)

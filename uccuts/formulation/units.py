@@ -14,6 +14,8 @@ class UnitColumns:
     above: Ints  # output above base × on
     base: Floats
     reserve: Ints  # [product, group, period]
+    start: Ints | None = None
+    runs: Ints | None = None  # rows of (group, start, first period off, column), for groups that count them
 
     @property
     def output(self) -> list[Term]:

@@ -1,13 +1,13 @@
 """Branch-and-cut on one formulation, with its cuts and with the line limits that it turns out to need."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from uccuts import cuts
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, Rows
-from uccuts.search import twins
-from uccuts.search.dispatch import dispatch
+from uccuts.search.harvest import harvest
 from uccuts.search.job import Job
 from uccuts.search.relaxation import Relaxation, cut_rounds
 from uccuts.solvers.base import Outcome, Search
@@ -23,7 +23,8 @@ class Plan:
     outside: float = -math.inf
     cutoff: float = math.inf
     warm: bool = True  # start from the best schedule
-    node_limit: int | None = None
+    heuristics: bool = True
+    pulse: Callable[[], None] = lambda: None  # is called now and then from within the search
 
 
 def branch_and_cut(job: Job, formulation: Formulation, plan: Plan) -> Outcome:
@@ -59,18 +60,21 @@ class _Tree:
             self.pool = formulation.pool()
         elif mode != "none":
             if formulation.paper_cuts:
-                self.separator = formulation.separator(cuts.NODE if mode == "callback" else cuts.EXHAUSTIVE)
+                self.separator = formulation.separator()
             self.pool = formulation.other_cuts() if formulation.other_cuts else None
-        at_root = mode == "root" or (mode != "none" and not job.solver.has_callbacks)
+        only_root = mode == "root" or (mode != "none" and not job.solver.has_callbacks)
+        # On the small LP in which twins share their columns, the root's cuts take a moment to find.
+        has_twins = formulation.twins is not None and len(set(formulation.twins)) < len(formulation.twins)
+        at_root = only_root or (mode == "callback" and has_twins)
         if not (at_root or formulation.lacks_limits):
             return
         share = job.limited(job.settings.seconds_left() / 2)
         relaxation = Relaxation(job.solver, formulation, share.settings)
-        sources = (self.separator, self.pool) if at_root else (None, None)
-        rounds = cut_rounds(relaxation, *sources, self._prove, ROOT_GAIN)
+        separator = formulation.separator(cuts.EXHAUSTIVE) if at_root and self.separator else None
+        rounds = cut_rounds(relaxation, separator, self.pool if at_root else None, self._prove, ROOT_GAIN)
         self.formulation, self.root_cuts = relaxation.formulation, rounds.binding
-        if at_root:
-            job.board.count(cuts=rounds.counts)
+        job.board.count(cuts=rounds.counts)
+        if only_root:
             self.separator = self.pool = None
 
     def _search(self) -> Outcome:
@@ -82,7 +86,6 @@ class _Tree:
             plan.gap,
             start=formulation.start(board.best.schedule.on) if board.best and plan.warm else None,
             cutoff=plan.cutoff,
-            node_limit=plan.node_limit,
             separator=self.separator,
             pool=self.pool.rows if self.pool and len(self.pool.rows) else None,
             lazy=self._line_rows if formulation.lacks_limits and job.solver.has_callbacks else None,
@@ -91,7 +94,7 @@ class _Tree:
         )
         if plan.outside > -math.inf:
             board.size = formulation.model.size
-        outcome = job.solver.search(search, job.limited(until=lambda: self.misled).settings)
+        outcome = job.solver.search(search, replace(job.limited(until=lambda: self.misled).settings, heuristics=plan.heuristics))
         if outcome.point is not None:
             self._take(outcome.point)
         self._prove(plan.cutoff if outcome.verdict == "infeasible" else outcome.bound)
@@ -106,6 +109,7 @@ class _Tree:
 
     def _prove(self, bound: float) -> None:
         self.job.board.prove(min(bound, self.plan.outside))
+        self.plan.pulse()
 
     def _take(self, point: Floats) -> None:
         job, formulation = self.job, self.formulation
@@ -116,6 +120,5 @@ class _Tree:
         if formulation.lacks_limits and not job.solver.has_callbacks:
             violated = formulation.parts.violated_limits(point)
             self.misled |= len(formulation.with_limits(violated).limits) > len(formulation.limits)
-        schedule = None if self.misled else formulation.schedule(point)
-        if cost < job.board.cost and not (schedule and job.board.offer(schedule)):
-            dispatch(job, twins.assign(formulation.fleet, formulation.counts(point)))
+        if cost < job.board.cost:
+            harvest(job, formulation, point)

@@ -9,6 +9,7 @@ import numpy as np
 from uccuts import cuts
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, Rows
+from uccuts.search.presolve import Presolved
 from uccuts.search.symmetry import Quotient
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
@@ -16,20 +17,22 @@ SLACK = 1e-6
 
 
 class Relaxation:
-    """Twins share their columns here, which leaves the LP's value as it is. Duals then mean nothing."""
+    """The LP is a reduction of the model: by default, twins share their columns. Duals are the reduction's."""
 
-    def __init__(self, solver: Solver, formulation: Formulation, settings: Settings) -> None:
+    def __init__(
+        self, solver: Solver, formulation: Formulation, settings: Settings, reduction: Presolved | None = None
+    ) -> None:
         self.formulation = formulation  # it gains the line limits that the LP has needed
-        self._quotient = Quotient(formulation)
-        self._lp = solver.relax(self._quotient.model, settings)
+        self._reduction = reduction or Quotient(formulation)
+        self.lp = solver.relax(self._reduction.model, settings)
 
     def add(self, rows: Rows) -> None:
-        self._lp.add_rows(self._quotient.rows(rows))
+        self.lp.add_rows(self._reduction.rows(rows))
 
     def solve(self) -> LpOutcome:
         """The optimum within every line limit."""
-        while (solved := self._lp.solve()).verdict == "optimal":
-            point, held = self._quotient.expand(solved.point), len(self.formulation.model.rows)
+        while (solved := self.lp.solve()).verdict == "optimal":
+            point, held = self._reduction.expand(solved.point), len(self.formulation.model.rows)
             if self.formulation.lacks_limits:
                 self.formulation = self.formulation.with_limits(self.formulation.parts.violated_limits(point))
             rows = self.formulation.model.rows

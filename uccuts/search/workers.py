@@ -2,7 +2,9 @@
 
 import atexit
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from weakref import WeakSet
 
 _started: WeakSet["Worker"] = WeakSet()
@@ -30,6 +32,19 @@ class Worker(threading.Thread):
         if self.error:
             raise self.error
         return not self.is_alive()
+
+
+@contextmanager
+def beside(tasks: Iterable[Callable[[Callable[[], bool]], None]]) -> Iterator[None]:
+    """Run each task in a thread while the block runs. A task is told how to ask whether the block has ended."""
+    ended = threading.Event()
+    workers = [Worker(partial(task, ended.is_set)) for task in tasks]
+    try:
+        yield
+    finally:
+        ended.set()
+    for worker in workers:
+        worker.wait(0.1)
 
 
 def abandoned() -> bool:

@@ -22,6 +22,7 @@ class Settings:
     seed: int = 0
     traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
     bare: bool = False  # no presolve, heuristics or cuts of the solver's own
+    heuristics: bool = True  # false where the caller finds solutions faster than the solver would
     verbose: bool = False  # the solver's log, on standard error
 
     def seconds_left(self) -> float:

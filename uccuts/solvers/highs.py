@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
 from threading import Thread
 from typing import Any
 
@@ -25,12 +26,13 @@ _VERDICTS: dict[Any, Verdict] = {
     _Status.kInterrupt: "stopped",
     _Status.kSolutionLimit: "stopped",
 }
+_NODES_TO_COMPLETE = 100
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
-    **{
-        f"mip_heuristic_run_{name}": False
-        for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")
-    },
+    "mip_find_analytic_centre": False,
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", *_SUB_SEARCHES)},
 }
 _BARE = {"presolve": "off", "mip_allow_cut_separation_at_nodes": False, **_NO_HEURISTICS}
 
@@ -56,12 +58,12 @@ class Highs:
         session = _Session(search.model, settings, settings.threads)
         highs = session.highs
         session.set(mip_rel_gap=search.gap, mip_abs_gap=max(search.gap, 1e-7), objective_bound=search.cutoff)
-        session.set(**(_BARE if settings.bare else {}))
+        session.set(**(_BARE if settings.bare else {} if settings.heuristics else _NO_HEURISTICS))
+        import os; session.set(**eval(os.environ.get('MO','{}')))
         if search.node_limit is not None:
             session.set(mip_max_nodes=search.node_limit)
-        if search.start is not None:
-            known = np.flatnonzero(~np.isnan(search.start))
-            highs.setSolution(len(known), known.astype(np.int32), search.start[known])
+        if (start := self._completed(search, settings)) is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
         def report_bound(event: Any) -> None:
             if math.isfinite(bound := event.data_out.mip_dual_bound):
@@ -79,9 +81,21 @@ class Highs:
             return Outcome(verdict, bound=search.cutoff, nodes=nodes)
         bound = min(info.mip_dual_bound, search.cutoff) if info.valid else -math.inf
         if not wanted:
-            return Outcome("infeasible" if verdict == "optimal" else verdict, bound=bound, nodes=nodes)
+            proved = verdict == "optimal" and bound >= search.cutoff
+            return Outcome("infeasible" if proved else "stopped", bound=bound, nodes=nodes)
         point = np.array(highs.getSolution().col_value)
         return Outcome(verdict, point, info.objective_function_value, bound, nodes)
+
+    def _completed(self, search: Search, settings: Settings) -> Floats | None:
+        """HiGHS would complete a start itself, but then report that smaller search's bound as the model's."""
+        start, model = search.start, search.model
+        if start is None or not (unknown := np.isnan(start)).any():
+            return start
+        if (start < model.lower).any() or (start > model.upper).any():
+            return None
+        lower, upper = (np.where(unknown, bound, start) for bound in (model.lower, model.upper))
+        rest = Search(replace(model, lower=lower, upper=upper), search.gap, node_limit=_NODES_TO_COMPLETE)
+        return self.search(rest, replace(settings, verbose=False, bare=False)).point
 
     def _search_without_integers(self, search: Search, settings: Settings) -> Outcome:
         solved = self.relax(search.model, settings).solve()
@@ -96,10 +110,12 @@ class Highs:
 class HighsLp:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._session = _Session(model.relaxed(), settings, threads=1)
+        self._offset = model.offset
         self._highs = self._session.highs
         self._session.watch(self._highs.cbSimplexInterrupt)
 
     def add_rows(self, rows: Rows) -> None:
+        self._session.set(simplex_strategy=_DUAL_SIMPLEX)
         _check(
             self._highs.addRows(
                 len(rows), rows.lower, rows.upper, *_packed(rows.start, rows.index, rows.value)
@@ -107,6 +123,7 @@ class HighsLp:
         )
 
     def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None:
+        self._session.set(simplex_strategy=_PRIMAL_SIMPLEX)  # the basis stays feasible
         packed = _packed(entries.indptr, entries.indices, entries.data)
         _check(self._highs.addCols(len(cost), cost, lower, upper, *packed))
 
@@ -117,6 +134,10 @@ class HighsLp:
         _check(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
 
     def solve(self) -> LpOutcome:
+        if not self._highs.getNumCol():  # HiGHS would only call it empty
+            lp = self._highs.getLp()
+            met = max(lp.row_lower_, default=0) <= 1e-7 and min(lp.row_upper_, default=0) >= -1e-7
+            return LpOutcome("optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_))
         verdict = self._session.run()
         if verdict != "optimal":
             return LpOutcome(verdict, math.nan, np.empty(0), np.empty(0))

@@ -1,0 +1,58 @@
+"""Small fleets within the whole one, chosen by what the prices say."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from uccuts.formulation import Fleet
+from uccuts.linear import Bools, Floats
+from uccuts.search.decomposition.ascent import Guide
+from uccuts.search.decomposition.paths import IF_OFF, IF_ON, IF_START, IF_STOP
+from uccuts.search.decomposition.pricing import Pricer
+
+BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
+
+
+def within_regret(fleet: Fleet, guide: Guide, most: float) -> Fleet:
+    """It keeps every schedule that costs at most guide.bound + most."""
+    barred = guide.regrets > most + 1e-9 * abs(guide.bound)
+    fleet = replace(fleet, must_off=fleet.must_off | barred[..., IF_ON], must_on=fleet.must_on | barred[..., IF_OFF])
+    return fleet.barring(barred[..., IF_START], barred[..., IF_STOP])
+
+
+def doubt(guide: Guide) -> Floats:
+    """[group, period]: what it costs to go against the prices' choice of on or off."""
+    return guide.regrets[..., [IF_ON, IF_OFF]].max(axis=-1)
+
+
+def least(scores: Floats, cells: int) -> Bools:
+    """So many cells with the lowest finite scores."""
+    chosen = np.zeros(scores.size, bool)
+    chosen[np.argsort(scores, axis=None, kind="stable")[:cells]] = True
+    return chosen.reshape(scores.shape) & np.isfinite(scores)
+
+
+def widened(mask: Bools) -> Bools:
+    """With the periods before and after."""
+    padded = np.pad(mask, ((0, 0), (1, 1)))
+    return mask | padded[:, 2:] | padded[:, :-2]
+
+
+def around_mix(fleet: Fleet, guide: Guide, cells: int) -> Fleet:
+    """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
+    all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
+    held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
+    return replace(fleet, must_off=fleet.must_off | (held & all_off), must_on=fleet.must_on | (held & all_on))
+
+
+def banded(fleet: Fleet, prices: Floats) -> Fleet:
+    """With each unit whose commitment is settled kept to the outputs that it would choose near these prices.
+
+    That leaves most of them no choice at all. It may cut off the optimum, so no bound may rest on it.
+    """
+    pricer, shift = Pricer(fleet), np.array([0, BAND * np.abs(prices[..., 1]).mean(), 0])
+    outputs = np.array([pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1)])
+    settled = (fleet.must_on | fleet.must_off).all(axis=1, keepdims=True) & fleet.must_on
+    low = np.where(settled, np.maximum(fleet.low, outputs.min(axis=0)), fleet.low)
+    top = np.where(settled, np.maximum(low, outputs.max(axis=0)), np.inf)
+    return replace(fleet, low=low, knots=np.minimum(fleet.knots, top[..., None]))

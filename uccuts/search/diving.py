@@ -1,0 +1,110 @@
+"""Schedules from a warm LP, by fixing what is fractional, large units first.
+
+The small units then fill the gaps. On a large fleet this ends before a solver has finished its first cuts.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from uccuts.formulation import Formulation
+from uccuts.linear import ABSENT, Floats, Ints
+from uccuts.search.harvest import harvest
+from uccuts.search.job import Job
+from uccuts.search.presolve import Presolved
+from uccuts.search.relaxation import Relaxation
+
+WHOLE = 1e-6
+
+
+@dataclass(frozen=True, order=True)
+class _Node:
+    cost: float
+    lower: Floats = field(compare=False)  # of the integer columns
+    upper: Floats = field(compare=False)
+    point: Floats | None = field(compare=False, default=None)
+
+
+class Diver:
+    def __init__(self, job: Job, formulation: Formulation) -> None:
+        self._job, presolved = job, Presolved(formulation.model)
+        self._relaxation = Relaxation(job.solver, formulation, job.settings, presolved)
+        self._places = np.flatnonzero(presolved.model.integer)
+        self._columns = presolved.kept[self._places]
+        weight, on = np.full(len(formulation.model.cost), 1e-3), formulation.units.on
+        weight[on[on != ABSENT]] += formulation.fleet.high[on != ABSENT]
+        self._weight = weight[self._columns]
+        lower, upper = presolved.model.lower[self._places], presolved.model.upper[self._places]
+        self._loaded = lower, upper
+        self._untried: list[_Node] = []
+        self.solves = 0
+        self.root = self._solve(np.ceil(lower - WHOLE), np.floor(upper + WHOLE))
+
+    def prove_root(self) -> None:
+        """For a formulation that leaves no schedule out."""
+        if self.root.point is not None:
+            self._job.board.prove(self.root.cost)
+
+    def dive(self, haste: float = 0.0) -> None:
+        """Down from the root. Many columns are rounded at once while the cost rises by less than `haste`."""
+        self._untried.clear()
+        self._descend(self.root, haste * abs(self.root.cost))
+
+    def retry(self) -> bool:
+        """Down from the best branch not yet taken, if there is one that could improve on the board."""
+        if not self._untried or self._untried[0].cost >= self._cutoff or self._job.over:
+            return False
+        node = heapq.heappop(self._untried)
+        self._descend(self._solve(node.lower, node.upper), 0.0)
+        return True
+
+    @property
+    def _cutoff(self) -> float:
+        board = self._job.board
+        return board.cost - 1e-6 * board.scale
+
+    def _descend(self, node: _Node, allowance: float) -> None:
+        batch = len(self._columns)
+        while node.point is not None and node.cost < self._cutoff:
+            levels = node.point[self._columns]
+            distance = np.abs(levels - levels.round())
+            if not len(fractional := np.flatnonzero(distance > WHOLE)):
+                harvest(self._job, self._relaxation.formulation, node.point)
+                return
+            order = fractional[np.argsort(-(self._weight * (1 + distance))[fractional])]
+            batch = min(batch, len(order)) if allowance > 0 else 1
+            if batch == 1:
+                node, batch = self._better_branch(node, order[:1], levels), 2
+                continue
+            child = self._branch(node, order[:batch], levels, up=True)
+            if child.cost - node.cost <= allowance * batch / len(order):
+                node, allowance, batch = child, allowance - (child.cost - node.cost), 2 * batch
+            else:
+                batch = max(1, batch // 4)
+
+    def _better_branch(self, node: _Node, which: Ints, levels: Floats) -> _Node:
+        up = bool(levels[which[0]] % 1 > 0.5)
+        nearer = self._branch(node, which, levels, up)
+        if nearer.cost - node.cost < 1e-7 * abs(node.cost):
+            return nearer
+        better, worse = sorted([nearer, self._branch(node, which, levels, not up)])
+        heapq.heappush(self._untried, _Node(worse.cost, worse.lower, worse.upper))
+        return better
+
+    def _branch(self, node: _Node, which: Ints, levels: Floats, up: bool) -> _Node:
+        lower, upper = node.lower.copy(), node.upper.copy()
+        (lower if up else upper)[which] = np.floor(levels[which]) + up
+        return self._solve(lower, upper)
+
+    def _solve(self, lower: Floats, upper: Floats) -> _Node:
+        if (lower > upper).any():
+            return _Node(math.inf, lower, upper)
+        if len(changed := np.flatnonzero((lower != self._loaded[0]) | (upper != self._loaded[1]))):
+            self._relaxation.lp.set_bounds(self._places[changed], lower[changed], upper[changed])
+        self._loaded, solved = (lower, upper), self._relaxation.solve()
+        self.solves += 1
+        if solved.verdict != "optimal":
+            return _Node(math.inf, lower, upper)
+        return _Node(solved.objective, lower, upper, solved.point)
