@@ -19,7 +19,10 @@ def load_shape(random: np.random.Generator, periods: int) -> np.ndarray:
 def _unit(random: np.random.Generator, kind: int, name: str, **fields: object) -> Unit:
     """One of the paper's types, with its size, ramps, times and costs drawn anew."""
     base, size = ostrowski.TYPES[kind], random.uniform(0.75, 1.25)
-    least, most = round(base["min_output"] * size * random.uniform(0.8, 1.2)), round(base["max_output"] * size)
+    least, most = (
+        round(base["min_output"] * size * random.uniform(0.8, 1.2)),
+        round(base["max_output"] * size),
+    )
     ramp = round(most * random.uniform(0.14, 0.35))
     return Unit(
         name=name,
@@ -28,7 +31,10 @@ def _unit(random: np.random.Generator, kind: int, name: str, **fields: object) -
         ramp=ramp,
         startup_ramp=least + round(ramp * random.uniform(0.1, 0.9)),
         **{field: max(1, base[field] + int(random.integers(-2, 3))) for field in ("min_up", "min_down")},
-        **{field: base[field] * size * random.uniform(0.7, 1.3) for field in ("startup_cost", "shutdown_cost")},
+        **{
+            field: base[field] * size * random.uniform(0.7, 1.3)
+            for field in ("startup_cost", "shutdown_cost")
+        },
         fixed_cost=base["fixed_cost"] * size * random.uniform(0.8, 1.2),
         linear_cost=base["linear_cost"] * random.uniform(0.9, 1.1),
         quadratic_cost=base["quadratic_cost"] * random.uniform(0.5, 2),
@@ -38,14 +44,18 @@ def _unit(random: np.random.Generator, kind: int, name: str, **fields: object) -
 
 def _serving(units: list[Unit], random: np.random.Generator, periods: int) -> Instance:
     capacity = sum(unit.count * np.max(unit.max_output) for unit in units)
-    return Instance(units=units, demand=(capacity * load_shape(random, periods)).round(1), reserve_factor=0.03)
+    return Instance(
+        units=units, demand=(capacity * load_shape(random, periods)).round(1), reserve_factor=0.03
+    )
 
 
 def twin_fleet(seed: int) -> Instance:
     """Eight types, with 30 to 200 units in all, for a day."""
     random = np.random.default_rng(seed)
     counts = 1 + random.multinomial(random.integers(22, 193), random.dirichlet([9, 9, 2, 2, 2, 2, 2, 2]))
-    return _serving([_unit(random, kind, f"type{kind + 1}", count=n) for kind, n in enumerate(counts)], random, 24)
+    return _serving(
+        [_unit(random, kind, f"type{kind + 1}", count=n) for kind, n in enumerate(counts)], random, 24
+    )
 
 
 def mixed_fleet(units: int, periods: int, seed: int = 0) -> Instance:
@@ -73,13 +83,22 @@ def network(buses: int, periods: int = 24, seed: int = 0) -> Instance:
     by_angle = incidence / reactance[:, None]
     factors = np.linalg.solve(incidence.T @ by_angle, by_angle.T).T
     flow, transfer = factors @ (capacity / capacity.sum() - shares)[1:] * total.max(), factors @ incidence.T
-    worst = np.abs(flow[:, None] + transfer * flow / (1 - np.diag(transfer)) * (1 - np.eye(len(flow)))).max(axis=1)
+    worst = np.abs(flow[:, None] + transfer * flow / (1 - np.diag(transfer)) * (1 - np.eye(len(flow)))).max(
+        axis=1
+    )
     limits = np.maximum(1.3 * worst, np.median(worst)).round()
     return fleet.replace(
         units=[unit.replace(bus=int(bus)) for unit, bus in zip(fleet.units, places, strict=True)],
         demand={bus: (share * total).round(4) for bus, share in enumerate(shares)},
         lines=[
-            Line(name=f"line{number}", from_bus=int(a), to_bus=int(b), reactance=x, limit=limit, contingency=True)
+            Line(
+                name=f"line{number}",
+                from_bus=int(a),
+                to_bus=int(b),
+                reactance=x,
+                limit=limit,
+                contingency=True,
+            )
             for number, (a, b, x, limit) in enumerate(zip(sources, targets, reactance, limits, strict=True))
         ],
     )

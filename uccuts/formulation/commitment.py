@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from uccuts.formulation.fleet import FREE, OFF, ON, Fleet, previous
 from uccuts.linear import ABSENT, Builder, Ints, shifted
@@ -32,20 +33,21 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     was_on = count * (first & (before == ON))
     terms = [(1, on), (-1, shifted(on, -1)), (-1, start), (1, stop)]
     builder.rows(~steady & ~(first & (before == FREE)), terms, was_on, was_on)
-    _add_window(builder, start, fleet.min_up, -1, on, np.zeros_like(count))
-    _add_window(builder, stop, fleet.min_down, 1, on, count)
+    add_window(builder, start, fleet.min_up, -1, on, 0)
+    add_window(builder, stop, fleet.min_down, 1, on, count)
     _add_restarts(builder, fleet, start, stop)
     return Commitment(on, start, stop)
 
 
-def _add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints, limit: Ints) -> None:
+def add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints, limit: ArrayLike) -> Ints:
     """The events of the last `length` periods + sign × on <= limit."""
     t = np.arange(events.shape[1])
-    latest = np.maximum.accumulate(np.where(events != ABSENT, t, -len(t)), axis=1)
+    latest = np.maximum.accumulate(np.where(events != ABSENT, t, -2 * len(t)), axis=1)
     rows = builder.rows(t - latest < length[:, None], [(sign, on)], upper=limit)
     for back in range(length.max(initial=0)):
         groups = length > back
         builder.add(rows[groups], [(1, shifted(events[groups], -back))])
+    return rows
 
 
 def _add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:

@@ -155,7 +155,9 @@ class Fleet:
         stop_cap = np.where(np.roll(stops, -1, axis=1), -1.0, self.stop_cap)
         must_on = self.must_on.copy()
         must_on[:, 0] |= stops[:, 0] & (self.before == ON)
-        return replace(self, start_cap=np.where(starts, -1.0, self.start_cap), stop_cap=stop_cap, must_on=must_on)
+        return replace(
+            self, start_cap=np.where(starts, -1.0, self.start_cap), stop_cap=stop_cap, must_on=must_on
+        )
 
     def committed(self, on: Bools, free: Bools | bool = False) -> "Fleet":
         """With each real unit held to `on`, except where it is `free`."""

@@ -30,7 +30,9 @@ def possible_runs(fleet: Fleet, groups: Bools) -> Ints:
     return np.vstack(found)
 
 
-def add_runs(builder: Builder, fleet: Fleet, commitment: Commitment, groups: Bools) -> tuple[Fleet, Ints, Ints]:
+def add_runs(
+    builder: Builder, fleet: Fleet, commitment: Commitment, groups: Bools
+) -> tuple[Fleet, Ints, Ints]:
     """Count each run of these groups. Returns the runs as a fleet, its `on` columns, and (run, column) rows."""
     runs = possible_runs(fleet, groups)
     g, start, stop = runs.T
@@ -56,6 +58,10 @@ def _as_fleet(units: Fleet, start: Ints, stop: Ints) -> Fleet:
         reach = np.where(now < stop, top[:, now] + units.ramp_down[:, now], np.inf)
         top[:, now - 1] = np.minimum(top[:, now - 1], reach)
     # A cap below the minimum rules the run out, which the ramp rows say if the cap is left alone.
-    high, top = (np.where(cap < units.low - SLACK, old, cap) for cap, old in ((high, units.high), (top, units.top)))
+    high, top = (
+        np.where(cap < units.low - SLACK, old, cap) for cap, old in ((high, units.high), (top, units.top))
+    )
     knots = np.minimum(units.knots, top[..., None])
-    return replace(units, high=high, knots=knots, must_on=np.zeros_like(units.must_on), min_up=np.ones_like(start))
+    return replace(
+        units, high=high, knots=knots, must_on=np.zeros_like(units.must_on), min_up=np.ones_like(start)
+    )

@@ -31,7 +31,7 @@ def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools, by_runs: Bo
         np.logical_or.at(present, table[:, 0], shares != ABSENT)
         totals[present] = builder.columns("total", present)[present]
         builder.add(builder.rows(present, [(-1, totals)], 0, 0)[table[:, 0]], [(1, shares)])
-    return replace(units, on=commitment.on, runs=table)
+    return replace(units, on=commitment.on, runs=np.vstack([units.runs, table]))
 
 
 def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
@@ -45,7 +45,7 @@ def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_
     trajectories.limit(has_reserve, [(1, above), (1, reserve)], fleet.low, room, with_reserve=True)
     capped = has_reserve[:, 0] & (fleet.first_reserve < room[:, 0])
     builder.rows(capped, [(1, reserve[..., 0]), (-fleet.first_reserve, commitment.on[:, 0])], upper=0)
-    units = UnitColumns(commitment.on, above, fleet.low, reserve, commitment.start)
+    units = UnitColumns(commitment.on, above, fleet.low, reserve, commitment.start, trajectories.short_runs)
     _add_ramps(fleet, commitment, trajectories, units)
     return units
 
@@ -58,14 +58,19 @@ def _add_pieces(
     knots = np.moveaxis(np.clip(fleet.knots, fleet.low[..., None], fleet.top[..., None]), -1, 0)
     widths, slopes = np.diff(knots, axis=0), np.moveaxis(fleet.slopes, -1, 0)
     used = (widths > SLACK) & may_run
-    single, several = used.sum(axis=0) == 1, used.sum(axis=0) > 1
-    room = fleet.top - fleet.low
-    above = builder.columns("output", single | several, 0, count * room, single * (slopes * used).sum(axis=0))
-    trajectories.limit(single & trajectories.unsettled & ~covered, [(1, above)], fleet.low, room)
-    pieces = builder.columns("piece", used & several, 0, count * widths, slopes)
-    builder.rows(several, [(1, pieces), (-1, above)], 0, 0)
-    for piece, origin, width in zip(pieces, knots, widths, strict=False):
-        trajectories.limit((piece != ABSENT) & trajectories.unsettled, [(1, piece)], origin, width)
+    room, bent = fleet.top - fleet.low, used.sum(axis=0) > 1
+    by_pieces = bent & ~trajectories.unsettled
+    first_slope = np.take_along_axis(slopes, used.argmax(axis=0)[None], axis=0)[0]
+    above = builder.columns("output", used.any(axis=0), 0, count * room, first_slope * ~by_pieces)
+    trajectories.limit((above != ABSENT) & trajectories.unsettled & ~covered, [(1, above)], fleet.low, room)
+    pieces = builder.columns("piece", used & by_pieces, 0, count * widths, slopes)
+    builder.rows(by_pieces, [(1, pieces), (-1, above)], 0, 0)
+    steepest = (widths * (slopes - first_slope)).sum(axis=0)
+    extra = builder.columns("extra_cost", bent & ~by_pieces, 0, count * steepest, cost=1)
+    for k in range(1, len(slopes)):
+        rise = slopes[k] - first_slope
+        where = used[k] & (extra != ABSENT) & (rise > 0)
+        trajectories.limit(where, [(rise, above), (-1, extra)], knots[:k], widths[:k], slopes[k] - slopes[:k])
     return above
 
 
@@ -87,4 +92,4 @@ def _add_ramps(fleet: Fleet, commitment: Commitment, trajectories: Trajectories,
         )  # what a start or stop adds to the ramp
         terms: list[Term] = [(1, units.above), (-1, shifted(units.above, side))]
         terms += [(-deficit, units.on), (deficit - leap, event), (int(with_reserve), units.reserve)]
-        trajectories.limit(binds, terms, fleet.low, width, with_reserve)
+        trajectories.limit(binds, terms, fleet.low, width, with_reserve=with_reserve)

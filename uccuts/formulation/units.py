@@ -1,6 +1,8 @@
 """What a formulation of the units hands to the rest of the model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import numpy as np
 
 from uccuts import cuts
 from uccuts.linear import Floats, Ints, Term, values
@@ -15,7 +17,8 @@ class UnitColumns:
     base: Floats
     reserve: Ints  # [product, group, period]
     start: Ints | None = None
-    runs: Ints | None = None  # rows of (group, start, first period off, column), for groups that count them
+    # Rows of (group, start, first period off, column), for the runs that are counted.
+    runs: Ints = field(default_factory=lambda: np.empty((0, 4), np.int64))
 
     @property
     def output(self) -> list[Term]:

@@ -91,7 +91,7 @@ class Board:
 
     def tell(self, method: str) -> None:
         """Add a step to the account of how the answer was found."""
-        if method not in self.methods:
+        if method and method not in self.methods:
             self.methods.append(method)
 
     def spend(self, phase: str, seconds: float) -> None:
@@ -99,7 +99,8 @@ class Board:
             self.timings[phase] = self.timings.get(phase, 0.0) + seconds
 
     @contextmanager
-    def during(self, phase: str) -> Iterator[None]:
+    def during(self, phase: str, method: str = "") -> Iterator[None]:
+        self.tell(method)
         self.phase, began = phase, time.monotonic()
         try:
             yield

@@ -22,8 +22,6 @@ class Plan:
     # No schedule that the formulation leaves out costs less than this. Its bounds count up to here.
     outside: float = -math.inf
     cutoff: float = math.inf
-    warm: bool = True  # start from the best schedule
-    heuristics: bool = True
     pulse: Callable[[], None] = lambda: None  # is called now and then from within the search
 
 
@@ -84,7 +82,9 @@ class _Tree:
         search = Search(
             model,
             plan.gap,
-            start=formulation.start(board.best.schedule.on) if board.best and plan.warm else None,
+            start=formulation.start(board.best.schedule.on)
+            if board.best and plan.cutoff == math.inf
+            else None,
             cutoff=plan.cutoff,
             separator=self.separator,
             pool=self.pool.rows if self.pool and len(self.pool.rows) else None,
@@ -94,7 +94,7 @@ class _Tree:
         )
         if plan.outside > -math.inf:
             board.size = formulation.model.size
-        outcome = job.solver.search(search, replace(job.limited(until=lambda: self.misled).settings, heuristics=plan.heuristics))
+        outcome = job.solver.search(search, job.limited(until=lambda: self.misled).settings)
         if outcome.point is not None:
             self._take(outcome.point)
         self._prove(plan.cutoff if outcome.verdict == "infeasible" else outcome.bound)

@@ -10,7 +10,7 @@ from uccuts import machine
 from uccuts.formulation import Fleet, System
 from uccuts.options import Options
 from uccuts.search.board import Board
-from uccuts.solvers.base import Settings, Solver
+from uccuts.solvers.base import Settings, Solver, Style
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,9 @@ class Job:
     @property
     def over(self) -> bool:
         return self.settings.must_stop()
+
+    def styled(self, style: Style, reseed: int = 0) -> "Job":
+        return replace(self, settings=replace(self.settings, style=style, seed=self.settings.seed + reseed))
 
     def limited(
         self, seconds: float = math.inf, until: Callable[[], bool] | None = None, threads: int | None = None

@@ -18,7 +18,9 @@ class Presolved:
             rows = rows.take(~(_as_bounds(rows, lower, upper) | _redundant(rows, lower, upper)))
         self._fix(lower, upper)
         free, offset = self._free, model.offset + float(model.cost @ self._fixed)
-        self.model = Model(model.cost[free], lower[free], upper[free], model.integer[free], self.rows(rows), offset)
+        self.model = Model(
+            model.cost[free], lower[free], upper[free], model.integer[free], self.rows(rows), offset
+        )
 
     def _fix(self, lower: Floats, upper: Floats) -> None:
         self._free = upper - lower > TOLERANCE

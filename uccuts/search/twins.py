@@ -14,12 +14,14 @@ def assign(formulation: Formulation, point: Floats) -> Bools:
     on = (counts > 0)[fleet.group_of]
     for g in np.flatnonzero(split(formulation, point)):
         assert units.start is not None
-        counted = units.runs[units.runs[:, 0] == g] if units.runs is not None else np.empty((0, 4), int)
-        if len(counted):
-            runs = np.repeat(counted[:, 1:3], point[counted[:, 3]].round().astype(int), axis=0)
-        else:
-            runs = _shortest_runs(fleet, g, counts[g], values(point, units.start[g]).round().astype(int))
-        on[fleet.members[g]] = _hand_out(fleet, g, runs)
+        counted = units.runs[units.runs[:, 0] == g]
+        runs = np.repeat(counted[:, 1:3], point[counted[:, 3]].round().astype(int), axis=0)
+        t, starts = np.arange(fleet.periods), values(point, units.start[g]).round().astype(int)
+        others = _pair(
+            counts[g] - ((runs[:, :1] <= t) & (t < runs[:, 1:])).sum(axis=0),
+            starts - (runs[:, :1] == t).sum(axis=0),
+        )
+        on[fleet.members[g]] = _hand_out(fleet, g, np.vstack([runs, others]))
     return on
 
 
@@ -28,18 +30,12 @@ def split(formulation: Formulation, point: Floats) -> Bools:
     return (formulation.counts(point) % formulation.fleet.count[:, None]).any(axis=1)
 
 
-def _shortest_runs(fleet: Fleet, g: int, counts: Ints, starts: Ints) -> Ints:
-    """Rows of (start, first period off). A stop takes the newest unit that may stop.
-
-    That unit has the least output to lose, so this pairing keeps the most capacity.
-    """
-    running, runs = [EARLIER] * (counts[0] - starts[0]), []
-    for t in range(fleet.periods):
-        while len(running) + starts[t] > counts[t]:
-            able = (i for i in reversed(range(len(running))) if t - running[i] >= fleet.min_up[g])
-            runs.append((running.pop(next(able, 0)), t))
-        running += [t] * starts[t]
-    return np.array(runs + [(start, fleet.periods) for start in running], dtype=np.int64).reshape(-1, 2)
+def _pair(counts: Ints, starts: Ints) -> Ints:
+    """Rows of (start, first period off). A stop takes the unit that has run longest."""
+    t, earlier = np.arange(len(counts)), counts[0] - starts[0]
+    stops = np.append(earlier, counts[:-1]) + starts - counts
+    first = np.append(np.full(earlier, EARLIER), np.repeat(t, starts))
+    return np.column_stack([first, np.append(np.repeat(t, stops), np.full(counts[-1], len(t)))])
 
 
 def _hand_out(fleet: Fleet, g: int, runs: Ints) -> Bools:

@@ -12,6 +12,8 @@ from uccuts.linear import Floats, Ints, Model, Rows
 
 RowFinder = Callable[[Floats], Rows]  # a value for every column -> rows that it violates; thread-safe
 Verdict = Literal["optimal", "infeasible", "stopped"]
+# A hint. "brisk" spends less on cuts and strong branching; "proof" leaves finding solutions to the caller.
+Style = Literal["default", "brisk", "proof"]
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Settings:
     seed: int = 0
     traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
     bare: bool = False  # no presolve, heuristics or cuts of the solver's own
-    heuristics: bool = True  # false where the caller finds solutions faster than the solver would
+    style: Style = "default"
     verbose: bool = False  # the solver's log, on standard error
 
     def seconds_left(self) -> float:

@@ -35,6 +35,18 @@ _NO_HEURISTICS = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", *_SUB_SEARCHES)},
 }
 _BARE = {"presolve": "off", "mip_allow_cut_separation_at_nodes": False, **_NO_HEURISTICS}
+_STYLES: dict[str, dict[str, Any]] = {
+    "default": {},
+    "brisk": {
+        "mip_heuristic_run_feasibility_jump": False,
+        "mip_heuristic_run_root_reduced_cost": False,
+        "mip_find_analytic_centre": False,
+        "mip_pool_soft_limit": 100,
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_pscost_minreliable": 1,
+    },
+    "proof": _NO_HEURISTICS,
+}
 
 
 class Highs:
@@ -58,8 +70,10 @@ class Highs:
         session = _Session(search.model, settings, settings.threads)
         highs = session.highs
         session.set(mip_rel_gap=search.gap, mip_abs_gap=max(search.gap, 1e-7), objective_bound=search.cutoff)
-        session.set(**(_BARE if settings.bare else {} if settings.heuristics else _NO_HEURISTICS))
-        import os; session.set(**eval(os.environ.get('MO','{}')))
+        session.set(**(_BARE if settings.bare else _STYLES[settings.style]))
+        import os
+
+        session.set(**eval(os.environ.get("MO", "{}")))
         if search.node_limit is not None:
             session.set(mip_max_nodes=search.node_limit)
         if (start := self._completed(search, settings)) is not None:
@@ -95,7 +109,7 @@ class Highs:
             return None
         lower, upper = (np.where(unknown, bound, start) for bound in (model.lower, model.upper))
         rest = Search(replace(model, lower=lower, upper=upper), search.gap, node_limit=_NODES_TO_COMPLETE)
-        return self.search(rest, replace(settings, verbose=False, bare=False)).point
+        return self.search(rest, replace(settings, verbose=False, bare=False, style="default")).point
 
     def _search_without_integers(self, search: Search, settings: Settings) -> Outcome:
         solved = self.relax(search.model, settings).solve()
@@ -137,7 +151,9 @@ class HighsLp:
         if not self._highs.getNumCol():  # HiGHS would only call it empty
             lp = self._highs.getLp()
             met = max(lp.row_lower_, default=0) <= 1e-7 and min(lp.row_upper_, default=0) >= -1e-7
-            return LpOutcome("optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_))
+            return LpOutcome(
+                "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_)
+            )
         verdict = self._session.run()
         if verdict != "optimal":
             return LpOutcome(verdict, math.nan, np.empty(0), np.empty(0))

@@ -80,6 +80,9 @@ def _configure(scip: pyscipopt.Model, search: Search, settings: Settings) -> Non
         for switch in (scip.setPresolve, scip.setHeuristics, scip.setSeparating):
             switch(SCIP_PARAMSETTING.OFF)
         scip.setParam("misc/usesymmetry", 0)
+    elif settings.style != "default":
+        scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+        scip.setSeparating(SCIP_PARAMSETTING.FAST)
     if math.isfinite(search.cutoff):
         scip.setObjlimit(search.cutoff)
     if search.node_limit is not None:

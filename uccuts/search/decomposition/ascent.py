@@ -19,7 +19,9 @@ class Guide:
     """What the best prices say about one unit of each group."""
 
     bound: float
-    regrets: Floats  # [group, period, paths.IF_ON...]: any schedule with a unit so costs at least bound + this
+    regrets: (
+        Floats  # [group, period, paths.IF_ON...]: any schedule with a unit so costs at least bound + this
+    )
     mix: Floats  # [group, period]: how many units the convex hull's optimum has on
     prices: Floats  # as `Pricer.respond` takes them
 

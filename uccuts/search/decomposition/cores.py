@@ -10,13 +10,16 @@ from uccuts.search.decomposition.ascent import Guide
 from uccuts.search.decomposition.paths import IF_OFF, IF_ON, IF_START, IF_STOP
 from uccuts.search.decomposition.pricing import Pricer
 
+DOUBTFUL_PER_PERIOD = 25
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 
 
 def within_regret(fleet: Fleet, guide: Guide, most: float) -> Fleet:
     """It keeps every schedule that costs at most guide.bound + most."""
     barred = guide.regrets > most + 1e-9 * abs(guide.bound)
-    fleet = replace(fleet, must_off=fleet.must_off | barred[..., IF_ON], must_on=fleet.must_on | barred[..., IF_OFF])
+    fleet = replace(
+        fleet, must_off=fleet.must_off | barred[..., IF_ON], must_on=fleet.must_on | barred[..., IF_OFF]
+    )
     return fleet.barring(barred[..., IF_START], barred[..., IF_STOP])
 
 
@@ -38,11 +41,13 @@ def widened(mask: Bools) -> Bools:
     return mask | padded[:, 2:] | padded[:, :-2]
 
 
-def around_mix(fleet: Fleet, guide: Guide, cells: int) -> Fleet:
+def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
     """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
+    cells = min(fleet.low.size // 3, DOUBTFUL_PER_PERIOD * fleet.periods)
     all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
     held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
-    return replace(fleet, must_off=fleet.must_off | (held & all_off), must_on=fleet.must_on | (held & all_on))
+    must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
+    return banded(replace(fleet, must_off=must_off, must_on=must_on), guide.prices)
 
 
 def banded(fleet: Fleet, prices: Floats) -> Fleet:

@@ -78,7 +78,9 @@ class Dual:
         fleet, system = self.fleet, self.formulation.parts.system
         average = fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6)
         order = np.argsort(average, axis=0)
-        supply = np.take_along_axis(fleet.count[:, None] * fleet.top * ~fleet.must_off, order, 0).cumsum(axis=0)
+        supply = np.take_along_axis(fleet.count[:, None] * fleet.top * ~fleet.must_off, order, 0).cumsum(
+            axis=0
+        )
         load = system.loads.sum(axis=0) - system.renewable[1].sum(axis=0)
         marginal = np.minimum((supply < load).sum(axis=0), len(fleet) - 1)
         duals = np.zeros(len(self.least))

@@ -70,7 +70,9 @@ class Master:
 
     def _send(self, groups: Ints, costs: Floats, changes: sparse.csc_array) -> None:
         if size := len(groups):
-            shares = sparse.csc_array((np.ones(size), groups, np.arange(size + 1)), (len(self._dual.fleet), size))
+            shares = sparse.csc_array(
+                (np.ones(size), groups, np.arange(size + 1)), (len(self._dual.fleet), size)
+            )
             entries = sparse.vstack([self._matrix @ changes, shares], format="csc")
             self._lp.add_columns(costs, np.zeros(size), np.full(size, np.inf), entries)
 

@@ -1,8 +1,8 @@
 """Better schedules near the best one: free a few units or a few periods, and solve that."""
 
+import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -13,18 +13,16 @@ from uccuts.search.decomposition import cores
 from uccuts.search.decomposition.ascent import Guide
 from uccuts.search.job import Job
 
-import os
 STEP_SECONDS = float(os.environ.get("STEP", 3))
+SHARE_OF_ONE_CORE = 0.4
 BANDED_FROM = 8000  # groups × periods
 
 
-@dataclass
 class Neighbourhoods:
-    job: Job
-    guide: Guide
-    random: np.random.Generator
-
-    def __post_init__(self) -> None:
+    def __init__(self, job: Job, guide: Guide, number: int) -> None:
+        self.job, self.guide = job.styled(os.environ.get("LS", "proof")), guide
+        self.random = np.random.default_rng([job.options.seed, number])
+        self._due = time.monotonic() + STEP_SECONDS
         self._kinds = (self._disputed, self._window, self._units)
         self._cells = np.full(len(self._kinds), 200.0)  # adapts, so that a step takes about STEP_SECONDS
         self._turn = 0
@@ -34,6 +32,12 @@ class Neighbourhoods:
         while not self.job.over:
             self.step()
             time.sleep(0 if self.job.board.best else 0.1)
+
+    def now_and_then(self) -> None:
+        """For a single core: call this often, and it takes its share of the time."""
+        if (began := time.monotonic()) >= self._due:
+            self.step()
+            self._due = began + (time.monotonic() - began) / SHARE_OF_ONE_CORE
 
     def step(self) -> None:
         job, guide, board = self.job, self.guide, self.job.board
@@ -51,11 +55,20 @@ class Neighbourhoods:
         if job.fleet.low.size > BANDED_FROM:
             prices = guide.prices[job.fleet.group_of[fleet.firsts]]
             fleet = cores.banded(fleet, prices)
-        began, plan = time.process_time(), Plan(gap=board.gap / 10, cutoff=board.cost - 1e-6 * board.scale, warm=False, heuristics="LH" in os.environ)
+        began, plan = time.process_time(), Plan(gap=board.gap / 10, cutoff=board.cost - 1e-6 * board.scale)
         outcome = branch_and_cut(job.limited(STEP_SECONDS), general(job.system, fleet), plan)
         self._cells[kind] *= 0.8 if outcome.verdict == "stopped" else 1.25
         if "L" in os.environ:
-            print("   lns", kind, free.sum(), outcome.verdict, outcome.nodes, round(time.process_time() - began, 1), round((board.cost / guide.bound - 1) * 1e4, 2), flush=True)
+            print(
+                "   lns",
+                kind,
+                free.sum(),
+                outcome.verdict,
+                outcome.nodes,
+                round(time.process_time() - began, 1),
+                round((board.cost / guide.bound - 1) * 1e4, 2),
+                flush=True,
+            )
 
     def _disputed(self, doubt: Floats, disputed: Bools) -> Floats:
         """Where the schedule and the convex hull differ, and then what is most in doubt."""

@@ -57,5 +57,9 @@ class Pricer:
         best, plans = np.empty(groups), np.zeros(prices.shape)
         regrets, prices = np.empty((groups * with_regrets, periods, 4)), np.ascontiguousarray(prices)
         with ThreadPoolExecutor(len(self._shares)) as pool:
-            list(pool.map(lambda share: respond(self._units, share, prices, best, plans, regrets), self._shares))
+            list(
+                pool.map(
+                    lambda share: respond(self._units, share, prices, best, plans, regrets), self._shares
+                )
+            )
         return Response(best, plans, regrets - best[: len(regrets), None, None])
