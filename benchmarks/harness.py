@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import uccuts
 from uccuts import machine
 
 RESULTS = Path(__file__).parent / "results"
@@ -44,7 +45,11 @@ def python(*arguments: object, timeout: float | None = None) -> Process:
 
 def ucsolve(instance: object, *flags: object) -> dict[str, Any]:
     """The figures of `ucsolve solve`, with the process's `wall` time and `megabytes`."""
-    process = python("-m", "uccuts", "solve", instance, "--json", "--quiet", *flags)
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(instance, uccuts.Instance):
+            uccuts.write(instance, path := Path(folder, "instance.json"))
+            instance = path
+        process = python("-m", "uccuts", "solve", instance, "--json", "--quiet", *flags)
     result = json.loads(process.output)
     kept = ("status", "objective", "bound", "gap", "seconds", "solver", "method", "timings", "trace")
     return {key: result[key] for key in kept} | {"wall": process.seconds, "megabytes": process.megabytes}

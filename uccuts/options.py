@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from uccuts.errors import InputError, suggestion
 
 FORMULATIONS = ("auto", "F1", "F1-X", "F1+", "F1+-X", "F2", "F2-X", "F2-Y", "F2-Z")
+RECONSTRUCTED = ("F2-Y", "F2-Z")  # Pan and Guan's own inequalities were not available
 SOLVERS = ("auto", "cplex", "scip", "highs")
 CUT_MODES = ("callback", "root", "pool", "none")
 

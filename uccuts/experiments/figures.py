@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from uccuts.experiments.records import FINISHED, Row
-from uccuts.experiments.runs import RECONSTRUCTED
 from uccuts.experiments.study import BEST
 from uccuts.experiments.tables import Table
+from uccuts.options import RECONSTRUCTED
 
 # The paper's heading of each measure, and how we print its value.
 _MEASURES = {

@@ -15,9 +15,9 @@ from filelock import BaseFileLock, FileLock
 
 from uccuts.errors import InputError
 from uccuts.experiments.records import COLUMNS, Row, RunFiles
-from uccuts.experiments.runs import RECONSTRUCTED, Run
+from uccuts.experiments.runs import Run
 from uccuts.formats.output import AnyPath, as_text, reporting, write_text
-from uccuts.options import Options
+from uccuts.options import RECONSTRUCTED, Options
 
 FORMAT = "uccuts-batch/1"
 Index = dict[str, dict[str, Any]]  # a run's name -> Run.to_document(), "superseded", "stamp" and "row"

@@ -10,10 +10,9 @@ from typing import Any, Literal
 
 from uccuts.errors import InputError, warn
 from uccuts.experiments.sources import Source, digest_of
-from uccuts.options import Options
+from uccuts.options import RECONSTRUCTED, Options
 
 WITHOUT_CUTS = ("F1", "F1+", "F2")
-RECONSTRUCTED = ("F2-Y", "F2-Z")
 
 # After an interruption "solve" begins from its best schedule, and "timing" afresh, so that its time is true.
 Kind = Literal["solve", "timing", "bound"]

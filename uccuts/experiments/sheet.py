@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from uccuts.experiments.figures import Figures, distances
 from uccuts.experiments.records import Row
-from uccuts.experiments.runs import RECONSTRUCTED
 from uccuts.experiments.study import PAPER, Study
 from uccuts.experiments.tables import INSTANCES, Table
+from uccuts.options import RECONSTRUCTED
 
 _SETTING = "CPLEX 22.1 on 16 cores of a Xeon E5-2699 v3 with 32 GB"
 _REMARKS = {

@@ -69,10 +69,8 @@ class Formulation:
 
     def start(self, on: Bools) -> Floats:
         """A point that holds the real units' commitment, and NaN for all that follows from it."""
-        counts, point = np.zeros(self.units.on.shape), np.full(len(self.model.cost), np.nan)
-        np.add.at(counts, self.fleet.group_of, on)
-        present = self.units.on != ABSENT
-        point[self.units.on[present]] = counts[present]
+        point, present = np.full(len(self.model.cost), np.nan), self.units.on != ABSENT
+        point[self.units.on[present]] = self.fleet.summed(on)[present]
         return point
 
 

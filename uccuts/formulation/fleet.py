@@ -13,6 +13,7 @@ from uccuts.problem import Instance, Unit
 from uccuts.problem.fields import per_period
 
 SLACK = 1e-7  # MW by which limits may cross through rounding
+STRAIGHT = 0.08  # the share by which the slope of a nearly straight cost may rise
 ON, OFF, FREE = 1, 0, -1  # the state before the first period
 
 
@@ -118,6 +119,12 @@ class Fleet:
         filled = np.diff(np.minimum(self.knots, output[..., None]))
         return self.first_cost + (filled * self.slopes).sum(axis=-1)
 
+    def summed(self, by_unit: Floats | Bools) -> Floats:
+        """An array by [real unit, period], added up over each group."""
+        totals = np.zeros(self.low.shape)
+        np.add.at(totals, self.group_of, by_unit)
+        return totals
+
     def envelope(self) -> Envelope:
         """Constant limits that admit every schedule, for the paper's cuts."""
         ramps = (ramp[:, 1:].max(axis=1, initial=0) for ramp in (self.ramp_up, self.ramp_down))
@@ -149,6 +156,29 @@ class Fleet:
             getattr(self, field.name) for field in fields(self) if field.name not in ("members", "entry")
         ]
         return self.regrouped(labelled(*arrays)[self.group_of])
+
+    def confined(self, where: Bools, least: Floats, most: Floats) -> "Fleet":
+        """With the output of these cells kept within a range."""
+        low = np.where(where, np.clip(least, self.low, self.top), self.low)
+        top = np.where(where, np.maximum(low, most), np.inf)
+        return replace(self, low=low, knots=np.minimum(self.knots, top[..., None]))
+
+    def coarse(self) -> "Fleet":
+        """With chords across the pieces of each cost that is nearly straight. For finding schedules only."""
+        kept = (
+            np.linspace(0, self.slopes.shape[-1], 3)
+            .round()
+            .astype(int)[np.minimum(np.arange(self.knots.shape[-1]), 2)]
+        )
+        rise = np.pad(np.cumsum(np.diff(self.knots) * self.slopes, axis=-1), ((0, 0), (0, 0), (1, 0)))
+        knots, widths = self.knots[..., kept], np.diff(self.knots[..., kept])
+        slopes = np.where(
+            widths > SLACK, np.diff(rise[..., kept]) / np.maximum(widths, SLACK), self.slopes[..., -1:]
+        )
+        straight = (np.ptp(self.slopes, axis=-1) <= STRAIGHT * np.abs(self.slopes[..., 0]))[..., None]
+        return replace(
+            self, knots=np.where(straight, knots, self.knots), slopes=np.where(straight, slopes, self.slopes)
+        )
 
     def barring(self, starts: Bools, stops: Bools) -> "Fleet":
         """Without these starts and stops, which are by [group, period] as in `may_start` and `may_stop`."""

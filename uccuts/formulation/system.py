@@ -53,9 +53,28 @@ class System:
         ):
             builder.add(balance[grid.island[buses]], terms)
             injection.add(cells[buses], terms)
+        if units.capacity:
+            self._add_knapsacks(builder, units, shed, shortfall)
         by_bus = injection.matrix(builder.column_count)
         return SystemColumns(
             self, renewable, served, shed, storage, shortfall, overflow, balance, reserve, by_bus
+        )
+
+    def _add_knapsacks(self, builder: Builder, units: UnitColumns, shed: Ints, shortfall: Ints) -> None:
+        """Enough must be on, and not too much. Other rows imply it, but in this form a solver finds strong cuts."""
+        instance, load, always = self.instance, self.loads.sum(axis=0), np.ones(self.instance.periods, bool)
+        supply = self.renewable[1].sum(axis=0) + self._series(instance.storage, "max_discharge").sum(axis=0)
+        builder.rows(
+            always, [*units.capacity, (1, shed), (1, shortfall)], load + self.reserve.sum(axis=0) - supply
+        )
+        sinks = (
+            self._series(instance.storage, "max_charge"),
+            self._series(instance.price_sensitive_loads, "demand"),
+        )
+        builder.rows(
+            always,
+            [(units.base, units.on)],
+            upper=load + (np.vstack(sinks).sum(0) - self.renewable[0].sum(0)),
         )
 
     def _add_reserves(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> tuple[Ints, Ints]:

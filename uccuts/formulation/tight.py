@@ -31,7 +31,7 @@ def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools, by_runs: Bo
         np.logical_or.at(present, table[:, 0], shares != ABSENT)
         totals[present] = builder.columns("total", present)[present]
         builder.add(builder.rows(present, [(-1, totals)], 0, 0)[table[:, 0]], [(1, shares)])
-    return replace(units, on=commitment.on, runs=np.vstack([units.runs, table]))
+    return replace(units, on=commitment.on, capacity=(), runs=np.vstack([units.runs, table]))
 
 
 def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
@@ -45,7 +45,15 @@ def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_
     trajectories.limit(has_reserve, [(1, above), (1, reserve)], fleet.low, room, with_reserve=True)
     capped = has_reserve[:, 0] & (fleet.first_reserve < room[:, 0])
     builder.rows(capped, [(1, reserve[..., 0]), (-fleet.first_reserve, commitment.on[:, 0])], upper=0)
-    units = UnitColumns(commitment.on, above, fleet.low, reserve, commitment.start, trajectories.short_runs)
+    units = UnitColumns(
+        commitment.on,
+        above,
+        fleet.low,
+        reserve,
+        commitment.start,
+        trajectories.capacity(fleet.high, fleet.min_up),
+        trajectories.short_runs,
+    )
     _add_ramps(fleet, commitment, trajectories, units)
     return units
 

@@ -50,6 +50,14 @@ class Trajectories:
         length, g, start = np.nonzero(self._short != ABSENT)
         return np.column_stack([g, start, start + length, self._short[length, g, start]])
 
+    def capacity(self, high: Floats, min_up: Ints) -> list[Term]:
+        """At least what each group can give as output and reserve together, in its commitment alone."""
+        steps = np.arange(len(self._starts))[:, None]
+        apart = ((steps == 0) | (steps + 1 < min_up))[..., None]
+        loss = (high - self._rising) * apart
+        stop_loss = np.maximum(high - self._falling_with_reserve[0] - (min_up == 1)[:, None] * loss[0], 0)
+        return [(high, self._on), (-loss, self._starts), (-stop_loss, self._stops[0])]
+
     def limit(
         self,
         where: Bools,

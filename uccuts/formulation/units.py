@@ -1,5 +1,6 @@
 """What a formulation of the units hands to the rest of the model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,7 @@ class UnitColumns:
     base: Floats
     reserve: Ints  # [product, group, period]
     start: Ints | None = None
+    capacity: Sequence[Term] = ()  # at least output + reserve, in integer columns alone
     # Rows of (group, start, first period off, column), for the runs that are counted.
     runs: Ints = field(default_factory=lambda: np.empty((0, 4), np.int64))
 

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from uccuts.options import RECONSTRUCTED
+
 Fact = tuple[str, str]  # a label and its text; a label that begins with a space details the one before
 
 
@@ -32,7 +34,7 @@ def counted(number: int, noun: str, plural: str = "") -> str:
 
 def formulation(name: str) -> str:
     """These two are rebuilt from descriptions of Pan and Guan's inequalities, and must say so."""
-    return f"{name} (reconstructed)" if name in ("F2-Y", "F2-Z") else name
+    return f"{name} (reconstructed)" if name in RECONSTRUCTED else name
 
 
 def model_size(size: Mapping[str, Any]) -> str:

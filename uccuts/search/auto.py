@@ -1,6 +1,5 @@
 """Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 
@@ -13,7 +12,7 @@ from uccuts.search.job import Job
 from uccuts.search.proof import prove
 from uccuts.search.workers import beside
 
-DECOMPOSE_FROM = int(os.environ.get("DF", 800))  # groups × periods
+DECOMPOSE_FROM = 800  # groups × periods
 MOST_PERIODS = 1500  # the one-unit problem needs a table of periods²
 
 

@@ -84,6 +84,17 @@ class Board:
                 "the data may be badly scaled, so try another solver"
             )
 
+    def settle(self) -> None:
+        """The search has run its course, so only the solver's tolerances may be left of the gap."""
+        if not self.best:
+            raise SolverError(
+                "the search ended without a schedule that passes the verifier; try another solver"
+            )
+        if self.bound >= self.target - 10 * PRECISION * self.scale:
+            self.prove(self.target)
+        else:
+            self.notes.append("the search ended early: the solver's tolerances keep it from closing the gap")
+
     def count(self, nodes: int = 0, cuts: Mapping[str, int] | None = None) -> None:
         with self._lock:
             self.nodes += nodes

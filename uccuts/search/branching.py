@@ -37,7 +37,8 @@ class _Tree:
         self.pool: cuts.Pool | None = None
         self.root_cuts = Rows.stack()
         self.misled = False  # whether the solver holds a solution that breaks a line limit
-        self.seen = math.inf
+        self.seen = math.inf  # the cost of the solver's best solution
+        self.tipped = job.board.cost
 
     def grow(self) -> Outcome:
         self._prepare_cuts()
@@ -85,6 +86,7 @@ class _Tree:
             start=formulation.start(board.best.schedule.on)
             if board.best and plan.cutoff == math.inf
             else None,
+            tip=self._tip,
             cutoff=plan.cutoff,
             separator=self.separator,
             pool=self.pool.rows if self.pool and len(self.pool.rows) else None,
@@ -102,6 +104,18 @@ class _Tree:
         if outcome.cut_seconds:
             board.spend("cuts", outcome.cut_seconds)
         return replace(outcome, verdict="stopped") if self.misled else outcome
+
+    def _tip(self) -> Floats | None:
+        """A schedule that another search has found meanwhile."""
+        best = self.job.board.best
+        if (
+            not best
+            or self.plan.outside == -math.inf
+            or best.verdict.cost >= min(self.tipped, self.plan.cutoff)
+        ):
+            return None
+        self.tipped = best.verdict.cost
+        return self.formulation.start(best.schedule.on) if self.tipped < self.seen else None
 
     def _line_rows(self, point: Floats) -> Rows:
         parts = self.formulation.parts

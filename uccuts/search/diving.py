@@ -5,6 +5,7 @@ The small units then fill the gaps. On a large fleet this ends before a solver h
 
 import heapq
 import math
+import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,7 @@ from uccuts.search.presolve import Presolved
 from uccuts.search.relaxation import Relaxation
 
 WHOLE = 1e-6
+PATIENCE = 4.0
 
 
 @dataclass(frozen=True, order=True)
@@ -33,7 +35,7 @@ class Diver:
         self._relaxation = Relaxation(job.solver, formulation, job.settings, presolved)
         self._places = np.flatnonzero(presolved.model.integer)
         self._columns = presolved.kept[self._places]
-        weight, on = np.full(len(formulation.model.cost), 1e-3), formulation.units.on
+        weight, on = np.zeros(len(formulation.model.cost)), formulation.units.on
         weight[on[on != ABSENT]] += formulation.fleet.high[on != ABSENT]
         self._weight = weight[self._columns]
         lower, upper = presolved.model.lower[self._places], presolved.model.upper[self._places]
@@ -47,17 +49,20 @@ class Diver:
         if self.root.point is not None:
             self._job.board.prove(self.root.cost)
 
-    def dive(self, haste: float = 0.0) -> None:
-        """Down from the root. Many columns are rounded at once while the cost rises by less than `haste`."""
-        self._untried.clear()
-        self._descend(self.root, haste * abs(self.root.cost))
+    def dive(self, haste: float, patience: float | None = None) -> None:
+        """Down from the root. Many columns are rounded up at once while that costs less than the share `haste`.
+
+        After `patience` seconds the haste grows quickly, so that the dive ends.
+        """
+        patience = min(PATIENCE, self._job.settings.seconds_left() / 4) if patience is None else patience
+        self._descend(self.root, haste, patience)
 
     def retry(self) -> bool:
         """Down from the best branch not yet taken, if there is one that could improve on the board."""
         if not self._untried or self._untried[0].cost >= self._cutoff or self._job.over:
             return False
         node = heapq.heappop(self._untried)
-        self._descend(self._solve(node.lower, node.upper), 0.0)
+        self._descend(self._solve(node.lower, node.upper), 0.0, PATIENCE)
         return True
 
     @property
@@ -65,24 +70,34 @@ class Diver:
         board = self._job.board
         return board.cost - 1e-6 * board.scale
 
-    def _descend(self, node: _Node, allowance: float) -> None:
-        batch = len(self._columns)
+    def _descend(self, node: _Node, haste: float, patience: float) -> None:
+        batch, began, spent = len(self._columns), time.monotonic(), 0.0
         while node.point is not None and node.cost < self._cutoff:
             levels = node.point[self._columns]
-            distance = np.abs(levels - levels.round())
-            if not len(fractional := np.flatnonzero(distance > WHOLE)):
+            if not len(order := self._candidates(levels)):
                 harvest(self._job, self._relaxation.formulation, node.point)
                 return
-            order = fractional[np.argsort(-(self._weight * (1 + distance))[fractional])]
-            batch = min(batch, len(order)) if allowance > 0 else 1
-            if batch == 1:
+            late = min(20.0, 8 * max(0.0, (time.monotonic() - began) / (patience + 1e-3) - 1))
+            allowance = (haste + 1e-4 * (2**late - 1)) * abs(node.cost) - spent
+            if (batch := min(batch, len(order))) == 1 or allowance <= 0:
                 node, batch = self._better_branch(node, order[:1], levels), 2
                 continue
             child = self._branch(node, order[:batch], levels, up=True)
             if child.cost - node.cost <= allowance * batch / len(order):
-                node, allowance, batch = child, allowance - (child.cost - node.cost), 2 * batch
+                node, spent, batch = child, spent + child.cost - node.cost, 2 * batch
             else:
                 batch = max(1, batch // 4)
+
+    def _candidates(self, levels: Floats) -> Ints:
+        """The fractional columns, largest unit first. Starts and stops wait: they mostly follow."""
+        distance = np.abs(levels - levels.round())
+        fractional = distance > WHOLE
+        sized = np.flatnonzero(fractional & (self._weight > 0))
+        return (
+            sized[np.argsort(-(self._weight * (1 + distance))[sized])]
+            if len(sized)
+            else np.flatnonzero(fractional)
+        )
 
     def _better_branch(self, node: _Node, which: Ints, levels: Floats) -> _Node:
         up = bool(levels[which[0]] % 1 > 0.5)

@@ -5,6 +5,7 @@ import numpy as np
 from uccuts.linear import Floats, Ints, Model, Rows
 
 TOLERANCE = 1e-9
+ROUNDING = 1e-6  # by which fixed columns may miss a row
 
 
 class Presolved:
@@ -59,4 +60,5 @@ def _redundant(rows: Rows, lower: Floats, upper: Floats) -> np.ndarray:
     row = np.repeat(np.arange(len(rows)), np.diff(rows.start))
     ends = rows.value * lower[rows.index], rows.value * upper[rows.index]
     least, most = (np.bincount(row, extreme(*ends), len(rows)) for extreme in (np.minimum, np.maximum))
-    return (least >= rows.lower - TOLERANCE) & (most <= rows.upper + TOLERANCE)
+    slack = np.where(np.diff(rows.start) == 0, ROUNDING, TOLERANCE)
+    return (least >= rows.lower - slack) & (most <= rows.upper + slack)

@@ -17,7 +17,7 @@ from uccuts.search.job import Job
 from uccuts.solvers.base import Search
 
 SUMMED, BY_RUNS, SEPARATE = range(3)  # ever more exact models of a group, and ever slower ones
-RESTART = 0.7  # begin again, on a smaller core, once better schedules have cut the gap to this share
+RESTART = 0.25  # begin again, on a smaller core, once better schedules have cut the gap to this share
 MOST_PERIODS_FOR_RUNS = 72
 
 

@@ -145,6 +145,8 @@ class _Run:
             solver = free_solver(options, "the model outgrew CPLEX's licence", board.notes)
             self.job = replace(job, solver=solver)
             method(self.job, formulation)
+        if not job.over:
+            board.settle()
 
     def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
         assert self.job

@@ -41,6 +41,8 @@ class Search:
     model: Model
     gap: float = 0.0  # (objective - bound) / max(1, |objective|), the model's offset included
     start: Floats | None = None  # a first solution; NaN where the solver is to fill it in
+    # Asked now and then for a better start that has turned up since. A solver may never ask.
+    tip: Callable[[], Floats | None] = lambda: None
     cutoff: float = math.inf  # only cheaper solutions are wanted: "infeasible" then means that there is none
     node_limit: int | None = None
     separator: RowFinder | None = None  # globally valid cuts, asked for at every node

@@ -45,7 +45,7 @@ _STYLES: dict[str, dict[str, Any]] = {
         "mip_allow_cut_separation_at_nodes": False,
         "mip_pscost_minreliable": 1,
     },
-    "proof": _NO_HEURISTICS,
+    "proof": {"mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 3, **_NO_HEURISTICS},
 }
 
 
@@ -71,19 +71,21 @@ class Highs:
         highs = session.highs
         session.set(mip_rel_gap=search.gap, mip_abs_gap=max(search.gap, 1e-7), objective_bound=search.cutoff)
         session.set(**(_BARE if settings.bare else _STYLES[settings.style]))
-        import os
-
-        session.set(**eval(os.environ.get("MO", "{}")))
         if search.node_limit is not None:
             session.set(mip_max_nodes=search.node_limit)
-        if (start := self._completed(search, settings)) is not None:
+        if (start := self._completed(search.start, search, settings)) is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
         def report_bound(event: Any) -> None:
             if math.isfinite(bound := event.data_out.mip_dual_bound):
                 search.proved(min(bound, search.cutoff))
 
+        def take_tip(event: Any) -> None:
+            if (tip := self._completed(search.tip(), search, settings)) is not None:
+                event.data_in.setSolution(tip)
+
         session.watch(highs.cbMipInterrupt, report_bound)
+        session.listen(highs.cbMipUserSolution, take_tip)
         session.listen(
             highs.cbMipImprovingSolution, lambda e: search.found(np.array(e.data_out.mip_solution))
         )
@@ -100,16 +102,16 @@ class Highs:
         point = np.array(highs.getSolution().col_value)
         return Outcome(verdict, point, info.objective_function_value, bound, nodes)
 
-    def _completed(self, search: Search, settings: Settings) -> Floats | None:
+    def _completed(self, start: Floats | None, search: Search, settings: Settings) -> Floats | None:
         """HiGHS would complete a start itself, but then report that smaller search's bound as the model's."""
-        start, model = search.start, search.model
+        model = search.model
         if start is None or not (unknown := np.isnan(start)).any():
             return start
         if (start < model.lower).any() or (start > model.upper).any():
             return None
         lower, upper = (np.where(unknown, bound, start) for bound in (model.lower, model.upper))
         rest = Search(replace(model, lower=lower, upper=upper), search.gap, node_limit=_NODES_TO_COMPLETE)
-        return self.search(rest, replace(settings, verbose=False, bare=False, style="default")).point
+        return self.search(rest, replace(settings, verbose=False, bare=False, style="proof", threads=1)).point
 
     def _search_without_integers(self, search: Search, settings: Settings) -> Outcome:
         solved = self.relax(search.model, settings).solve()

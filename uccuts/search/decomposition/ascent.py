@@ -59,6 +59,8 @@ def ascend(job: Job, tolerance: float) -> Guide:
             if not mix.boxed_in:
                 break
             radius[at_edge] *= 3
+    limits = dual.formulation.limits
+    job.system.grid.watched = limits[np.abs(best.duals[len(best.duals) - len(limits) :]) > 1e-7]
     best = dual.evaluate(best.duals, with_regrets=True)
     return Guide(best.bound, best.regrets, on, best.prices)
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from uccuts.formulation import Fleet
 from uccuts.linear import Bools, Floats
@@ -35,10 +36,10 @@ def least(scores: Floats, cells: int) -> Bools:
     return chosen.reshape(scores.shape) & np.isfinite(scores)
 
 
-def widened(mask: Bools) -> Bools:
-    """With the periods before and after."""
-    padded = np.pad(mask, ((0, 0), (1, 1)))
-    return mask | padded[:, 2:] | padded[:, :-2]
+def widened(mask: Bools, periods: int = 1) -> Bools:
+    """With so many periods before and after."""
+    padded = np.pad(mask, ((0, 0), (periods, periods)))
+    return sliding_window_view(padded, 2 * periods + 1, axis=1).any(axis=-1)
 
 
 def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
@@ -47,17 +48,15 @@ def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
     all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
     held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
     must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
-    return banded(replace(fleet, must_off=must_off, must_on=must_on), guide.prices)
+    return banded(replace(fleet, must_off=must_off, must_on=must_on).coarse(), guide.prices)
 
 
-def banded(fleet: Fleet, prices: Floats) -> Fleet:
+def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:
     """With each unit whose commitment is settled kept to the outputs that it would choose near these prices.
 
     That leaves most of them no choice at all. It may cut off the optimum, so no bound may rest on it.
     """
     pricer, shift = Pricer(fleet), np.array([0, BAND * np.abs(prices[..., 1]).mean(), 0])
-    outputs = np.array([pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1)])
+    outputs = np.array([*also, *(pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1))])
     settled = (fleet.must_on | fleet.must_off).all(axis=1, keepdims=True) & fleet.must_on
-    low = np.where(settled, np.maximum(fleet.low, outputs.min(axis=0)), fleet.low)
-    top = np.where(settled, np.maximum(low, outputs.max(axis=0)), np.inf)
-    return replace(fleet, low=low, knots=np.minimum(fleet.knots, top[..., None]))
+    return fleet.confined(settled, outputs.min(axis=0), outputs.max(axis=0))

@@ -1,88 +1,121 @@
-"""Better schedules near the best one: free a few units or a few periods, and solve that."""
+"""Better schedules near the best one: free a few units or a few periods, and search there."""
 
-import os
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation import general
+from uccuts.formulation import Fleet, Formulation, general
 from uccuts.linear import Bools, Floats
+from uccuts.problem import Schedule
 from uccuts.search.branching import Plan, branch_and_cut
 from uccuts.search.decomposition import cores
 from uccuts.search.decomposition.ascent import Guide
+from uccuts.search.dispatch import dispatch
+from uccuts.search.diving import Diver
 from uccuts.search.job import Job
 
-STEP_SECONDS = float(os.environ.get("STEP", 3))
-SHARE_OF_ONE_CORE = 0.4
+STEP_SECONDS = 3.0
+LEAST_SHARE = 0.15  # of a single core
 BANDED_FROM = 8000  # groups × periods
+MARGIN = 3  # periods beside a free one in which outputs may change
+
+
+@dataclass
+class _Move:
+    """A way to choose cells with a way to search them."""
+
+    choose: Callable[[Floats, Bools, int], Floats]
+    search: Callable[[Job, Formulation], bool]
+    cells: float  # adapts, so that a search takes about STEP_SECONDS
+    credit: float = 0.0  # less the time that it has wasted; the move with the most goes next
 
 
 class Neighbourhoods:
     def __init__(self, job: Job, guide: Guide, number: int) -> None:
-        self.job, self.guide = job.styled(os.environ.get("LS", "proof")), guide
-        self.random = np.random.default_rng([job.options.seed, number])
-        self._due = time.monotonic() + STEP_SECONDS
-        self._kinds = (self._disputed, self._window, self._units)
-        self._cells = np.full(len(self._kinds), 200.0)  # adapts, so that a step takes about STEP_SECONDS
-        self._turn = 0
+        self._job, self._guide = job.styled("brisk"), guide
+        self._random = np.random.default_rng([job.options.seed, number])
+        self._due, self._wasted = 0.0, 0.0
+        self._moves = [
+            _Move(choose, search, cells)
+            for choose in (self._disputed, self._window, self._units)
+            for search, cells in ((_branch, 150), (_dive, 400))
+        ]
 
     def run(self, ended: Callable[[], bool]) -> None:
-        self.job = self.job.limited(until=ended)
-        while not self.job.over:
+        self._job = self._job.limited(until=ended)
+        while not self._job.over:
             self.step()
-            time.sleep(0 if self.job.board.best else 0.1)
+            time.sleep(0 if self._job.board.best else 0.1)
 
     def now_and_then(self) -> None:
-        """For a single core: call this often, and it takes its share of the time."""
-        if (began := time.monotonic()) >= self._due:
+        """For a single core: call this often, and it takes a share of the time that shrinks while it fails."""
+        while (began := time.monotonic()) >= self._due and self._job.board.best and not self._job.over:
             self.step()
-            self._due = began + (time.monotonic() - began) / SHARE_OF_ONE_CORE
-
-    def step(self) -> None:
-        job, guide, board = self.job, self.guide, self.job.board
-        if not (best := board.best):
-            return
-        kind, self._turn = self._turn % len(self._kinds), self._turn + 1
-        counts = np.zeros(guide.mix.shape)
-        np.add.at(counts, job.fleet.group_of, best.schedule.on)
-        disputed = np.abs(counts - guide.mix) > 1e-6
-        doubt = np.where(disputed, 0, cores.doubt(guide))
-        doubt[doubt > board.cost - guide.bound] = np.inf
-        free = cores.least(self._kinds[kind](doubt, disputed), int(self._cells[kind]))
-        fleet = cores.within_regret(job.fleet, guide, board.cost - guide.bound)
-        fleet = fleet.committed(best.schedule.on, free[fleet.group_of])
-        if job.fleet.low.size > BANDED_FROM:
-            prices = guide.prices[job.fleet.group_of[fleet.firsts]]
-            fleet = cores.banded(fleet, prices)
-        began, plan = time.process_time(), Plan(gap=board.gap / 10, cutoff=board.cost - 1e-6 * board.scale)
-        outcome = branch_and_cut(job.limited(STEP_SECONDS), general(job.system, fleet), plan)
-        self._cells[kind] *= 0.8 if outcome.verdict == "stopped" else 1.25
-        if "L" in os.environ:
-            print(
-                "   lns",
-                kind,
-                free.sum(),
-                outcome.verdict,
-                outcome.nodes,
-                round(time.process_time() - began, 1),
-                round((board.cost / guide.bound - 1) * 1e4, 2),
-                flush=True,
+            spent = time.monotonic() - began
+            self._due = time.monotonic() + spent * min(
+                LEAST_SHARE**-1, max(0, self._wasted / STEP_SECONDS - 0.5)
             )
 
-    def _disputed(self, doubt: Floats, disputed: Bools) -> Floats:
+    def step(self) -> None:
+        job, board, began = self._job, self._job.board, time.monotonic()
+        if not (best := board.best):
+            return
+        move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
+        fleet = self._near(best.schedule, move)
+        finished = move.search(job.limited(STEP_SECONDS), general(job.system, fleet))
+        move.cells = min(move.cells * (1.3 if finished else 0.75), job.fleet.low.size)
+        if board.best and board.best is not best:
+            dispatch(job, board.best.schedule.on)
+        gained = best.verdict.cost - board.cost > gap / 100
+        spent = time.monotonic() - began
+        move.credit -= spent * (0.1 if gained else 1)
+        self._wasted = self._wasted / 4 if gained else self._wasted + spent
+
+    def _near(self, schedule: Schedule, move: _Move) -> Fleet:
+        whole, guide, gap = self._job.fleet, self._guide, self._job.board.cost - self._guide.bound
+        disputed = np.abs(whole.summed(schedule.on) - guide.mix) > 1e-6
+        doubt = np.where(disputed, 0, cores.doubt(guide))
+        doubt[doubt > gap] = np.inf
+        free = cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
+        fleet = whole.committed(schedule.on, free[whole.group_of])
+        output = fleet.summed(schedule.output) / fleet.count[:, None]
+        if whole.low.size > BANDED_FROM:
+            fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
+        elsewhere = ~cores.widened(free.any(axis=0, keepdims=True), MARGIN)
+        return fleet.confined(elsewhere & fleet.must_on, output, output)
+
+    def _window(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
+        """What is most in doubt within some hours."""
+        weights = disputed.sum(axis=0) + 0.5
+        centre = self._random.choice(len(weights), p=weights / weights.sum())
+        reach = max(2, cells / min(len(doubt), self._random.uniform(15, 60)) / 2)
+        noise = self._random.exponential(size=(len(doubt), 1))
+        return np.where(np.abs(np.arange(len(weights)) - centre) <= reach, doubt * noise, np.inf)
+
+    def _disputed(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
         """Where the schedule and the convex hull differ, and then what is most in doubt."""
-        noise = self.random.exponential(size=(len(doubt), 1))
+        noise = self._random.exponential(size=(len(doubt), 1))
         return np.where(cores.widened(disputed), -noise, doubt * noise)
 
-    def _window(self, doubt: Floats, disputed: Bools) -> Floats:
-        """Everything in doubt, outwards from one period."""
-        weights = disputed.sum(axis=0) + 0.5
-        centre = self.random.choice(len(weights), p=weights / weights.sum())
-        distance = np.abs(np.arange(len(weights)) - centre)
-        return (1 + distance / 4) ** 4 * (doubt + np.median(doubt[np.isfinite(doubt)]) + 1e-9)
-
-    def _units(self, doubt: Floats, disputed: Bools) -> Floats:
+    def _units(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
         """Whole units, the disputed ones more often."""
-        order = self.random.exponential(size=(len(doubt), 1)) / (1 + 3 * disputed.any(axis=1, keepdims=True))
+        order = self._random.exponential(size=(len(doubt), 1)) / (1 + 3 * disputed.any(axis=1, keepdims=True))
         return np.where(np.isfinite(doubt), order, np.inf)
+
+
+def _dive(job: Job, formulation: Formulation) -> bool:
+    """Whether there was time to spare."""
+    diver = Diver(job, formulation)
+    diver.dive(0.0, STEP_SECONDS)
+    spare = job.settings.seconds_left() > STEP_SECONDS / 2
+    while job.settings.seconds_left() > STEP_SECONDS / 2 and diver.retry():
+        pass
+    return spare
+
+
+def _branch(job: Job, formulation: Formulation) -> bool:
+    plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
+    branch_and_cut(job, formulation, plan)
+    return not job.over

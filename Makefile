@@ -1,0 +1,48 @@
+# Each target sets up its own environment in $(VENV). PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+BENCHMARKS := separation building callbacks twins networks scaling batches real_fleets
+
+.PHONY: help run test lint test-cplex test-slurm test-package bench clean
+
+help: ## List what you can do
+	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
+
+run: $(VENV)/.has-run ## Solve a small example on CPLEX with our callback, then the paper's instance 1
+	$(BIN)/ucsolve solve example --formulation F1-X --cuts callback
+	$(BIN)/ucsolve solve ostrowski-01 --time-limit 60
+
+test: $(VENV)/.has-test ## Run the tests
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: $(VENV)/.has-lint ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+test-cplex: $(VENV)/.has-test ## Run the full-size checks, which need a licensed CPLEX
+	$(BIN)/pytest -m licensed
+
+test-slurm: $(VENV)/.has-test ## Run batches on a one-node Slurm, which must be installed
+	$(BIN)/pytest -m slurm
+
+test-package: $(VENV)/.has-test ## Install the last commit in clean environments and run it
+	$(BIN)/pytest -m package
+
+bench: $(BENCHMARKS:%=bench-%) ## Run every benchmark: about three hours on a quiet machine
+
+bench-%: $(VENV)/.has-bench ## Run one, such as bench-twins
+	$(BIN)/python -m benchmarks.$*
+
+clean: ## Remove the environment and build products
+	rm -rf $(VENV) build dist *.egg-info
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+.PRECIOUS: $(VENV)/.has-%
+$(VENV)/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.$(if $(filter run,$*),,[$*])'
+	@touch $@
