@@ -1,6 +1,6 @@
 """Egret's tight model on HiGHS: python -m benchmarks.egret_side FILE GAP SECONDS
 
-It prints a line of JSON, [event, seconds, best cost, bound], at each step. The model reaches HiGHS as an LP file.
+It prints a line of JSON, [event, seconds, best cost, bound], at each step. HiGHS reads an LP file.
 """
 
 import json

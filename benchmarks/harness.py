@@ -56,7 +56,7 @@ def ucsolve(instance: object, *flags: object) -> dict[str, Any]:
 
 
 def remembered(name: str, measure: Callable[[], dict[str, Any]] | None) -> dict[str, Any] | None:
-    """An earlier measurement on as many cores, or else a new one. Delete benchmarks/results to start afresh."""
+    """An earlier measurement on as many cores, or a new one. Delete benchmarks/results to start afresh."""
     path = RESULTS / f"{name.replace('/', '_')}-{machine.cores()}-cores.json"
     if not path.exists() and measure:
         RESULTS.mkdir(exist_ok=True)

@@ -74,13 +74,14 @@ def main() -> None:
             times = [[time_to(run, gap) for run in runs[case]] for case in cases if case in runs]
             if ratios := [theirs / mine for theirs, mine in times if min(theirs, mine) < LIMIT]:
                 print(
-                    f"To {gap:.2%}, over {len(ratios)} {name} cases: {geometric_mean(ratios):.1f} times as fast "
-                    f"in geometric mean, and {min(ratios):.2f} at worst"
+                    f"To {gap:.2%}, over {len(ratios)} {name} cases: "
+                    f"{geometric_mean(ratios):.1f} times as fast in geometric mean, and {min(ratios):.2f} at worst"
                 )
     for case, (theirs, mine) in runs.items():
         if case.startswith("ferc"):
             print(
-                f"{case}: 0.1% in {time_to(mine, 1e-3):.0f} s; Egret hands over at {theirs['steps']['loaded']:.0f} s"
+                f"{case}: 0.1% in {time_to(mine, 1e-3):.0f} s; "
+                f"Egret has handed over its model at {theirs['steps']['loaded']:.0f} s"
             )
 
 

@@ -31,7 +31,8 @@ class Options:
             value = getattr(self, field)
             if value not in known and (field, value) != ("cuts", None):
                 raise InputError(
-                    f"unknown {field} {value!r}{suggestion(str(value), known)}; choose from {', '.join(known)}"
+                    f"unknown {field} {value!r}{suggestion(str(value), known)}; "
+                    f"choose from {', '.join(known)}"
                 )
         self._check_range("gap", numbers.Real, 0, 1)
         self._check_range("seed", numbers.Integral, 0, 2**30)
@@ -43,7 +44,8 @@ class Options:
             raise InputError("HiGHS has no cut callback: choose cuts 'root' or 'pool', or solver 'scip'")
         if self.cuts not in (None, "none") and self.formulation in ("F1", "F1+", "F2"):
             raise InputError(
-                f"{self.formulation} has no cuts, so cuts {self.cuts!r} cannot apply: choose {self.formulation}-X"
+                f"{self.formulation} has no cuts, so cuts {self.cuts!r} cannot apply: "
+                f"choose {self.formulation}-X"
             )
 
     def _check_range(self, field: str, kind: type, least: float, most: float) -> None:

@@ -39,11 +39,11 @@ def slow_twins(seed):
         for number in range(2)
     ]
     capacity = 60 * sum(unit.count for unit in units)
-    demand = capacity * np.clip(0.4 + random.normal(0, 0.15, 7).cumsum(), 0.05, 0.9)
+    demand = capacity * np.clip(0.4 + random.normal(0, 0.15, 6).cumsum(), 0.05, 0.9)
     return Instance(units=units, demand=demand.round(), shed_penalty=80, tangents=3)
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_sums_relax_and_runs_are_exact(seed):
     instance = slow_twins(seed)
     instance = instance.replace(

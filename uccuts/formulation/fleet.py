@@ -103,6 +103,11 @@ class Fleet:
         """q <= top."""
         return np.minimum(self.high, self.knots[..., -1])
 
+    @property
+    def settled(self) -> Bools:
+        """The groups whose commitment is known in every period."""
+        return (self.must_on | self.must_off).all(axis=1)
+
     @cached_property
     def may_start(self) -> Bools:
         could_be_off = previous(~self.must_on, self.before[:, None] == OFF)

@@ -7,7 +7,7 @@ from uccuts.linear import ABSENT, Builder, Ints, shifted
 
 
 def add_rules(builder: Builder, units: PaperUnits, y: Ints) -> None:
-    """(1b), (1c), (1h) and (1i). `y` is by [unit, 1 + period]. Rows with k = t say nothing and are left out."""
+    """(1b), (1c), (1h) and (1i). `y` is by [unit, 1 + period]. The empty rows k = t are left out."""
     now, before = y[:, 1:], y[:, :-1]
     linked = before != ABSENT
     for ahead in range(1, min(now.shape[1], max(units.min_up.max(), units.min_down.max()))):

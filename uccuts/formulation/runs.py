@@ -33,7 +33,7 @@ def possible_runs(fleet: Fleet, groups: Bools) -> Ints:
 def add_runs(
     builder: Builder, fleet: Fleet, commitment: Commitment, groups: Bools
 ) -> tuple[Fleet, Ints, Ints]:
-    """Count each run of these groups. Returns the runs as a fleet, its `on` columns, and (run, column) rows."""
+    """Returns these groups' runs as a fleet, its `on` columns, and rows as in `UnitColumns.runs`."""
     runs = possible_runs(fleet, groups)
     g, start, stop = runs.T
     counts = builder.columns("runs", np.ones(len(g), bool), 0, fleet.count[g], integer=True)

@@ -1,4 +1,4 @@
-"""All that is not a thermal unit: the other resources, and the rows (1j)-(1l) that tie everything together."""
+"""All that is not a thermal unit: the other resources, and the rows (1j)-(1l) that tie all together."""
 
 from dataclasses import dataclass
 
@@ -53,7 +53,7 @@ class System:
         ):
             builder.add(balance[grid.island[buses]], terms)
             injection.add(cells[buses], terms)
-        if units.capacity:
+        if units.capacity and not fleet.settled.all():  # in a dispatch they would distort the prices
             self._add_knapsacks(builder, units, shed, shortfall)
         by_bus = injection.matrix(builder.column_count)
         return SystemColumns(
@@ -61,7 +61,7 @@ class System:
         )
 
     def _add_knapsacks(self, builder: Builder, units: UnitColumns, shed: Ints, shortfall: Ints) -> None:
-        """Enough must be on, and not too much. Other rows imply it, but in this form a solver finds strong cuts."""
+        """Enough must be on, and not too much. Other rows imply it, but solvers cut best from this form."""
         instance, load, always = self.instance, self.loads.sum(axis=0), np.ones(self.instance.periods, bool)
         supply = self.renewable[1].sum(axis=0) + self._series(instance.storage, "max_discharge").sum(axis=0)
         builder.rows(

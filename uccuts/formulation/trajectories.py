@@ -1,8 +1,9 @@
 """Rows that know how little a unit can give shortly after a start or before a stop.
 
-Each row starts from what a unit can give at best, and takes off a loss for every recent start and every coming
-stop. A short run suffers only the larger of its two losses. For one unit, two forms of the row allow for that.
-For a group that would leave too much open, so its short runs are counted, and their excess is given back.
+Each row starts from what a unit can give at best, and takes off a loss for every recent start and every
+coming stop. A short run suffers only the larger of its two losses. For one unit, two forms of the row allow
+for that. For a group that would leave too much open, so its short runs are counted, and their excess is
+given back.
 """
 
 from collections.abc import Iterator, Sequence
@@ -101,7 +102,7 @@ class Trajectories:
         self._builder.rows(overlap, [*common, (reduced_start, starts), (before_stop, stops)], upper=0)
 
     def _refunds(self, where: Bools, after_start: Floats, before_stop: Floats) -> Iterator[tuple[Ints, Term]]:
-        """What each short run was charged too much: the lesser loss while it is on, and both while it is off."""
+        """What a short run was charged too much: the lesser loss while it is on, and both while off."""
         (g, t), depth, periods = np.nonzero(where), len(after_start), where.shape[1]
         for length, runs in enumerate(self._short):
             if len(which := np.flatnonzero((runs != ABSENT).any(axis=1)[g])):
@@ -117,7 +118,7 @@ class Trajectories:
 
 
 def _caps(fleet: Fleet) -> tuple[Floats, Floats]:
-    """The most that a unit gives s periods after its first (reserve included), and s periods before its last."""
+    """The most that a unit gives s periods after its first (with reserve), and s before its last."""
     rising, falling = [np.minimum(fleet.high, fleet.start_cap)], [np.minimum(fleet.high, fleet.stop_cap)]
     for _ in range(1, DEPTH):
         rising.append(np.minimum(fleet.high, np.roll(rising[-1], 1, axis=1) + fleet.ramp_up))
@@ -147,7 +148,7 @@ def _add_short_runs(builder: Builder, fleet: Fleet, commitment: Commitment, shor
 
 
 def _beside(loss: Floats, other: Floats, shortest: Ints) -> Floats:
-    """What may be taken off beside `other`. One run can meet loss[s] and other[j] if s + j + 1 >= shortest."""
+    """What may be taken off beside `other`. A run meets loss[s] and other[j] if s + j + 1 >= shortest."""
     worst = np.maximum.accumulate(np.vstack([other, np.zeros(other.shape[1])])[::-1], axis=0)[::-1]
     nearest = np.clip(shortest - 1 - np.arange(len(loss))[:, None], 0, len(other))
     return _clean(loss - np.take_along_axis(worst, nearest, axis=0))

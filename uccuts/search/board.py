@@ -80,8 +80,8 @@ class Board:
     def check_consistency(self) -> None:
         if self.bound > self.cost + 10 * PRECISION * self.scale:
             raise SolverError(
-                f"the solver proved a bound of {self.bound:.10g}, yet a verified schedule costs {self.cost:.10g}; "
-                "the data may be badly scaled, so try another solver"
+                f"the solver proved a bound of {self.bound:.10g}, yet a verified schedule costs "
+                f"{self.cost:.10g}; the data may be badly scaled, so try another solver"
             )
 
     def settle(self) -> None:

@@ -33,7 +33,7 @@ def dispatch(job: Job, on: Bools) -> bool:
 
 
 def price(job: Job, schedule: Schedule) -> Prices | None:
-    """The duals of the dispatch with every binary fixed. Its schedule replaces this one unless it is dearer."""
+    """The duals of the dispatch with every binary fixed. Its schedule is kept unless it is dearer."""
     formulation = general(job.system, job.fleet.committed(schedule.on))
     storage, point = formulation.parts.storage, np.zeros(len(formulation.model.cost))
     for active, rate in ((storage.charging, schedule.charge), (storage.discharging, schedule.discharge)):

@@ -50,7 +50,7 @@ class Diver:
             self._job.board.prove(self.root.cost)
 
     def dive(self, haste: float, patience: float | None = None) -> None:
-        """Down from the root. Many columns are rounded up at once while that costs less than the share `haste`.
+        """Down from the root. Columns are rounded up many at once while that costs under the share `haste`.
 
         After `patience` seconds the haste grows quickly, so that the dive ends.
         """

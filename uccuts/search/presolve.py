@@ -1,4 +1,4 @@
-"""A model without what its bounds already decide. Solvers do this too, but not for an LP that they keep warm."""
+"""A model without what its bounds already decide. Solvers do not do this for an LP that they keep warm."""
 
 import numpy as np
 

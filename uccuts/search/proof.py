@@ -1,4 +1,4 @@
-"""Closing the gap: branch-and-cut on what the prices leave open, with twins pooled as far as that is exact."""
+"""Closing the gap: branch-and-cut on what the prices leave open, with twins pooled where that is exact."""
 
 import math
 from collections.abc import Callable
@@ -48,7 +48,7 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
 
 
 def _overstated(job: Job, formulation: Formulation, point: Floats) -> Bools:
-    """The groups whose sums promise what their units cannot do; if none can be singled out, all that might."""
+    """The groups whose sums promise what their units cannot do; if none stands out, all that might."""
     split, fleet, units = twins.split(formulation, point), formulation.fleet, formulation.units
     assert units.start is not None
     counts, cost = formulation.counts(point), formulation.model.cost @ point

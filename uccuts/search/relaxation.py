@@ -17,7 +17,7 @@ SLACK = 1e-6
 
 
 class Relaxation:
-    """The LP is a reduction of the model: by default, twins share their columns. Duals are the reduction's."""
+    """The LP, and its duals, are of a reduction of the model: by default, twins share their columns."""
 
     def __init__(
         self, solver: Solver, formulation: Formulation, settings: Settings, reduction: Presolved | None = None
@@ -56,7 +56,7 @@ def cut_rounds(
     proved: Callable[[float], None],
     least_gain: float | None = None,
 ) -> Rounds:
-    """Add cuts until none is violated, or until a round raises the bound by less than the share `least_gain`."""
+    """Add cuts until none is violated, or a round raises the bound by less than the share `least_gain`."""
     added: list[Rows] = []
     counts: Counter[str] = Counter()
     unused = np.ones(len(pool.rows) if pool else 0, bool)

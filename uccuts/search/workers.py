@@ -36,7 +36,7 @@ class Worker(threading.Thread):
 
 @contextmanager
 def beside(tasks: Iterable[Callable[[Callable[[], bool]], None]]) -> Iterator[None]:
-    """Run each task in a thread while the block runs. A task is told how to ask whether the block has ended."""
+    """Run each task in a thread while the block runs. A task is told how to ask if the block has ended."""
     ended = threading.Event()
     workers = [Worker(partial(task, ended.is_set)) for task in tasks]
     try:

@@ -72,8 +72,8 @@ def test_a_regret_is_the_cost_of_forcing_that_decision(seed):
 
 
 def test_threads_share_the_fleet_without_changing_the_answer():
-    fleet = Fleet.of(random_instances.general(3, "uccuts", (150, 24)))
-    prices = np.random.default_rng(0).uniform(0, 40, (len(fleet), 24, 3))
+    fleet = Fleet.of(random_instances.general(3, "uccuts", (9, 240)))
+    prices = np.random.default_rng(0).uniform(0, 40, (len(fleet), 240, 3))
     alone, shared = (Pricer(fleet, threads).respond(prices) for threads in (1, 2))
     assert np.array_equal(alone.best, shared.best)
     assert np.array_equal(alone.plans, shared.plans)

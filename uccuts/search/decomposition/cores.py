@@ -58,5 +58,4 @@ def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:
     """
     pricer, shift = Pricer(fleet), np.array([0, BAND * np.abs(prices[..., 1]).mean(), 0])
     outputs = np.array([*also, *(pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1))])
-    settled = (fleet.must_on | fleet.must_off).all(axis=1, keepdims=True) & fleet.must_on
-    return fleet.confined(settled, outputs.min(axis=0), outputs.max(axis=0))
+    return fleet.confined(fleet.settled[:, None] & fleet.must_on, outputs.min(axis=0), outputs.max(axis=0))

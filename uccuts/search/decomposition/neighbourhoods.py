@@ -50,7 +50,7 @@ class Neighbourhoods:
             time.sleep(0 if self._job.board.best else 0.1)
 
     def now_and_then(self) -> None:
-        """For a single core: call this often, and it takes a share of the time that shrinks while it fails."""
+        """For a single core: call this often. Its share of the time shrinks while it fails."""
         while (began := time.monotonic()) >= self._due and self._job.board.best and not self._job.over:
             self.step()
             spent = time.monotonic() - began

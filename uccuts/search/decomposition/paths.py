@@ -1,6 +1,7 @@
 """One unit's best schedule at given prices: a shortest path through alternating runs and pauses.
 
-Run a and pause b are under way before the horizon if their number is 0, and begin in period number - 1 if not.
+Run a and pause b are under way before the horizon if their number is 0, and otherwise begin in period
+number - 1.
 """
 
 from typing import NamedTuple
@@ -101,7 +102,7 @@ def backward(units: Units, g: int, costs: Floats, reach: Floats, regrets: Floats
 
 @kernel
 def respond(units: Units, groups: Ints, prices: Floats, best: Floats, plans: Floats, regrets: Floats) -> None:
-    """For each of these groups: one unit's least cost, its plan, and its regrets if there is room for them."""
+    """For each of these groups: one unit's least cost, its plan and, if there is room, its regrets."""
     periods = prices.shape[1]
     curves, costs = room_for(periods, units.slopes.shape[2]), np.empty((periods, periods + 1))
     reach, came = np.empty((2, periods + 2)), np.empty((2, periods + 2), np.int64)
