@@ -67,8 +67,8 @@ def mixed_fleet(units: int, periods: int, seed: int = 0) -> Instance:
 def network(buses: int, periods: int = 24, seed: int = 0) -> Instance:
     """A unit for every eight buses, on a mesh in which any line may fail.
 
-    The lines form a ring, with short chords. Each hard limit is 1.3 times the most that the line carries, in
-    any outage, when every unit gives the same share of its capacity: so there is a schedule, but a dear one.
+    The lines form a ring, with short chords. Take the most that a line carries, in any outage, when every
+    unit gives the same share of its capacity. A twentieth of the limits are 1.3 times that, the rest 4 times.
     """
     random = np.random.default_rng(seed)
     fleet = mixed_fleet(buses // 8, periods, seed)
@@ -86,7 +86,9 @@ def network(buses: int, periods: int = 24, seed: int = 0) -> Instance:
     worst = np.abs(flow[:, None] + transfer * flow / (1 - np.diag(transfer)) * (1 - np.eye(len(flow)))).max(
         axis=1
     )
-    limits = np.maximum(1.3 * worst, np.median(worst)).round()
+    limits = (
+        np.where(random.random(len(worst)) < 0.05, 1.3, 4) * np.maximum(worst, np.median(worst))
+    ).round()
     return fleet.replace(
         units=[unit.replace(bus=int(bus)) for unit, bus in zip(fleet.units, places, strict=True)],
         demand={bus: (share * total).round(4) for bus, share in enumerate(shares)},

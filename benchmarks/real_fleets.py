@@ -75,7 +75,8 @@ def main() -> None:
             if ratios := [theirs / mine for theirs, mine in times if min(theirs, mine) < LIMIT]:
                 print(
                     f"To {gap:.2%}, over {len(ratios)} {name} cases: "
-                    f"{geometric_mean(ratios):.1f} times as fast in geometric mean, and {min(ratios):.2f} at worst"
+                    f"{geometric_mean(ratios):.1f} times as fast in geometric mean, "
+                    f"and {min(ratios):.2f} at worst"
                 )
     for case, (theirs, mine) in runs.items():
         if case.startswith("ferc"):

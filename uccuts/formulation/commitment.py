@@ -53,23 +53,19 @@ def add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints
 def _add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:
     """A start that is matched with a recent stop earns a discount (Knueven, Ostrowski and Watson 2020)."""
     cheaper = fleet.restart_cost < fleet.start_cost.max(axis=1, keepdims=True, initial=0)
-    found = [np.empty((3, 0), int)]
-    for off in np.flatnonzero(cheaper.any(axis=0)):
-        groups = np.flatnonzero(cheaper[:, off])
-        possible = (start[groups] != ABSENT) & (shifted(stop[groups], -off) != ABSENT)
-        pays = (fleet.restart_cost[groups, off, None] < fleet.start_cost[groups]) & (
-            off <= fleet.restart_reach[groups]
-        )
-        g, t = np.nonzero(possible & pays)
-        found.append(np.stack([groups[g], t, t - off]))
-    g, t, stopped = np.hstack(found)
-    discount = fleet.restart_cost[g, t - stopped] - fleet.start_cost[g, t]
-    pairs = builder.columns("restart", np.ones(len(g), bool), 0, fleet.count[g], discount)
+    group, off = np.nonzero(cheaper)
+    period = np.arange(fleet.periods)
+    earlier = period - off[:, None]
+    discount = fleet.restart_cost[group, off, None] - fleet.start_cost[group]
+    possible = (start[group] != ABSENT) & (earlier >= 0) & (stop[group[:, None], earlier] != ABSENT)
+    pays = possible & (discount < 0) & (off[:, None] <= fleet.restart_reach[group])
+    pairs = builder.columns("restart", pays, 0, fleet.count[group, None], discount)[pays]
+    g, t, stopped = group[np.nonzero(pays)[0]], np.nonzero(pays)[1], earlier[pays]
     # Where a short pause costs more than a longer one, one stop may serve several starts.
     allowed = np.arange(1, fleet.periods) > fleet.min_down[:, None]
-    shared = ((np.diff(fleet.restart_cost) < 0) & allowed).any(axis=1)[g]
+    shared = np.asarray(((np.diff(fleet.restart_cost) < 0) & allowed).any(axis=1))[g]
     builder.rows(shared, [(1, pairs), (-1, stop[g, stopped])], upper=0)
-    for events, period, matched in ((start, t, pairs), (stop, stopped, np.where(shared, ABSENT, pairs))):
+    for events, when, matched in ((start, t, pairs), (stop, stopped, np.where(shared, ABSENT, pairs))):
         used = np.zeros(events.shape, bool)
-        used[g, period] = True
-        builder.add(builder.rows(used, [(-1, events)], upper=0)[g, period], [(1, matched)])
+        used[g, when] = True
+        builder.add(builder.rows(used, [(-1, events)], upper=0)[g, when], [(1, matched)])

@@ -106,7 +106,7 @@ class Fleet:
     @property
     def settled(self) -> Bools:
         """The groups whose commitment is known in every period."""
-        return (self.must_on | self.must_off).all(axis=1)
+        return (self.must_on | self.must_off).min(axis=1)
 
     @cached_property
     def may_start(self) -> Bools:

@@ -13,7 +13,7 @@ from uccuts.problem.fields import by_period
 
 INTACT = -1  # in place of the line that is out
 TOLERANCE = 1e-5  # MW
-PER_PERIOD = 25  # limits that one look may add
+PER_PERIOD = 6  # limits that one look may add
 _BLOCK = 256
 
 
@@ -108,7 +108,7 @@ class Grid:
         outage = np.full(flow.shape, INTACT)
         margin = (self.emergency + overflow - np.abs(flow)).min(axis=1)
         peak = np.abs(flow[self.outages]).max(axis=1)
-        for line in np.flatnonzero(np.isfinite(margin)):
+        for line in np.flatnonzero(np.isfinite(margin)).tolist():
             if len(risks := np.flatnonzero(np.abs(self._diverted[line]) * peak > margin[line])):
                 after = flow[line] + self._diverted[line, risks, None] * flow[self.outages[risks]]
                 worst = np.abs(after).argmax(axis=0)
@@ -122,8 +122,8 @@ class Grid:
         excess -= overflow
         rank = np.argsort(-excess, axis=0)[:PER_PERIOD]
         place, t = np.nonzero(np.take_along_axis(excess, rank, axis=0) > TOLERANCE)
-        line = rank[place, t]
-        limits = np.column_stack([line, outage[line, t], t, sign[line, t].astype(np.int64)])
+        lines = rank[place, t]
+        limits = np.column_stack([lines, outage[lines, t], t, sign[lines, t].astype(np.int64)])
         with self._lock:
             self.watched = np.unique(np.vstack([self.watched, limits]), axis=0)
         return limits

@@ -101,13 +101,15 @@ class SystemColumns:
     balance: Ints  # rows by [island, period]
     reserve: Ints  # rows by [product, period]
     injection: sparse.csr_array  # [period × buses + bus, column]
+    horizon: int | None = None  # line limits count only before this period
 
     def violated_limits(self, point: Floats) -> Ints:
         grid, loads = self.system.grid, self.system.loads
         if not grid.has_limits:
             return grid.watched
         supply = (self.injection @ point[: self.injection.shape[1]]).reshape(loads.shape[::-1]).T
-        return grid.violated(supply - loads, values(point, self.overflow))
+        counted = np.arange(loads.shape[1]) < (self.horizon or np.inf)
+        return grid.violated((supply - loads) * counted, values(point, self.overflow))
 
     def line_rows(self, limits: Ints) -> Rows:
         """(1l) for these limits of the grid, in their order."""

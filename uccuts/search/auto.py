@@ -1,64 +1,71 @@
 """Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
 
 from collections.abc import Callable
-from functools import partial
 
 from uccuts.formulation import Formulation, general
 from uccuts.search.decomposition import cores
-from uccuts.search.decomposition.ascent import ascend
+from uccuts.search.decomposition.ascent import Guide, ascend
 from uccuts.search.decomposition.neighbourhoods import Neighbourhoods
+from uccuts.search.dispatch import dispatch
 from uccuts.search.diving import Diver
 from uccuts.search.job import Job
 from uccuts.search.proof import prove
+from uccuts.search.rolling import ROLL_FROM, roll
 from uccuts.search.workers import beside
 
 DECOMPOSE_FROM = 800  # groups × periods
-MOST_PERIODS = 1500  # the one-unit problem needs a table of periods²
+MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
 
 
 def solve(job: Job, whole: Formulation) -> None:
-    fleet = job.fleet
+    board, fleet, guide = job.board, job.fleet, None
     if len(fleet) < fleet.count.sum():
-        job.board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
+        board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
     if fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
-        _decompose(job)
-    else:
-        _solve_whole(job, whole)
+        with board.during("bounding", "a bound from prices, unit by unit"):
+            hurried = job.limited(job.settings.seconds_left() / 3)
+            guide = ascend(hurried, max(board.gap / 20, 2e-6), crawl=board.gap / 10)
+    if guide and not job.over:
+        with board.during("diving", "a dive in the LP of a small core"):
+            roll(job, general(job.system, cores.for_diving(fleet, guide)), board.gap / 2)
+    if not board.best and not job.over:
+        with board.during("diving", "a dive in the LP"):
+            _dive_in_whole(job, whole)
+    if not job.over:
+        with board.during("searching"):
+            _search_core(job, guide) if guide else _race(job)
 
 
-def _solve_whole(job: Job, whole: Formulation) -> None:
-    board, rivals = job.board, min(1, job.settings.threads - 1)
-    with board.during("diving", "a dive in the LP"):
-        diver = Diver(job, whole)
-        diver.prove_root()
-        diver.dive(board.gap)
-    if job.over:
+def _dive_in_whole(job: Job, whole: Formulation) -> None:
+    if job.system.grid.has_limits and job.fleet.low.size >= DECOMPOSE_FROM:
+        dispatch(
+            job, ~job.fleet.must_off[job.fleet.group_of]
+        )  # a congested LP is slow, so have something to show
+    if job.fleet.periods >= ROLL_FROM:
+        roll(job, general(job.system, job.fleet.coarse()), job.board.gap / 2)
         return
+    diver = Diver(job, whole.with_limits(job.system.grid.watched))
+    if diver.root.point is not None:
+        job.board.prove(diver.root.cost)
+        diver.offer(diver.dive(job.board.gap))
+
+
+def _search_core(job: Job, guide: Guide) -> None:
+    job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
+    helpers = job.settings.threads // 2
+    searches = [Neighbourhoods(job.limited(threads=1), guide, number) for number in range(max(1, helpers))]
+    with beside([search.run for search in searches[:helpers]]):
+        pulse = (lambda: None) if helpers else searches[0].now_and_then
+        prove(job.limited(threads=job.settings.threads - helpers).styled("proof"), guide, pulse)
+
+
+def _race(job: Job) -> None:
+    """Searches differ so much in their luck that a second one is the best use of a second core."""
+    job.board.tell("branch-and-cut")
+    rivals = min(1, job.settings.threads - 1)
 
     def rival(ended: Callable[[], bool]) -> None:
-        """Searches differ so much in their luck that a second one beats sharing the first."""
         prove(job.limited(until=ended, threads=1).styled("default", reseed=1))
 
-    with board.during("searching", "branch-and-cut"), beside([rival] * rivals):
+    with beside([rival] * rivals):
         prove(job.limited(threads=job.settings.threads - rivals).styled("brisk"))
-
-
-def _decompose(job: Job) -> None:
-    board, fleet, threads = job.board, job.fleet, job.settings.threads
-    with board.during("bounding", "a bound from prices, unit by unit"):
-        guide = ascend(job.limited(job.settings.seconds_left() / 2), max(board.gap / 20, 2e-6))
-    if job.over:
-        return
-    with board.during("diving", "a dive in the LP of a small core"):
-        Diver(job, general(job.system, cores.for_diving(fleet, guide))).dive(board.gap / 2)
-        if not board.best and not job.over:
-            Diver(job, general(job.system, fleet)).dive(board.gap / 2)
-    if job.over:
-        return
-    with board.during(
-        "searching", "branch-and-cut on what the prices leave open, beside a neighbourhood search"
-    ):
-        searches = partial(Neighbourhoods, job.limited(threads=1), guide)
-        with beside([searches(number).run for number in range(threads // 2)]):
-            pulse = searches(0).now_and_then if threads == 1 else lambda: None
-            prove(job.limited(threads=threads - threads // 2).styled("proof"), guide, pulse)

@@ -18,7 +18,8 @@ from uccuts.search.presolve import Presolved
 from uccuts.search.relaxation import Relaxation
 
 WHOLE = 1e-6
-PATIENCE = 4.0
+PATIENCE = 4.0  # seconds
+RETRIES = 3  # of a dive that fails while there is no schedule yet
 
 
 @dataclass(frozen=True, order=True)
@@ -41,42 +42,46 @@ class Diver:
         lower, upper = presolved.model.lower[self._places], presolved.model.upper[self._places]
         self._loaded = lower, upper
         self._untried: list[_Node] = []
-        self.solves = 0
         self.root = self._solve(np.ceil(lower - WHOLE), np.floor(upper + WHOLE))
 
-    def prove_root(self) -> None:
-        """For a formulation that leaves no schedule out."""
-        if self.root.point is not None:
-            self._job.board.prove(self.root.cost)
+    def dive(self, haste: float, patience: float | None = None) -> Floats | None:
+        """A whole point that beats the board, if the way down from the root leads to one.
 
-    def dive(self, haste: float, patience: float | None = None) -> None:
-        """Down from the root. Columns are rounded up many at once while that costs under the share `haste`.
-
-        After `patience` seconds the haste grows quickly, so that the dive ends.
+        Columns are rounded up many at once while that costs under the share `haste`. After `patience`
+        seconds the haste grows quickly, so that the dive ends.
         """
         patience = min(PATIENCE, self._job.settings.seconds_left() / 4) if patience is None else patience
-        self._descend(self.root, haste, patience)
+        point = self._descend(self.root, haste, patience)
+        for _ in range(RETRIES * (self._job.board.best is None)):
+            point = self._retry(haste, patience) if point is None else point
+        return point
 
-    def retry(self) -> bool:
-        """Down from the best branch not yet taken, if there is one that could improve on the board."""
-        if not self._untried or self._untried[0].cost >= self._cutoff or self._job.over:
-            return False
-        node = heapq.heappop(self._untried)
-        self._descend(self._solve(node.lower, node.upper), 0.0, PATIENCE)
-        return True
+    def offer(self, point: Floats | None) -> None:
+        if point is not None:
+            harvest(self._job, self._relaxation.formulation, point)
+
+    def keep_trying(self, seconds: float) -> None:
+        """Dive again from the best branches not yet taken."""
+        until = time.monotonic() + seconds
+        while self._untried and time.monotonic() < until and not self._job.over:
+            self.offer(self._retry(0.0, PATIENCE))
+
+    def _retry(self, haste: float, patience: float) -> Floats | None:
+        if not self._untried or (node := heapq.heappop(self._untried)).cost >= self._cutoff:
+            return None
+        return self._descend(self._solve(node.lower, node.upper), haste, patience)
 
     @property
     def _cutoff(self) -> float:
         board = self._job.board
         return board.cost - 1e-6 * board.scale
 
-    def _descend(self, node: _Node, haste: float, patience: float) -> None:
+    def _descend(self, node: _Node, haste: float, patience: float) -> Floats | None:
         batch, began, spent = len(self._columns), time.monotonic(), 0.0
         while node.point is not None and node.cost < self._cutoff:
             levels = node.point[self._columns]
             if not len(order := self._candidates(levels)):
-                harvest(self._job, self._relaxation.formulation, node.point)
-                return
+                return node.point
             late = min(20.0, 8 * max(0.0, (time.monotonic() - began) / (patience + 1e-3) - 1))
             allowance = (haste + 1e-4 * (2**late - 1)) * abs(node.cost) - spent
             if (batch := min(batch, len(order))) == 1 or allowance <= 0:
@@ -87,6 +92,7 @@ class Diver:
                 node, spent, batch = child, spent + child.cost - node.cost, 2 * batch
             else:
                 batch = max(1, batch // 4)
+        return None
 
     def _candidates(self, levels: Floats) -> Ints:
         """The fractional columns, largest unit first. Starts and stops wait: they mostly follow."""
@@ -119,7 +125,6 @@ class Diver:
         if len(changed := np.flatnonzero((lower != self._loaded[0]) | (upper != self._loaded[1]))):
             self._relaxation.lp.set_bounds(self._places[changed], lower[changed], upper[changed])
         self._loaded, solved = (lower, upper), self._relaxation.solve()
-        self.solves += 1
         if solved.verdict != "optimal":
             return _Node(math.inf, lower, upper)
         return _Node(solved.objective, lower, upper, solved.point)

@@ -20,7 +20,7 @@ class Quotient:
         self._kept = origin == np.arange(len(origin))
         self._place = (np.cumsum(self._kept) - 1)[origin]
         lower, upper, integer = (array[self._kept] for array in (model.lower, model.upper, model.integer))
-        cost = np.bincount(self._place, model.cost, len(lower))
+        cost = np.bincount(self._place, model.cost, len(lower)).astype(float)
         self.model = Model(cost, lower, upper, integer, self.rows(model.rows), model.offset)
 
     def rows(self, rows: Rows) -> Rows:

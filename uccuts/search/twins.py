@@ -12,7 +12,7 @@ def assign(formulation: Formulation, point: Floats) -> Bools:
     """A commitment [real unit, period] with the point's counts, within the minimum up and down times."""
     fleet, units, counts = formulation.fleet, formulation.units, formulation.counts(point)
     on = (counts > 0)[fleet.group_of]
-    for g in np.flatnonzero(split(formulation, point)):
+    for g in np.flatnonzero(split(formulation, point)).tolist():
         assert units.start is not None
         counted = units.runs[units.runs[:, 0] == g]
         runs = np.repeat(counted[:, 1:3], point[counted[:, 3]].round().astype(int), axis=0)
@@ -27,7 +27,7 @@ def assign(formulation: Formulation, point: Floats) -> Bools:
 
 def split(formulation: Formulation, point: Floats) -> Bools:
     """The groups whose units do not all run alike."""
-    return (formulation.counts(point) % formulation.fleet.count[:, None]).any(axis=1)
+    return (formulation.counts(point) % formulation.fleet.count[:, None]).max(axis=1) > 0
 
 
 def _pair(counts: Ints, starts: Ints) -> Ints:

@@ -39,7 +39,7 @@ def least(scores: Floats, cells: int) -> Bools:
 def widened(mask: Bools, periods: int = 1) -> Bools:
     """With so many periods before and after."""
     padded = np.pad(mask, ((0, 0), (periods, periods)))
-    return sliding_window_view(padded, 2 * periods + 1, axis=1).any(axis=-1)
+    return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)
 
 
 def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
@@ -48,7 +48,8 @@ def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
     all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
     held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
     must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
-    return banded(replace(fleet, must_off=must_off, must_on=must_on).coarse(), guide.prices)
+    core = replace(fleet, must_off=must_off, must_on=must_on).coarse()
+    return banded(core, guide.prices) if guide.converged else core
 
 
 def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:

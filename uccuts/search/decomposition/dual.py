@@ -31,10 +31,26 @@ class Dual:
             return UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered))
 
         self.fleet, self._pricer = fleet, Pricer(fleet, threads)
-        self._load(assemble(system, fleet, add_units).with_limits(system.grid.watched))
+        self._without_limits = assemble(system, fleet, add_units)
+        self._load(self._without_limits.with_limits(system.grid.watched))
+        self._dropped: set[bytes] = set()
 
-    def add_limits(self, limits: Ints) -> None:
-        self._load(self.formulation.with_limits(limits))
+    def exchange_limits(self, point: Floats, *duals: Floats) -> Ints | None:
+        """Add the line limits that the point violates, if any. Drop, once, those that no `duals` price.
+
+        Returns where each row was before, and ABSENT for a new one.
+        """
+        old, first = self.formulation, len(self._without_limits.model.rows)
+        if not old.lacks_limits:
+            return None
+        limits = old.with_limits(old.parts.violated_limits(point)).limits
+        if not (added := len(limits) - len(old.limits)):
+            return None
+        came_back = np.array([limit.tobytes() in self._dropped for limit in old.limits], bool)
+        kept = came_back | (np.abs(duals).max(axis=0)[first:] > 1e-7)
+        self._dropped.update(limit.tobytes() for limit in old.limits[~kept])
+        self._load(self._without_limits.with_limits(np.vstack([old.limits[kept], limits[-added:]])))
+        return np.concatenate([np.arange(first), first + np.flatnonzero(kept), np.full(added, ABSENT)])
 
     def _load(self, formulation: Formulation) -> None:
         self.formulation, model, units = formulation, formulation.model, formulation.units

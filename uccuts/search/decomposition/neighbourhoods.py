@@ -83,7 +83,7 @@ class Neighbourhoods:
         output = fleet.summed(schedule.output) / fleet.count[:, None]
         if whole.low.size > BANDED_FROM:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
-        elsewhere = ~cores.widened(free.any(axis=0, keepdims=True), MARGIN)
+        elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
         return fleet.confined(elsewhere & fleet.must_on, output, output)
 
     def _window(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
@@ -108,10 +108,9 @@ class Neighbourhoods:
 def _dive(job: Job, formulation: Formulation) -> bool:
     """Whether there was time to spare."""
     diver = Diver(job, formulation)
-    diver.dive(0.0, STEP_SECONDS)
+    diver.offer(diver.dive(0.0, STEP_SECONDS))
     spare = job.settings.seconds_left() > STEP_SECONDS / 2
-    while job.settings.seconds_left() > STEP_SECONDS / 2 and diver.retry():
-        pass
+    diver.keep_trying(job.settings.seconds_left() - STEP_SECONDS / 2)
     return spare
 
 
