@@ -14,6 +14,7 @@ from uccuts.search.rolling import ROLL_FROM, roll
 from uccuts.search.workers import beside
 
 DECOMPOSE_FROM = 800  # groups × periods
+ROUGH_GAP = 2e-3  # from here on, a dive may use coarse costs
 MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
 
 
@@ -27,13 +28,21 @@ def solve(job: Job, whole: Formulation) -> None:
             guide = ascend(hurried, max(board.gap / 20, 2e-6), crawl=board.gap / 10)
     if guide and not job.over:
         with board.during("diving", "a dive in the LP of a small core"):
-            roll(job, general(job.system, cores.for_diving(fleet, guide)), board.gap / 2)
+            _dive_in_core(job, guide)
     if not board.best and not job.over:
         with board.during("diving", "a dive in the LP"):
             _dive_in_whole(job, whole)
     if not job.over:
         with board.during("searching"):
             _search_core(job, guide) if guide else _race(job)
+
+
+def _dive_in_core(job: Job, guide: Guide) -> None:
+    board, core = job.board, cores.for_diving(job.fleet, guide)
+    rough = board.gap >= ROUGH_GAP or not guide.converged or job.system.grid.has_limits
+    roll(job, general(job.system, core.coarse() if rough else core), board.gap / 4)
+    if board.best and not job.over:
+        dispatch(job, board.best.schedule.on)  # without the core's narrow bands
 
 
 def _dive_in_whole(job: Job, whole: Formulation) -> None:
@@ -56,6 +65,7 @@ def _search_core(job: Job, guide: Guide) -> None:
     searches = [Neighbourhoods(job.limited(threads=1), guide, number) for number in range(max(1, helpers))]
     with beside([search.run for search in searches[:helpers]]):
         pulse = (lambda: None) if helpers else searches[0].now_and_then
+        pulse()
         prove(job.limited(threads=job.settings.threads - helpers).styled("proof"), guide, pulse)
 
 

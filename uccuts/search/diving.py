@@ -18,7 +18,7 @@ from uccuts.search.presolve import Presolved
 from uccuts.search.relaxation import Relaxation
 
 WHOLE = 1e-6
-PATIENCE = 4.0  # seconds
+PATIENCE = 8.0  # seconds
 RETRIES = 3  # of a dive that fails while there is no schedule yet
 
 

@@ -11,7 +11,7 @@ from uccuts.search.decomposition.ascent import Guide
 from uccuts.search.decomposition.paths import IF_OFF, IF_ON, IF_START, IF_STOP
 from uccuts.search.decomposition.pricing import Pricer
 
-DOUBTFUL_PER_PERIOD = 25
+DOUBTFUL_PER_PERIOD = 30
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 
 
@@ -48,7 +48,7 @@ def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
     all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
     held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
     must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
-    core = replace(fleet, must_off=must_off, must_on=must_on).coarse()
+    core = replace(fleet, must_off=must_off, must_on=must_on)
     return banded(core, guide.prices) if guide.converged else core
 
 
