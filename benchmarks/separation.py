@@ -30,11 +30,11 @@ class Case:
     x: Floats
     y: Floats
 
-    def repeated(self, units: int = 1, periods: int = 1) -> "Case":
+    def repeated(self, units: int = 1, periods: int = 1, mode: Any = "symmetric") -> "Case":
+        """By default every second day runs backwards. With "wrap", the jump at midnight adds cuts."""
         envelope = cuts.Envelope(*(np.tile(field, units) for field in vars(self.envelope).values()))
-        # Every second day runs backwards. A plain repeat would jump at midnight, and so add cuts.
         longer = (0, 0), (0, (periods - 1) * self.x.shape[1])
-        x, y = (np.pad(np.tile(part, (units, 1)), longer, "symmetric") for part in (self.x, self.y))
+        x, y = (np.pad(np.tile(part, (units, 1)), longer, mode) for part in (self.x, self.y))
         return Case(envelope, np.tile(self.twins, units), x, y)
 
     def compiled(self, selection: cuts.Selection = cuts.EXHAUSTIVE) -> Callable[[], Rows]:
@@ -95,8 +95,9 @@ def peak_bytes(call: Call) -> int:
 
 def main() -> None:
     case = instance_20()
-    calls = case.compiled(), case.repeated(units=10).compiled(), case.repeated(periods=10).compiled()
-    found, *_ = [len(call()) for call in calls]  # which also compiles the kernels
+    larger = case.repeated(units=10), case.repeated(periods=10), case.repeated(periods=10, mode="wrap")
+    calls = [each.compiled() for each in (case, *larger)]
+    found, *_, wrapped = [len(call()) for call in calls]  # which also compiles the kernels
     assert found == case.plain()(), "plain Python must find the same cuts"
     *times, node, plain = (1e3 * time for time in seconds(*calls, case.compiled(cuts.NODE), case.plain()))
     memory = [peak_bytes(call) / 1e6 for call in calls]
@@ -104,7 +105,8 @@ def main() -> None:
         (f"Time: compiled, all {found:,} cuts; plain Python", times[0], plain, "ms", "at least 100"),
         ("Time: compiled, a node's selection; plain Python", node, plain, "ms", "at least 100"),
     ]
-    for scaled, what in enumerate(("187 units; 1,870", "24 periods; 240"), 1):
+    jumping = f"24 periods; 240 with jumps at midnight ({wrapped / found:.1f} times the cuts)"
+    for scaled, what in enumerate(("187 units; 1,870", "24 periods; 240", jumping), 1):
         lines.append((f"Time: {what}", times[0], times[scaled], "ms", "at most 12"))
         lines.append((f"Memory: {what}", memory[0], memory[scaled], "MB", "at most 12"))
     print(f"Machine: {machine.describe()}\n")

@@ -7,6 +7,7 @@ from tests.support.jobs import job_for
 from uccuts import InputError, Instance, SolverError, Unit
 from uccuts.options import Options
 from uccuts.search import auto, run
+from uccuts.search.answer import result_of
 from uccuts.search.dispatch import dispatch
 
 UNITS = [
@@ -57,6 +58,34 @@ def test_a_bound_above_a_verified_cost_is_never_reported():
     job.board.prove(job.board.cost + 1)
     with pytest.raises(SolverError, match="verified schedule"):
         job.board.check_consistency()
+
+
+@pytest.mark.parametrize("gap", [0, 1e-4, 3e-4, 1e-2, 0.07])
+def test_a_bound_that_just_closes_the_gap_is_reported_as_it_is(gap):
+    for load in range(55, 75):
+        job = job_for(SMALL.replace(demand=[load + 0.1, 120, 80]), gap=gap)
+        assert dispatch(job, ~job.fleet.must_off)
+        job.board.prove(job.board.target)
+        result = result_of(job.board, job.options, job.solver, "time_limit")
+        assert result.status == "optimal"
+        assert result.gap <= gap
+        assert result.bound == pytest.approx(result.objective * (1 - gap), rel=1e-12)
+
+
+def test_a_solver_that_fails_in_a_heuristic_does_not_cost_the_answer(monkeypatch):
+    def fail(*arguments):
+        raise SolverError("numerical trouble")
+
+    monkeypatch.setattr(auto, "Diver", fail)
+    result = uccuts.solve(SMALL, solver="highs")
+    assert (result.status, result.notes) == ("optimal", ["a dive was given up: numerical trouble"])
+
+
+@pytest.mark.parametrize("solver", ["auto", "scip", "highs"])
+def test_an_instance_needs_no_thermal_unit(solver):
+    wind = {"name": "wind", "max_output": 90, "linear_cost": 2}
+    result = uccuts.solve(Instance(units=[], renewables=[wind], demand=[10, 20]), solver=solver)
+    assert (result.status, result.objective, result.prices) == ("optimal", 60, [2, 2])
 
 
 def test_a_search_that_gives_up_is_not_called_a_time_limit(monkeypatch):

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uccuts.formulation.fleet import FREE, OFF, ON, Fleet, previous
+from uccuts.formulation.fleet import Fleet, previous
+from uccuts.formulation.rules import FREE, OFF, ON
 from uccuts.linear import ABSENT, Builder, Ints, shifted
 
 

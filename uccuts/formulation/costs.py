@@ -8,6 +8,8 @@ from uccuts.linear import Floats
 from uccuts.problem import Unit
 from uccuts.problem.unit import MW_ROUNDING
 
+STRAIGHT = 0.08  # the share by which the slope of a nearly straight cost may rise
+
 
 def production(unit: Unit, tangents: int) -> dict[str, Floats]:
     """The convex cost of a period on. Each array has one row, or one for each period."""
@@ -37,6 +39,18 @@ def _curve(mw: Floats, cost: Floats, least: Floats, most: Floats) -> tuple[Float
     slopes = np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
     inner = np.maximum.accumulate(np.clip(mw[:, 1:-1], least, most), axis=1)
     return np.hstack([least, inner, most]), slopes, first
+
+
+def two_chords(knots: Floats, slopes: Floats) -> tuple[Floats, Floats]:
+    """Arrays of the same shapes, in which each nearly straight cost has only two pieces of any width."""
+    pieces = slopes.shape[-1]
+    kept = np.append([0, (pieces + 1) // 2], np.full(pieces - 1, pieces))
+    rise = np.insert(np.cumsum(np.diff(knots) * slopes, axis=-1), 0, 0, axis=-1)
+    widths = np.diff(knots[..., kept])
+    chords = np.divide(np.diff(rise[..., kept]), widths, out=slopes.copy(), where=widths > MW_ROUNDING)
+    chords = np.maximum.accumulate(chords, axis=-1)
+    straight = (np.ptp(slopes, axis=-1) <= STRAIGHT * np.abs(slopes[..., 0]))[..., None]
+    return np.where(straight, knots[..., kept], knots), np.where(straight, chords, slopes)
 
 
 def starts(unit: Unit, rules: str, periods: int) -> dict[str, Any]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation.fleet import FREE, SLACK, Fleet
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import FREE, SLACK
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.problem import Instance, Unit
 

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation.commitment import Commitment
-from uccuts.formulation.fleet import OFF, SLACK, Fleet
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import OFF, SLACK
 from uccuts.linear import ABSENT, Bools, Builder, Ints
 
 EARLIER = -1  # the start of a run that is under way when the horizon begins

@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation.commitment import Commitment, add_commitment
-from uccuts.formulation.fleet import SLACK, Fleet
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import SLACK
 from uccuts.formulation.runs import add_runs
 from uccuts.formulation.trajectories import Trajectories
 from uccuts.formulation.units import UnitColumns

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from uccuts.formulation.commitment import Commitment, add_window
-from uccuts.formulation.fleet import SLACK, Fleet
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import SLACK
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Term, shifted
 
 DEPTH = 8  # periods after a start, or before a stop, that a row looks at

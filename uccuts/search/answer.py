@@ -32,8 +32,9 @@ def result_of(
     best, closed, instance = board.best, board.closed, board.instance
     cost = best.verdict.cost if best else None
     bound = min(board.bound, math.inf if cost is None else cost)
-    if closed and cost is not None and (relative_gap(cost, bound) or 0) > options.gap:
-        bound = cost  # they differ only by rounding
+    if closed and cost is not None:
+        # Only rounding can leave a closed gap above the one asked for, so this adds next to nothing.
+        bound = max(bound, min(cost, math.nextafter(cost - options.gap * max(1.0, abs(cost)), math.inf)))
     status: Status = ("optimal" if best else "infeasible") if closed else unfinished
     versions = {"uccuts": __version__, "python": platform.python_version(), "numpy": np.__version__}
     return Result(

@@ -23,14 +23,14 @@ def solve(job: Job, whole: Formulation) -> None:
     if len(fleet) < fleet.count.sum():
         board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
     if fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
-        with board.during("bounding", "a bound from prices, unit by unit"):
+        with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
             hurried = job.limited(job.settings.seconds_left() / 3)
             guide = ascend(hurried, max(board.gap / 20, 2e-6), crawl=board.gap / 10)
     if guide and not job.over:
-        with board.during("diving", "a dive in the LP of a small core"):
+        with board.during("diving", "a dive in the LP of a small core"), board.tolerating("a dive"):
             _dive_in_core(job, guide)
     if not board.best and not job.over:
-        with board.during("diving", "a dive in the LP"):
+        with board.during("diving", "a dive in the LP"), board.tolerating("a dive"):
             _dive_in_whole(job, whole)
     if not job.over:
         with board.during("searching"):

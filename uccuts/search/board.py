@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from threading import Lock
 
-from uccuts.errors import SolverError
+from uccuts.errors import LicenceError, SolverError
 from uccuts.problem import Instance, Progress, Schedule
 from uccuts.problem.result import relative_gap
 from uccuts.verify import Verdict, Verifier
@@ -118,6 +118,17 @@ class Board:
         finally:
             self.spend(phase, time.monotonic() - began)
 
+    @contextmanager
+    def tolerating(self, step: str) -> Iterator[None]:
+        """For a step that the answer can do without: if the solver fails in it, say so and go on."""
+        try:
+            yield
+        except LicenceError:
+            raise
+        except SolverError as error:
+            if (note := f"{step} was given up: {error}") not in self.notes:
+                self.notes.append(note)
+
     def progress(self, phase: str | None = None) -> Progress:
         cost, bound = (v if math.isfinite(v) else None for v in (self.cost, min(self.bound, self.cost)))
         return Progress(phase or self.phase, self.seconds, cost, bound, relative_gap(cost, bound))
@@ -125,10 +136,7 @@ class Board:
     def _record(self) -> None:
         now = self.progress()
         # A bound may rise thousands of times: keep a point for each few percent of the time.
-        if (
-            len(self.trace) > 1
-            and self.trace[-2][1] == now.objective
-            and now.seconds < 1.03 * self.trace[-2][0]
-        ):
+        seconds, cost, _ = self.trace[-2] if len(self.trace) > 1 else (0.0, None, None)
+        if cost == now.objective and now.seconds < 1.03 * seconds:
             self.trace.pop()
         self.trace.append((round(now.seconds, 3), now.objective, now.bound))

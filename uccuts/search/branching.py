@@ -80,12 +80,11 @@ class _Tree:
         job, formulation, plan, board = self.job, self.formulation, self.plan, self.job.board
         self.misled, self.seen = False, math.inf
         model = formulation.model.with_rows(self.root_cuts)
+        best = board.best if plan.cutoff == math.inf else None  # with a cutoff, only better ones are wanted
         search = Search(
             model,
             plan.gap,
-            start=formulation.start(board.best.schedule.on)
-            if board.best and plan.cutoff == math.inf
-            else None,
+            start=formulation.start(best.schedule.on) if best else None,
             tip=self._tip,
             cutoff=plan.cutoff,
             separator=self.separator,
@@ -107,12 +106,8 @@ class _Tree:
 
     def _tip(self) -> Floats | None:
         """A schedule that another search has found meanwhile."""
-        best = self.job.board.best
-        if (
-            not best
-            or self.plan.outside == -math.inf
-            or best.verdict.cost >= min(self.tipped, self.plan.cutoff)
-        ):
+        best, proving = self.job.board.best, self.plan.outside > -math.inf
+        if not (proving and best and best.verdict.cost < min(self.tipped, self.plan.cutoff)):
             return None
         self.tipped = best.verdict.cost
         return self.formulation.start(best.schedule.on) if self.tipped < self.seen else None

@@ -65,7 +65,7 @@ class _Run:
         if board.best and self.options.prices:
             self._supervise(self._price, deadline, False)
             if self.prices is None:
-                board.notes.append("there are no prices: the dispatch was not solved in the time left")
+                board.notes.append("there are no prices: the dispatch could not be solved, or not in time")
         elif board.closed and not board.best and not board.reason:
             self._supervise(self._explain, deadline, False)
         return self._result(self.prices)
@@ -120,16 +120,14 @@ class _Run:
         settings = replace(
             self.settings, deadline=self.settings.deadline - self._closing_time(), cancelled=over
         )
+        automatic = options.formulation == "auto"
         with board.during("building"):
             system, fleet = System(instance), Fleet.of(instance).pooled()
-            automatic = options.formulation == "auto"
             formulation = (
                 general(system, fleet) if automatic else formulate(instance, options.formulation, system)
             )
-            board.size = formulation.model.size
-            self.job = job = Job(
-                options, board, settings, choose(options, formulation.model, board.notes), system, fleet
-            )
+            board.size, solver = formulation.model.size, choose(options, formulation.model, board.notes)
+            self.job = job = Job(options, board, settings, solver, system, fleet)
         if reason := diagnosis.quick_reason(instance):
             board.reason = reason
             board.prove(math.inf)
@@ -151,7 +149,7 @@ class _Run:
     def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
         assert self.job
         job = replace(self.job, settings=replace(self.settings, cancelled=over, verbose=False, bare=False))
-        with self.board.during(phase):
+        with self.board.during(phase), self.board.tolerating(f"the solve for {phase}"):
             try:
                 work(job)
             except LicenceError:
@@ -176,7 +174,7 @@ class _Run:
 
 
 def _begin_from(job: Job, start: Result) -> None:
-    """The earlier schedule if it is still valid, and its commitment dispatched afresh."""
+    """The earlier commitment, dispatched afresh."""
     with located("start"):
         on = start._commitment(job.board.instance)
     if not dispatch(job, on) and not job.over:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from uccuts.formulation import Fleet, Formulation
-from uccuts.formulation.fleet import ON
+from uccuts.formulation.rules import ON
 from uccuts.formulation.runs import EARLIER
 from uccuts.linear import Bools, Floats, Ints, values
 

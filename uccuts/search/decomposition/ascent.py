@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.linear import ABSENT, Floats, values
+from uccuts.linear import ABSENT, Floats, Ints, values
 from uccuts.search.decomposition.dual import Dual
 from uccuts.search.decomposition.master import Master
 from uccuts.search.job import Job
 
 FIRST_RADIUS = 0.04  # of the box, as a share of the highest first price
 MOST_ROUNDS = 200
+LINES_FROM = 1e-3  # the mix is checked against the lines once it promises no more than this share
 PATIENCE = 2.0  # seconds before a slow rise ends it
 
 
@@ -20,64 +21,75 @@ class Guide:
     """What the best prices say about one unit of each group."""
 
     bound: float
-    regrets: (
-        Floats  # [group, period, paths.IF_ON...]: any schedule with a unit so costs at least bound + this
-    )
+    regrets: Floats  # [group, period, paths.IF_ON...]: what such a schedule costs at least, above the bound
     mix: Floats  # [group, period]: how many units the convex hull's optimum has on
     converged: bool  # if not, the rest is valid but says little
     prices: Floats  # as `Pricer.respond` takes them
 
 
+class _Box:
+    """How far each dual may move. A side grows while its dual keeps pressing the same way."""
+
+    def __init__(self, duals: Floats) -> None:
+        self._first = FIRST_RADIUS * (np.abs(duals).max() or 1.0)
+        self.radius, self._heading = np.full(len(duals), self._first), np.zeros(len(duals))
+        self._pressed = np.zeros(len(duals), bool)
+
+    def follow(self, step: Floats, gain: float, promise: float) -> None:
+        self._pressed = np.abs(step) > 0.999 * self.radius
+        if gain > 0:
+            self.radius[self._pressed] *= np.where(step * self._heading >= 0, 2, 0.5)[self._pressed]
+            self._heading = step
+        elif -gain > promise / 2:
+            self.radius /= 2
+
+    def widen(self) -> None:
+        self.radius[self._pressed] *= 3
+
+    def renumber(self, places: Ints) -> None:
+        self.radius = np.where(places == ABSENT, self._first, self.radius[places])
+        self._heading = values(self._heading, places)
+
+
 def ascend(job: Job, tolerance: float, crawl: float = 0.0) -> Guide:
     """Until the bound is within the share `tolerance` of the convex hull's optimum.
 
-    It also ends when the second half of its time has raised the bound by less than the share `crawl`.
+    Without line limits, it also ends once half of its time has gained less than the share `crawl`.
     """
-    dual = Dual(job.system, job.fleet, job.settings.threads)
+    dual, grid = Dual(job.system, job.fleet, job.settings.threads), job.system.grid
     best = dual.evaluate(dual.merit_order())
     on = best.plans.reshape(*job.fleet.low.shape, -1)[..., 0] * job.fleet.count[:, None]
     job.board.prove(best.bound)
     if best.bound == np.inf:
         return Guide(best.bound, best.regrets, on, False, best.prices)
-    master = Master(dual, best, job.solver, job.settings)
-    first_radius = FIRST_RADIUS * (np.abs(best.duals).max() or 1.0)
-    radius, heading = np.full(len(best.duals), first_radius), np.zeros(len(best.duals))
-    converged, began, history = False, time.monotonic(), []
-    for _ in range(MOST_ROUNDS):
-        if not (mix := master.solve(best.duals, radius)):
-            break
+    master, box = Master(dual, best, job.solver, job.settings), _Box(best.duals)
+    converged, history = False, [(time.monotonic(), best.bound)]
+    while len(history) <= MOST_ROUNDS and (mix := master.solve(best.duals, box.radius)):
         trial, on = dual.evaluate(mix.duals), values(mix.point, dual.formulation.units.on)
         master.add(trial)
-        step = trial.duals - best.duals
-        at_edge = np.abs(step) > 0.999 * radius
-        if trial.bound > best.bound:
-            radius[at_edge] *= np.where(step * heading >= 0, 2, 0.5)[at_edge]
-            best, heading = trial, step
-            job.board.prove(best.bound)
-        elif best.bound - trial.bound > (mix.cost - best.bound) / 2:
-            radius /= 2
+        box.follow(trial.duals - best.duals, trial.bound - best.bound, mix.cost - best.bound)
+        best = trial if trial.bound > best.bound else best
+        job.board.prove(best.bound)
         promise = (mix.cost - best.bound) / max(1.0, abs(best.bound))
-        moved = (
-            dual.exchange_limits(mix.point, best.duals, trial.duals) if promise < 1e-3 + tolerance else None
-        )
-        if moved is not None:
+        near = promise < LINES_FROM + tolerance
+        if near and (places := dual.exchange_limits(mix.point, best.duals, trial.duals)) is not None:
             master.reload()
-            best = dual.evaluate(values(best.duals, moved))
-            radius, heading = np.where(moved == ABSENT, first_radius, radius[moved]), values(heading, moved)
+            box.renumber(places)
+            best = dual.evaluate(values(best.duals, places))
         elif promise < tolerance:
             if converged := not mix.boxed_in:
                 break
-            radius[at_edge] *= 3
-        history.append((seconds := time.monotonic() - began, best.bound))
-        halfway = next(bound for then, bound in history if then >= seconds / 2)
-        if (
-            seconds > PATIENCE
-            and len(history) > 8
-            and not len(job.system.grid.watched)
-            and best.bound - halfway < crawl * abs(best.bound)
-        ):
+            box.widen()
+        history.append((time.monotonic(), best.bound))
+        if not len(grid.watched) and _crawls(history, crawl):
             break
     limits = dual.formulation.limits  # those without a price need not burden the models to come
-    job.system.grid.watched = limits[np.abs(best.duals[len(best.duals) - len(limits) :]) > 1e-7]
+    grid.watched = limits[np.abs(best.duals[len(best.duals) - len(limits) :]) > 1e-7]
     best = dual.evaluate(best.duals, with_regrets=True)
     return Guide(best.bound, best.regrets, on, converged, best.prices)
+
+
+def _crawls(history: list[tuple[float, float]], share: float) -> bool:
+    (began, _), (now, bound) = history[0], history[-1]
+    halfway = next(earlier for then, earlier in history if then >= (began + now) / 2)
+    return now - began > PATIENCE and len(history) > 9 and bound - halfway < share * abs(bound)

@@ -63,11 +63,12 @@ class Neighbourhoods:
         if not (best := board.best):
             return
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
-        fleet = self._near(best.schedule, move)
-        finished = move.search(job.limited(STEP_SECONDS), general(job.system, fleet))
-        move.cells = min(move.cells * (1.3 if finished else 0.75), job.fleet.low.size)
-        if board.best and board.best is not best:
-            dispatch(job, board.best.schedule.on)
+        with board.tolerating("a neighbourhood search"):
+            formulation = general(job.system, self._near(best.schedule, move))
+            finished = move.search(job.limited(STEP_SECONDS), formulation)
+            move.cells = float(np.clip(move.cells * (1.3 if finished else 0.75), 10, 10 + job.fleet.low.size))
+            if board.best and board.best is not best:
+                dispatch(job, board.best.schedule.on)
         gained = best.verdict.cost - board.cost > gap / 100
         spent = time.monotonic() - began
         move.credit -= spent * (0.1 if gained else 1)

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation.fleet import OFF, ON, Fleet
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import OFF, ON
 from uccuts.linear import Floats
 from uccuts.search.decomposition.paths import Units, respond
 

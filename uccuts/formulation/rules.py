@@ -1,0 +1,104 @@
+"""One unit's history, and its format's rules, reduced to the limits that `Fleet` holds."""
+
+from typing import Any
+
+import numpy as np
+
+from uccuts.formulation import costs
+from uccuts.linear import Bools, Floats
+from uccuts.problem import Instance, Unit
+from uccuts.problem.fields import per_period
+
+SLACK = 1e-7  # MW by which limits may cross through rounding
+ON, OFF, FREE = 1, 0, -1  # the state before the first period
+
+
+def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
+    """Its row of each of the fleet's arrays."""
+    periods, status = instance.periods, unit.initial_status or 0
+    least, most = per_period(unit.min_output, periods), per_period(unit.max_output, periods)
+    limits = _limits(unit, instance.rules, least, most)
+    must_on, must_off = _obligations(unit, periods)
+    if status > 0:
+        must_on[: _periods_before_stop(unit, instance.rules, limits)] = True
+        _carry_output_in(unit, limits)
+    must_off |= limits["low"] > limits["high"] + SLACK
+    limits["low"] = np.minimum(limits["low"], limits["high"])
+    for name in ("start_cap", "stop_cap", "stop_reserve_cap"):
+        limits[name] = np.minimum(limits[name], most)
+    limits["ramp_up"][0] = limits["ramp_down"][0] = most.max()
+    production, (up, down, _, _) = costs.production(unit, instance.tangents), unit._ramps()
+    return {
+        **limits,
+        **production,
+        "first_cost": np.broadcast_to(production["first_cost"][:, 0], periods),
+        **costs.starts(unit, instance.rules, periods),
+        "before": FREE if not status else ON if status > 0 else OFF,
+        "min_up": min(max(unit.min_up, 1), periods + 1),
+        "min_down": min(max(unit.min_down, 1), periods + 1),
+        "must_on": must_on,
+        "must_off": must_off,
+        "capacity": most,
+        # An initial output that is not given must still be one number for both ramps.
+        "first_reserve": min(most[0], up + down if status > 0 and unit.initial_output is None else np.inf),
+        "reserve_ramps_down": instance.rules == "unitcommitment.jl",
+        "eligible": np.array(
+            [unit.reserves is None or r.name in unit.reserves for r in instance.reserves], bool
+        ),
+        "stop_cost": unit.shutdown_cost,
+    }
+
+
+def _limits(unit: Unit, rules: str, least: Floats, most: Floats) -> dict[str, Floats]:
+    """The other formats ramp the output above the minimum, and keep doing so across starts and stops."""
+    up, down, start, stop = (np.full(len(least), limit) for limit in unit._ramps())
+    stop_reserve, step = stop, np.diff(least, prepend=least[0])
+    if rules == "pglib-uc":
+        start, stop = np.minimum(start, least + up), np.minimum(stop, least + down)
+        up, down = up + step, down - step
+    elif rules == "unitcommitment.jl":
+        steady = step == 0
+        steady[0] = False
+        start = np.where(steady, np.minimum(start, least + up), start)
+        stop_reserve = np.where(np.roll(steady, -1), least + down, stop)
+        stop = np.minimum(stop, stop_reserve)
+    return {
+        "low": least.copy(),
+        "high": most.copy(),
+        "ramp_up": np.minimum(up, most.max()),
+        "ramp_down": np.minimum(down, most.max()),
+        "start_cap": start,
+        "stop_cap": stop,
+        "stop_reserve_cap": stop_reserve,
+    }
+
+
+def _obligations(unit: Unit, periods: int) -> tuple[Bools, Bools]:
+    must_on, must_off = np.full(periods, unit.must_run), np.zeros(periods, bool)
+    if unit.commitment:
+        must_on |= [state is True for state in unit.commitment]
+        must_off |= [state is False for state in unit.commitment]
+    if (status := unit.initial_status or 0) > 0:
+        must_on[: max(0, unit.min_up - status)] = True
+    elif status < 0:
+        must_off[: max(0, unit.min_down + status)] = True
+    return must_on, must_off
+
+
+def _periods_before_stop(unit: Unit, rules: str, limits: dict[str, Floats]) -> int:
+    """For how long a unit that begins on must stay on, to come down far enough to stop."""
+    up, down, _, stop = unit._ramps()
+    least = limits["low"][0]
+    output = least if unit.initial_output is None else unit.initial_output
+    ramps_allow = rules == "uccuts" or -up - SLACK <= output - least <= down + SLACK
+    if output <= stop + SLACK and ramps_allow:
+        return 0
+    lowest = np.maximum(limits["low"], output - down - np.cumsum(np.append(0, limits["ramp_down"][1:])))
+    return 1 + int(np.argmax(np.append(lowest <= limits["stop_cap"] + SLACK, True)))
+
+
+def _carry_output_in(unit: Unit, limits: dict[str, Floats]) -> None:
+    up, down, _, _ = unit._ramps()
+    if unit.initial_output is not None:
+        limits["low"][0] = max(limits["low"][0], unit.initial_output - down)
+        limits["high"][0] = min(limits["high"][0], unit.initial_output + up)

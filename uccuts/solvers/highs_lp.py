@@ -1,0 +1,52 @@
+"""A linear program in HiGHS that keeps its basis."""
+
+import math
+
+import numpy as np
+from scipy import sparse
+
+from uccuts.linear import Floats, Ints, Model, Rows
+from uccuts.solvers.base import LpOutcome, Settings
+from uccuts.solvers.highs_engine import Session, check, packed
+
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+class HighsLp:
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._session = Session(model.relaxed(), settings, threads=1)
+        self._offset = model.offset
+        self._highs = self._session.highs
+        self._session.watch(self._highs.cbSimplexInterrupt)
+
+    def add_rows(self, rows: Rows) -> None:
+        self._session.set(simplex_strategy=_DUAL_SIMPLEX)
+        check(
+            self._highs.addRows(
+                len(rows), rows.lower, rows.upper, *packed(rows.start, rows.index, rows.value)
+            )
+        )
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats, entries: sparse.csc_array) -> None:
+        self._session.set(simplex_strategy=_PRIMAL_SIMPLEX)  # the basis stays feasible
+        matrix = packed(entries.indptr, entries.indices, entries.data)
+        check(self._highs.addCols(len(cost), cost, lower, upper, *matrix))
+
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        check(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        check(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
+
+    def solve(self) -> LpOutcome:
+        if not self._highs.getNumCol():  # HiGHS would only call it empty
+            lp = self._highs.getLp()
+            met = max(lp.row_lower_, default=0) <= 1e-7 and min(lp.row_upper_, default=0) >= -1e-7
+            return LpOutcome(
+                "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_)
+            )
+        verdict = self._session.run()
+        if verdict != "optimal":
+            return LpOutcome(verdict, math.nan, np.empty(0), np.empty(0))
+        solution, objective = self._highs.getSolution(), self._highs.getInfo().objective_function_value
+        return LpOutcome(verdict, objective, np.array(solution.col_value), np.array(solution.row_dual))
