@@ -66,7 +66,8 @@ def _search_core(job: Job, guide: Guide) -> None:
     with beside([search.run for search in searches[:helpers]]):
         pulse = (lambda: None) if helpers else searches[0].now_and_then
         pulse()
-        prove(job.limited(threads=job.settings.threads - helpers).styled("proof"), guide, pulse)
+        prover = job.limited(threads=job.settings.threads - helpers)
+        prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)
 
 
 def _race(job: Job) -> None:

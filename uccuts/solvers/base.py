@@ -12,8 +12,9 @@ from uccuts.linear import Floats, Ints, Model, Rows
 
 RowFinder = Callable[[Floats], Rows]  # a value for every column -> rows that it violates; thread-safe
 Verdict = Literal["optimal", "infeasible", "stopped"]
-# A hint. "brisk" spends less on cuts and strong branching; "proof" leaves finding solutions to the caller.
-Style = Literal["default", "brisk", "proof"]
+# A hint. "lean" spends less on cuts and strong branching in the tree, and "brisk" less still.
+# "proof" is lean, and leaves finding solutions to the caller.
+Style = Literal["default", "lean", "brisk", "proof"]
 
 
 @dataclass(frozen=True)

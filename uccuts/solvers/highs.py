@@ -9,7 +9,7 @@ import numpy as np
 
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Model
-from uccuts.solvers.base import Outcome, Search, Settings
+from uccuts.solvers.base import Outcome, Search, Settings, Style
 from uccuts.solvers.highs_engine import Session
 from uccuts.solvers.highs_lp import HighsLp
 
@@ -21,17 +21,18 @@ _NO_HEURISTICS = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", *_SUB_SEARCHES)},
 }
 _BARE = {"presolve": "off", "mip_allow_cut_separation_at_nodes": False, **_NO_HEURISTICS}
-_STYLES: dict[str, dict[str, Any]] = {
+_LEAN = {
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_find_analytic_centre": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 3,
+}
+_STYLES: dict[Style, dict[str, Any]] = {
     "default": {},
-    "brisk": {
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_heuristic_run_root_reduced_cost": False,
-        "mip_find_analytic_centre": False,
-        "mip_pool_soft_limit": 100,
-        "mip_allow_cut_separation_at_nodes": False,
-        "mip_pscost_minreliable": 1,
-    },
-    "proof": {"mip_allow_cut_separation_at_nodes": False, "mip_pscost_minreliable": 3, **_NO_HEURISTICS},
+    "lean": _LEAN,
+    "brisk": _LEAN | {"mip_pool_soft_limit": 100, "mip_pscost_minreliable": 1},
+    "proof": _LEAN | _NO_HEURISTICS,
 }
 
 

@@ -11,6 +11,7 @@ from uccuts.search.decomposition.ascent import Guide
 from uccuts.search.decomposition.paths import IF_OFF, IF_ON, IF_START, IF_STOP
 from uccuts.search.decomposition.pricing import Pricer
 
+LARGE = 8000  # groups × periods, from which a search that carries every unit's dispatch is slow
 DOUBTFUL_PER_PERIOD = 30
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 

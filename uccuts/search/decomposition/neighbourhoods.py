@@ -17,8 +17,8 @@ from uccuts.search.diving import Diver
 from uccuts.search.job import Job
 
 STEP_SECONDS = 3.0
+LONGEST = 6  # times that, once short steps no longer gain
 LEAST_SHARE = 0.15  # of a single core
-BANDED_FROM = 8000  # groups × periods
 MARGIN = 3  # periods beside a free one in which outputs may change
 
 
@@ -28,7 +28,7 @@ class _Move:
 
     choose: Callable[[Floats, Bools, int], Floats]
     search: Callable[[Job, Formulation], bool]
-    cells: float  # adapts, so that a search takes about STEP_SECONDS
+    cells: float  # adapts, so that a search takes about as long as a step
     credit: float = 0.0  # less the time that it has wasted; the move with the most goes next
 
 
@@ -65,7 +65,9 @@ class Neighbourhoods:
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         with board.tolerating("a neighbourhood search"):
             formulation = general(job.system, self._near(best.schedule, move))
-            finished = move.search(job.limited(STEP_SECONDS), formulation)
+            finished = move.search(
+                job.limited(STEP_SECONDS * min(LONGEST, 1 + self._wasted / 10)), formulation
+            )
             move.cells = float(np.clip(move.cells * (1.3 if finished else 0.75), 10, 10 + job.fleet.low.size))
             if board.best and board.best is not best:
                 dispatch(job, board.best.schedule.on)
@@ -82,7 +84,7 @@ class Neighbourhoods:
         free = cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
         fleet = whole.committed(schedule.on, free[whole.group_of])
         output = fleet.summed(schedule.output) / fleet.count[:, None]
-        if whole.low.size > BANDED_FROM:
+        if whole.low.size > cores.LARGE:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
         elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
         return fleet.confined(elsewhere & fleet.must_on, output, output)
@@ -108,10 +110,10 @@ class Neighbourhoods:
 
 def _dive(job: Job, formulation: Formulation) -> bool:
     """Whether there was time to spare."""
-    diver = Diver(job, formulation)
-    diver.offer(diver.dive(0.0, STEP_SECONDS))
-    spare = job.settings.seconds_left() > STEP_SECONDS / 2
-    diver.keep_trying(job.settings.seconds_left() - STEP_SECONDS / 2)
+    half, diver = job.settings.seconds_left() / 2, Diver(job, formulation)
+    diver.offer(diver.dive(0.0, 2 * half))
+    spare = job.settings.seconds_left() > half
+    diver.keep_trying(min(STEP_SECONDS / 2, job.settings.seconds_left() - half))
     return spare
 
 
