@@ -61,12 +61,12 @@ def _dive_in_whole(job: Job, whole: Formulation) -> None:
 
 def _search_core(job: Job, guide: Guide) -> None:
     job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
-    helpers = job.settings.threads // 2
-    searches = [Neighbourhoods(job.limited(threads=1), guide, number) for number in range(max(1, helpers))]
-    with beside([search.run for search in searches[:helpers]]):
-        pulse = (lambda: None) if helpers else searches[0].now_and_then
+    spare = job.settings.threads // 2
+    searches = [Neighbourhoods(job.limited(threads=1), guide, number) for number in range(max(1, spare))]
+    with beside([search.run for search in searches[:spare]]):
+        pulse = (lambda: None) if spare else searches[0].now_and_then
         pulse()
-        prover = job.limited(threads=job.settings.threads - helpers)
+        prover = job.limited(threads=job.settings.threads - spare)
         prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)
 
 
