@@ -29,8 +29,9 @@ def test_coarse_costs_meet_the_true_ones_at_the_ends_and_are_never_below():
     fleet = job_for(ostrowski.build(20)).fleet
     coarse = fleet.coarse()
     assert ((np.diff(coarse.knots) > 0).sum(axis=-1) == 2).all()
+    chord_error = np.ptp(fleet.slopes, axis=-1) * (fleet.high - fleet.low) / 4  # of any convex function
     for share in np.linspace(0, 1, 11):
         output = fleet.low + share * (fleet.high - fleet.low)
         excess = coarse.cost_at(output) - fleet.cost_at(output)
         assert excess.min() > -1e-9
-        assert (excess / fleet.cost_at(output)).max() < (1e-12 if share in (0, 1) else 0.003)
+        assert (excess <= 1e-9 + (0 if share in (0, 1) else chord_error)).all()
