@@ -23,7 +23,7 @@ class Selection:
 
 
 EXHAUSTIVE = Selection()
-NODE = Selection(violation=1e-3, per_unit=4, twins=True)
+NODE = Selection(violation=1e-4, per_unit=100, twins=True)  # fewer cuts in a round only mean more rounds
 
 
 class Separator:
