@@ -39,8 +39,10 @@ def solve(job: Job, whole: Formulation) -> None:
 
 def _dive_in_core(job: Job, guide: Guide) -> None:
     board, core = job.board, cores.for_diving(job.fleet, guide)
-    rough = board.gap >= ROUGH_GAP or not guide.converged or job.system.grid.has_limits
-    roll(job, general(job.system, core.coarse() if rough else core), board.gap / 4)
+    congested = job.system.grid.has_limits  # its dive may not end, so leave time for a simpler schedule
+    rough = board.gap >= ROUGH_GAP or not guide.converged or congested
+    share = job.limited(job.settings.seconds_left() / 2) if congested else job
+    roll(share, general(job.system, core.coarse() if rough else core), board.gap / 4)
     if board.best and not job.over:
         dispatch(job, board.best.schedule.on)  # without the core's narrow bands
 
