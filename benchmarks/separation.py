@@ -12,11 +12,11 @@ import numpy as np
 
 from uccuts import cuts, machine, solvers
 from uccuts.cuts.envelope import limits_of
-from uccuts.cuts.fleet import score_unit
+from uccuts.cuts.passes import score_unit
 from uccuts.formulation import formulate
 from uccuts.instances import ostrowski
 from uccuts.linear import Floats, Ints, Rows, values
-from uccuts.search.relaxation import Relaxation
+from uccuts.search.lp.relaxation import Relaxation
 from uccuts.solvers.base import Settings
 
 Call = Callable[[], object]

@@ -5,8 +5,8 @@ from tests.support import propositions
 from tests.support.polytope import INSIDE, columns, envelope, paper_unit
 from uccuts.cuts import EXHAUSTIVE, Separator
 from uccuts.cuts.envelope import limits_of
-from uccuts.cuts.fleet import best_row
 from uccuts.cuts.output_bounds import output_row, separate_output
+from uccuts.cuts.passes import best_row
 from uccuts.cuts.ramp_bounds import separate_ramp
 
 EXAMPLE = paper_unit(8, 80, 10, 15, 5)

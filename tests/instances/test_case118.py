@@ -5,6 +5,7 @@ from scipy.optimize import linprog
 import uccuts
 from uccuts.instances import case118
 from uccuts.instances.case118.study import DEMAND_SETTINGS, flows
+from uccuts.problem.buses import bus_loads
 
 NUMBERS = range(1, 21)
 
@@ -50,7 +51,7 @@ def test_some_lines_bind_in_the_cheapest_dispatch_of_the_peak(number):
     instance = case118.build(number)
     buses, units = instance.buses, instance.units
     factors = flows(instance.lines, buses, np.eye(len(buses)))
-    loads = instance._loads()[:, total_load(instance).argmax()]
+    loads = bus_loads(instance)[:, total_load(instance).argmax()]
     at_units = factors[:, [buses.index(unit.bus) for unit in units]]
     limits, drawn = np.array([line.limit for line in instance.lines]), factors @ loads
     dispatch = linprog(

@@ -3,6 +3,7 @@ import pytest
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Unit
+from uccuts.problem.decisions import schedule_of
 
 UNIT = {"name": "coal", "min_output": 10, "max_output": 50}
 LINE = {"name": "l", "from": "a", "to": "b", "reactance": 1}
@@ -110,4 +111,4 @@ def test_one_of_two_parallel_lines_may_fail():
 )
 def test_a_result_must_fit_its_instance(units, message):
     with pytest.raises(InputError, match=message):
-        Result(status="optimal", units=units)._schedule(Instance(demand=[1, 2], units=[UNIT]))
+        schedule_of(Result(status="optimal", units=units), Instance(demand=[1, 2], units=[UNIT]))

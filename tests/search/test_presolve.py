@@ -4,7 +4,7 @@ from tests.support import random_instances
 from tests.support.jobs import optimum_of
 from uccuts import solvers
 from uccuts.formulation import formulate
-from uccuts.search.presolve import Presolved
+from uccuts.search.lp.presolve import Presolved
 from uccuts.solvers.base import Settings
 
 

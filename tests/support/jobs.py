@@ -6,8 +6,8 @@ import time
 from uccuts import solvers
 from uccuts.formulation import Fleet, System, formulate
 from uccuts.options import Options
-from uccuts.search.board import Board
-from uccuts.search.job import Job, settings_for
+from uccuts.search.control.board import Board
+from uccuts.search.control.job import Job, settings_for
 from uccuts.solvers.base import Search, Settings
 
 

@@ -5,6 +5,8 @@ import math
 
 import numpy as np
 
+from uccuts.problem.unit import ramps_of
+
 
 def at(series, t):
     return series[t] if isinstance(series, tuple) else series
@@ -65,7 +67,7 @@ def _add_running_cost(lp, instance, unit, output, t):
 
 
 def _add_ramps(lp, rules, unit, state, q, r, t):
-    up, down, start, stop = unit._ramps()
+    up, down, start, stop = ramps_of(unit)
     now, before, julia = state[t], state[t - 1], rules == "unitcommitment.jl"
     least, least_before = at(unit.min_output, t), at(unit.min_output, max(t - 1, 0))
     if now and not before:

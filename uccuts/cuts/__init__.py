@@ -4,7 +4,7 @@ Only calling a `Separator` loads numba.
 """
 
 from uccuts.cuts.envelope import Columns, Envelope
-from uccuts.cuts.fleet import FAMILIES
+from uccuts.cuts.passes import FAMILIES
 from uccuts.cuts.separator import EXHAUSTIVE, NODE, Selection, Separator
 from uccuts.cuts.static import pool, two_period_rows
 from uccuts.cuts.stencil import Pool

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uccuts.cuts.envelope import Columns, Envelope, limits_of
-from uccuts.cuts.fleet import FAMILIES, radius, score_fleet, write_rows
+from uccuts.cuts.passes import FAMILIES, radius, score_fleet, write_rows
 from uccuts.linear import ABSENT, Floats, Ints, Rows, values
 
 LEAST_VIOLATION = 1e-6  # MW: an LP solver may leave a row violated by nearly this much

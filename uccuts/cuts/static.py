@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from uccuts.cuts.envelope import Columns, Envelope, Limits, limits_of
-from uccuts.cuts.fleet import radius
 from uccuts.cuts.output_bounds import largest_lift, output_row
+from uccuts.cuts.passes import radius
 from uccuts.cuts.ramp_bounds import largest_m, ramp_row
 from uccuts.cuts.stencil import Pool, Stencil, X, Y, alike, lay
 from uccuts.linear import Floats, Ints, Rows

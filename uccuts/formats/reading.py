@@ -16,6 +16,7 @@ from uccuts.formats.tables import csvfiles, frames
 from uccuts.formats.tables.assembly import assemble
 from uccuts.instances import BUILT_IN
 from uccuts.problem import Instance, Result
+from uccuts.problem.oddities import warn_of_oddities
 
 if TYPE_CHECKING:
     import pandas
@@ -30,7 +31,7 @@ def read(source: "AnyPath | Mapping[str, pandas.DataFrame]") -> Instance:
     if isinstance(source, Mapping):
         instance = _read_mapping(source, notes)
         notes.warn("the data")
-        instance._warn_of_oddities()
+        warn_of_oddities(instance)
         return instance
     if isinstance(source, list | tuple) and len(source) > 1:
         raise InputError(f"expected one file, found {len(source)}: {ucjl.SCENARIOS}")
@@ -40,7 +41,7 @@ def read(source: "AnyPath | Mapping[str, pandas.DataFrame]") -> Instance:
     with located(place):
         instance = _read_path(Path(place), notes)
     notes.warn(place)
-    instance._warn_of_oddities(place)
+    warn_of_oddities(instance, place)
     return instance
 
 

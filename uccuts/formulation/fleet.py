@@ -11,6 +11,7 @@ from uccuts.formulation import costs
 from uccuts.formulation.rules import OFF, ON, SLACK, describe
 from uccuts.linear import Bools, Floats, Ints
 from uccuts.problem import Instance, Unit
+from uccuts.problem.buses import bus_numbers
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Fleet:
         return cls(
             members=_ragged(np.split(np.arange(ends.max(initial=0)), ends)[:-1]),
             entry=np.arange(len(units)),
-            bus=instance._bus_numbers(units),
+            bus=bus_numbers(instance, units),
             **{name: array[: len(units)] for name, array in arrays.items()},
         )
 

@@ -9,6 +9,7 @@ from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.rules import FREE, SLACK
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.problem import Instance, Unit
+from uccuts.problem.unit import ramps_of
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class PaperUnits:
             fleet,
             fleet.knots[:, :1, 0],
             most,
-            np.minimum(column([unit._ramps()[0] for unit in units]), most),
+            np.minimum(column([ramps_of(unit).up for unit in units]), most),
             fleet.start_cap[:, :1],
             fleet.min_up[:, None],
             fleet.min_down[:, None],
@@ -103,7 +104,7 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
         if present:
             yield feature
     for g, unit in enumerate(instance.units):
-        up, down = (min(ramp, np.ptp(fleet.knots[g])) for ramp in unit._ramps()[:2])
+        up, down = (min(ramp, np.ptp(fleet.knots[g])) for ramp in ramps_of(unit)[:2])
         caps = np.concatenate([fleet.start_cap[g], fleet.stop_cap[g]])
         below = instance.rules != "uccuts" and (unit.initial_status or 0) > 0
         for present, feature in (

@@ -8,6 +8,7 @@ from uccuts.formulation import costs
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Unit
 from uccuts.problem.fields import per_period
+from uccuts.problem.unit import ramps_of
 
 SLACK = 1e-7  # MW by which limits may cross through rounding
 ON, OFF, FREE = 1, 0, -1  # the state before the first period
@@ -27,7 +28,7 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
     for name in ("start_cap", "stop_cap", "stop_reserve_cap"):
         limits[name] = np.minimum(limits[name], most)
     limits["ramp_up"][0] = limits["ramp_down"][0] = most.max()
-    production, (up, down, _, _) = costs.production(unit, instance.tangents), unit._ramps()
+    production, (up, down, _, _) = costs.production(unit, instance.tangents), ramps_of(unit)
     return {
         **limits,
         **production,
@@ -51,7 +52,7 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
 
 def _limits(unit: Unit, rules: str, least: Floats, most: Floats) -> dict[str, Floats]:
     """The other formats ramp the output above the minimum, and keep doing so across starts and stops."""
-    up, down, start, stop = (np.full(len(least), limit) for limit in unit._ramps())
+    up, down, start, stop = (np.full(len(least), limit) for limit in ramps_of(unit))
     stop_reserve, step = stop, np.diff(least, prepend=least[0])
     if rules == "pglib-uc":
         start, stop = np.minimum(start, least + up), np.minimum(stop, least + down)
@@ -87,7 +88,7 @@ def _obligations(unit: Unit, periods: int) -> tuple[Bools, Bools]:
 
 def _periods_before_stop(unit: Unit, rules: str, limits: dict[str, Floats]) -> int:
     """For how long a unit that begins on must stay on, to come down far enough to stop."""
-    up, down, _, stop = unit._ramps()
+    up, down, _, stop = ramps_of(unit)
     least = limits["low"][0]
     output = least if unit.initial_output is None else unit.initial_output
     ramps_allow = rules == "uccuts" or -up - SLACK <= output - least <= down + SLACK
@@ -98,7 +99,7 @@ def _periods_before_stop(unit: Unit, rules: str, limits: dict[str, Floats]) -> i
 
 
 def _carry_output_in(unit: Unit, limits: dict[str, Floats]) -> None:
-    up, down, _, _ = unit._ramps()
+    up, down, _, _ = ramps_of(unit)
     if unit.initial_output is not None:
         limits["low"][0] = max(limits["low"][0], unit.initial_output - down)
         limits["high"][0] = min(limits["high"][0], unit.initial_output + up)

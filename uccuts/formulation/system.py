@@ -6,11 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.formulation.fleet import Fleet
-from uccuts.formulation.grid import INTACT, Grid
 from uccuts.formulation.storage import StorageColumns, add_storage
 from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
+from uccuts.network.grid import INTACT, Grid
 from uccuts.problem import Instance
+from uccuts.problem.buses import bus_loads, bus_numbers
 from uccuts.problem.fields import by_period, per_period
 
 
@@ -18,7 +19,7 @@ class System:
     """The arrays that every model of one instance shares."""
 
     def __init__(self, instance: Instance) -> None:
-        self.instance, self.grid, self.loads = instance, Grid(instance), instance._loads()
+        self.instance, self.grid, self.loads = instance, Grid(instance), bus_loads(instance)
         self.reserve = self._series(instance.reserves, "amount")
         self.renewable = [
             self._series(instance.renewables, f) for f in ("min_output", "max_output", "linear_cost")
@@ -34,7 +35,7 @@ class System:
         served = builder.columns("served", wanted > 0, 0, wanted, -revenue)
         penalty = per_period(instance.shed_penalty, instance.periods)
         shed = builder.columns("shed", (loads > 0) & np.isfinite(penalty), 0, loads, penalty)
-        storage, stores = add_storage(builder, instance), instance._bus_numbers(instance.storage)
+        storage, stores = add_storage(builder, instance), bus_numbers(instance, instance.storage)
         soft = np.isfinite(grid.penalty) & (np.isfinite(grid.limit) | np.isfinite(grid.emergency))
         overflow = builder.columns("overflow", soft, cost=grid.penalty)
         shortfall, reserve = self._add_reserves(builder, fleet, units)
@@ -46,8 +47,8 @@ class System:
         balance = builder.rows(np.ones_like(island_loads, bool), [], island_loads, island_loads)
         for buses, terms in (
             (fleet.bus, units.output),
-            (instance._bus_numbers(instance.renewables), [(1.0, renewable)]),
-            (instance._bus_numbers(instance.price_sensitive_loads), [(-1.0, served)]),
+            (bus_numbers(instance, instance.renewables), [(1.0, renewable)]),
+            (bus_numbers(instance, instance.price_sensitive_loads), [(-1.0, served)]),
             (stores, [(1.0, storage.discharge), (-1.0, storage.charge)]),
             (np.arange(len(loads)), [(1.0, shed)]),
         ):

@@ -9,8 +9,8 @@ import numpy as np
 from uccuts.callbacks.hook import Ledger
 from uccuts.cuts import Columns, Separator, two_period_rows
 from uccuts.errors import InputError
-from uccuts.plugin.fleet import checked_units, envelope, row_owners
 from uccuts.plugin.grids import period_grids
+from uccuts.plugin.owners import checked_units, envelope, row_owners
 from uccuts.plugin.substitution import Host, Substitution
 from uccuts.problem import Unit
 

@@ -11,7 +11,7 @@ from uccuts.problem import fields
 from uccuts.problem.instance import Instance
 from uccuts.problem.resources import Storage
 from uccuts.problem.result import Result, UnitSchedule
-from uccuts.problem.unit import MW_ROUNDING, Unit
+from uccuts.problem.unit import MW_ROUNDING, Unit, ramps_of, real_names
 
 _SOLVER_ROUNDING = 1e-4  # MW or MWh by which a verified schedule may miss a limit
 
@@ -38,7 +38,7 @@ def after(instance: Instance, result: Result) -> Instance:
         if result.instance and (step := result.instance.step_minutes) != instance.step_minutes:
             raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
         earlier = result.instance.units if result.instance else ()
-        before = {name: unit for unit in earlier for name in unit._names()}
+        before = {name: unit for unit in earlier for name in real_names(unit)}
         units = [copy for unit in instance.units for copy in _continued(unit, instance, result, before)]
         return instance.replace(units=units, storage=[_refilled(store, result) for store in instance.storage])
 
@@ -54,7 +54,7 @@ def _check_names(noun: str, names: Collection[str], earlier: Collection[str]) ->
 
 def _continued(unit: Unit, instance: Instance, result: Result, before: dict[str, Unit]) -> list[Unit]:
     changes = {}
-    for name in unit._names():
+    for name in real_names(unit):
         with located(f"unit {name!r}"):
             end = _end(unit, result.units[name], before.get(name))
             history = {"initial_status": end.status, "initial_output": end.output}
@@ -72,7 +72,7 @@ def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None) -> _End:
     status = _status(unit, on, before)
     if status < 0:
         return _End(status)
-    limits = np.ravel(unit.min_output)[0], np.ravel(unit.max_output)[0], unit._ramps()[3]
+    limits = np.ravel(unit.min_output)[0], np.ravel(unit.max_output)[0], ramps_of(unit).stop
     output = _snapped(_series("output", schedule.get("output"))[-1], *limits)
     return _End(status, output, sum(_series("reserve", r)[-1] for r in schedule.get("reserve", {}).values()))
 
@@ -94,14 +94,14 @@ def _seam(unit: Unit, end: _End, instance: Instance) -> dict[str, Any]:
     """Changes that make period 1 obey what history alone does not say, as any later period would."""
     if instance.rules == "unitcommitment.jl":
         return _unitcommitment_jl_seam(unit, end, instance.periods)
-    if end.output <= unit._ramps()[3] < end.output + end.reserve - MW_ROUNDING:
+    if end.output <= ramps_of(unit).stop < end.output + end.reserve - MW_ROUNDING:
         return _kept_on(unit, end, instance.periods)  # reserve counts against the shut-down limit
     return {}
 
 
 def _unitcommitment_jl_seam(unit: Unit, end: _End, periods: int) -> dict[str, Any]:
     """That format's period 1 has no ramp on a start, and forgets that reserve uses up the next fall."""
-    up, down, start, stop = unit._ramps()
+    up, down, start, stop = ramps_of(unit)
     least = fields.per_period(unit.min_output, periods)
     steady = np.ptp(least) == 0  # then the lower caps given here already hold in every later period
     if end.status < 0:

@@ -1,19 +1,18 @@
 """A unit-commitment problem."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-import numpy as np
 from pydantic import PlainValidator, WithJsonSchema
 
-from uccuts.errors import InputError, suggestion, warn
+from uccuts.errors import InputError, suggestion
 from uccuts.problem import fields, limits
-from uccuts.problem.fields import AS_IS, Amount, Amounts, Count, Floats, Name
+from uccuts.problem.fields import AS_IS, Amount, Amounts, Count, Name
 from uccuts.problem.graph import bridges
 from uccuts.problem.record import Record
 from uccuts.problem.resources import Line, PriceSensitiveLoad, Renewable, Reserve, Storage
-from uccuts.problem.unit import MW_ROUNDING, Unit
+from uccuts.problem.unit import MW_ROUNDING, Unit, real_names
 
 Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl"]
 
@@ -75,35 +74,7 @@ class Instance(Record):
     @property
     def unit_names(self) -> list[str]:
         """The name of every real unit, with each `count` spelt out."""
-        return [name for unit in self.units for name in unit._names()]
-
-    def _loads(self) -> Floats:
-        """Demand as an array [bus, period]. Without a network it has one row."""
-        if not isinstance(self.demand, dict):
-            return np.array([self.demand])
-        return fields.by_period(map(self.demand.get, self.buses), self.periods, 0.0)
-
-    def _bus_numbers(self, parts: Iterable[Unit | Renewable | Storage | PriceSensitiveLoad]) -> fields.Ints:
-        """The row of `_loads` at which each part sits."""
-        row = {bus: index for index, bus in enumerate(self.buses)}
-        return np.array([row.get(part.bus or "", 0) for part in parts], dtype=np.int64)
-
-    def _warn_of_oddities(self, source: object = None) -> None:
-        """Warn of data that is valid but seldom meant, once for each kind. `source` names the file."""
-        found: dict[str, list[str]] = {"start": [], "stop": []}
-        for unit in self.units:
-            _, _, start, stop = unit._ramps()
-            least = min(unit.min_output) if isinstance(unit.min_output, tuple) else unit.min_output
-            if min(start, stop) < least:
-                verb, field, limit = (
-                    ("start", "startup_ramp", start) if start < least else ("stop", "shutdown_ramp", stop)
-                )
-                found[verb].append(
-                    f"unit {unit.name!r} can never {verb}: {field} {limit:g} is below min_output {least:g}"
-                )
-        for first, *others in filter(None, found.values()):
-            more = f" (and {len(others):,} more like it)" if others else ""
-            warn(f"{source}: {first}{more}" if source else first + more)
+        return [name for unit in self.units for name in real_names(unit)]
 
     def _check(self) -> None:
         if not self.periods:

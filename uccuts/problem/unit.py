@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -69,23 +70,6 @@ class Unit(Record):
     commitment: tuple[Flag | None, ...] | None = None
     reserves: tuple[Name, ...] | None = None
 
-    def _names(self) -> list[str]:
-        """The names of the real units that this entry stands for."""
-        return [self.name] if self.count == 1 else [f"{self.name}#{i}" for i in range(1, self.count + 1)]
-
-    def _ramps(self) -> tuple[float, float, float, float]:
-        """The up, down, start-up and shut-down limits, with the defaults filled in."""
-
-        def first(*limits: float | None) -> float:
-            return next((limit for limit in limits if limit is not None), np.inf)
-
-        return (
-            first(self.ramp_up, self.ramp),
-            first(self.ramp_down, self.ramp),
-            first(self.startup_ramp),
-            first(self.shutdown_ramp, self.startup_ramp),
-        )
-
     def _series(self) -> Iterator[tuple[str, int]]:
         yield from super()._series()
         if self.commitment is not None:
@@ -138,6 +122,34 @@ class Unit(Record):
         mws, costs = [point.mw for point in self.cost_curve], [point.cost for point in self.cost_curve]
         for mw, cost in each_period(mws, costs):
             _check_convex(mw, cost)
+
+
+class Ramps(NamedTuple):
+    """A unit's limits in MW, infinite where it has none."""
+
+    up: float
+    down: float
+    start: float
+    stop: float
+
+
+def ramps_of(unit: Unit) -> Ramps:
+    """With the defaults filled in."""
+
+    def first(*limits: float | None) -> float:
+        return next((limit for limit in limits if limit is not None), np.inf)
+
+    return Ramps(
+        first(unit.ramp_up, unit.ramp),
+        first(unit.ramp_down, unit.ramp),
+        first(unit.startup_ramp),
+        first(unit.shutdown_ramp, unit.startup_ramp),
+    )
+
+
+def real_names(unit: Unit) -> list[str]:
+    """The names of the real units that this entry stands for."""
+    return [unit.name] if unit.count == 1 else [f"{unit.name}#{i}" for i in range(1, unit.count + 1)]
 
 
 def _check_convex(mw: Sequence[float], cost: Sequence[float]) -> None:

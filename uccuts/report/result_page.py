@@ -6,6 +6,7 @@ from plotly import graph_objects as go
 
 from uccuts import __version__
 from uccuts.problem import Result
+from uccuts.problem.buses import bus_loads
 from uccuts.report import figures, market, page, schedule, series, summary
 
 TRACE_TITLE, CUTS_TITLE = "Bound and best cost", "Cuts by family"
@@ -31,7 +32,7 @@ def _sections(result: Result) -> Iterator[str]:
         yield from market.reserve_prices(result)
         yield from market.loaded_lines(result)
     elif result.instance is not None:
-        demand = figures.steps("demand", result.instance._loads().sum(axis=0), line_color=figures.INK)
+        demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
         figure = figures.by_period([demand], result.instance.periods, "MW")
         yield page.chart("Demand", "There is no schedule to show against it.", figure)
     yield _trace(result)

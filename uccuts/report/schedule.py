@@ -8,7 +8,9 @@ import numpy as np
 from plotly import graph_objects as go
 
 from uccuts.problem import Result, Unit
+from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats
+from uccuts.problem.unit import real_names
 from uccuts.report import figures, page, series
 from uccuts.report.wording import counted
 
@@ -21,7 +23,7 @@ def dispatch(result: Result) -> str:
     traces = [_layer(name, mw, colour) for name, mw, colour in layers if mw.any()]
     caption = "The result records no instance, so its demand is unknown."
     if result.instance is not None:
-        traces.append(figures.steps("demand", result.instance._loads().sum(axis=0), line_color=figures.INK))
+        traces.append(figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK))
         below = any(mw.min() < 0 for _, mw, _ in layers)
         caption = "Output against demand." + " Other uses of power are below zero." * below
     layout = {"barmode": "relative", "bargap": 0.08, "legend_traceorder": "reversed", "showlegend": True}
@@ -85,7 +87,7 @@ def unit_table(result: Result) -> str:
 
 def _units_by_name(result: Result) -> dict[str, Unit]:
     units = result.instance.units if result.instance else ()
-    return {name: unit for unit in units for name in unit._names()}
+    return {name: unit for unit in units for name in real_names(unit)}
 
 
 def _thermal_layers(result: Result) -> Iterator[tuple[str, Floats, str]]:

@@ -7,9 +7,10 @@ from uccuts.formats.output import AnyPath
 from uccuts.formulation import formulate
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result, history
-from uccuts.search.bounding import LpBound, lp_bound
-from uccuts.search.running import run
-from uccuts.search.workers import abandoned
+from uccuts.problem.oddities import warn_of_oddities
+from uccuts.search.bounds.lp_bound import LpBound, lp_bound
+from uccuts.search.control.workers import abandoned
+from uccuts.search.solving import run
 
 __all__ = ["LpBound", "abandoned", "export", "lp_bound", "run", "solve"]
 
@@ -47,7 +48,7 @@ def solve(
         formulation, solver, cuts, time_limit, gap, threads, seed, traditional, bare, prices, verbose
     )
     instance = instance if after is None else history.after(instance, after)
-    instance._warn_of_oddities()
+    warn_of_oddities(instance)
     return run(instance, options, start=start, progress=progress)
 
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 
 from uccuts.formulation import Formulation, general
-from uccuts.search.decomposition import cores
-from uccuts.search.decomposition.ascent import Guide, ascend
-from uccuts.search.decomposition.neighbourhoods import Neighbourhoods
+from uccuts.search.bounds.prices.ascent import Guide, ascend
+from uccuts.search.bounds.proof import prove
+from uccuts.search.control.job import Job
+from uccuts.search.control.workers import beside
 from uccuts.search.dispatch import dispatch
-from uccuts.search.diving import Diver
-from uccuts.search.job import Job
-from uccuts.search.proof import prove
-from uccuts.search.rolling import ROLL_FROM, roll
-from uccuts.search.workers import beside
+from uccuts.search.schedules import cores
+from uccuts.search.schedules.diving import Diver
+from uccuts.search.schedules.neighbourhoods import Neighbourhoods
+from uccuts.search.schedules.rolling import ROLL_FROM, roll
 
 DECOMPOSE_FROM = 800  # groups × periods
 ROUGH_GAP = 2e-3  # from here on, a dive may use coarse costs

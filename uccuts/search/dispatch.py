@@ -1,21 +1,17 @@
 """The cheapest outputs for a given commitment, and the prices that go with them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from uccuts.formulation import Formulation, general
 from uccuts.linear import ABSENT, Bools, Floats, values
 from uccuts.problem import Schedule
-from uccuts.search.job import Job
-from uccuts.search.relaxation import Relaxation
+from uccuts.search import assignment
+from uccuts.search.control.job import Job
+from uccuts.search.control.result import Prices
+from uccuts.search.lp.relaxation import Relaxation
 from uccuts.solvers.base import Search
-
-
-@dataclass(frozen=True)
-class Prices:
-    energy: Floats  # [bus, period]
-    reserve: Floats  # [product, period]
 
 
 def dispatch(job: Job, on: Bools) -> bool:
@@ -58,3 +54,10 @@ def _solve(job: Job, formulation: Formulation) -> Prices | None:
         solved.duals, limits, solved.duals[len(solved.duals) - len(limits) :]
     )
     return Prices(energy + 0.0, values(solved.duals, formulation.parts.reserve) + 0.0)
+
+
+def harvest(job: Job, formulation: Formulation, point: Floats) -> None:
+    """Take the point as it is if that verifies. If not, keep only its commitment, and dispatch that."""
+    schedule = formulation.schedule(point)
+    if not (schedule and job.board.offer(schedule)):
+        dispatch(job, assignment.assign(formulation, point))

@@ -3,8 +3,8 @@
 import math
 
 from uccuts.formulation import Formulation
-from uccuts.search.branching import Plan, branch_and_cut
-from uccuts.search.job import Job
+from uccuts.search.bounds.branching import Plan, branch_and_cut
+from uccuts.search.control.job import Job
 
 _CUTS = {
     "callback": "cuts separated at every node",

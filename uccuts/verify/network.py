@@ -7,6 +7,7 @@ from scipy import sparse
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Schedule
+from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats, Ints
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.places import Places
@@ -19,7 +20,7 @@ _SINGULAR = "the lines' reactances cancel, so the flows are not determined"
 
 class Network:
     def __init__(self, instance: Instance) -> None:
-        self._loads = instance._loads()
+        self._loads = bus_loads(instance)
         self._lines = Parts("line", instance.lines, instance.periods)
         self._places = Places(instance)
         if instance.lines:

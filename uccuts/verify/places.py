@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.problem import Instance
+from uccuts.problem.buses import bus_numbers
 from uccuts.problem.fields import Floats, Ints
 
 
@@ -14,10 +15,10 @@ class Places:
         buses = instance.buses
         self._shape = len(buses) or 1, instance.periods
         self._bus_of = (
-            np.repeat(instance._bus_numbers(instance.units), [unit.count for unit in instance.units] or 0),
-            instance._bus_numbers(instance.renewables),
-            instance._bus_numbers(instance.storage),
-            instance._bus_numbers(instance.price_sensitive_loads),
+            np.repeat(bus_numbers(instance, instance.units), [unit.count for unit in instance.units] or 0),
+            bus_numbers(instance, instance.renewables),
+            bus_numbers(instance, instance.storage),
+            bus_numbers(instance, instance.price_sensitive_loads),
         )
         self.incidence = _incidence(instance, self._shape[0])
         count, self._island = _islands(self.incidence)

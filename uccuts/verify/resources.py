@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from uccuts.problem import Instance, Schedule
+from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats, by_period, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, UNIT_TOLERANCE, Findings, exceeds, labels
 from uccuts.verify.units import Units
@@ -45,7 +46,7 @@ class Resources:
         self._flexible = Parts("price-sensitive load", instance.price_sensitive_loads, periods)
         self._products = Parts("reserve", instance.reserves, periods)
         self._buses = labels("bus", instance.buses) or ["system"]
-        self._loads = instance._loads()
+        self._loads = bus_loads(instance)
 
     def check_limits(self, schedule: Schedule, found: Findings) -> None:
         green, flexible = self._renewables, self._flexible

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from uccuts.problem import Instance, Schedule, Unit
 from uccuts.problem.fields import Floats, by_period
+from uccuts.problem.unit import ramps_of
 from uccuts.verify.findings import labels
 
 
@@ -20,7 +21,7 @@ class Units:
         self.entry = np.repeat(np.arange(len(self.entries)), [unit.count for unit in self.entries] or 0)
         self.min_output = by_period((unit.min_output for unit in self.entries), periods)[self.entry]
         self.max_output = by_period((unit.max_output for unit in self.entries), periods)[self.entry]
-        ramps = self.table(Unit._ramps, 4)
+        ramps = self.table(ramps_of, 4)
         self.ramp_up, self.ramp_down, self.startup_ramp, self.shutdown_ramp = np.hsplit(ramps, 4)
         self.min_up = self.table(lambda unit: unit.min_up)
         self.min_down = self.table(lambda unit: unit.min_down)

@@ -6,6 +6,7 @@ import numpy as np
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Schedule
+from uccuts.problem.decisions import schedule_of
 from uccuts.problem.fields import Floats
 from uccuts.verify.findings import RELATIVE_TOLERANCE, SYSTEM_TOLERANCE, Findings, labels
 from uccuts.verify.network import Network
@@ -99,7 +100,7 @@ def check(instance: Instance, result: Result) -> Verdict:
 
     Raises InputError if the result has no schedule, or one with other names or periods than the instance's.
     """
-    verdict = check_schedule(instance, result._schedule(instance))
+    verdict = check_schedule(instance, schedule_of(result, instance))
     misstated = _misstated_costs(result, verdict.cost) + _misstated_levels(instance, result, verdict.levels)
     return replace(verdict, violations=verdict.violations + misstated)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uccuts.problem import Instance
+from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Bools, Floats, by_period, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.places import Places
@@ -78,7 +79,7 @@ def _held_off(units: Units) -> list[_Hold]:
 
 
 def _check_balance(instance: Instance, units: Units, must: Bools, may: Bools, found: Findings) -> None:
-    places, loads, periods = Places(instance), instance._loads(), instance.periods
+    places, loads, periods = Places(instance), bus_loads(instance), instance.periods
     green, stores = Parts("", instance.renewables, periods), Parts("", instance.storage, periods)
     firm = places.by_island(_firm_loads(instance))
     most = places.by_island(
@@ -98,7 +99,7 @@ def _check_balance(instance: Instance, units: Units, must: Bools, may: Bools, fo
 def _check_reserve_factor(instance: Instance, units: Units, may: Bools, found: Findings) -> None:
     if instance.reserve_factor is None:
         return
-    needed = (1 + per_period(instance.reserve_factor, instance.periods)) * instance._loads().sum(axis=0)
+    needed = (1 + per_period(instance.reserve_factor, instance.periods)) * bus_loads(instance).sum(axis=0)
     most = _capacity(instance, units, may)
     rule = "{} MW short: demand and reserve_factor need a capacity of {} MW, but only {} MW can run"
     found.add(["system"], exceeds(needed, most, SYSTEM_TOLERANCE)[None], rule, needed - most, needed, most)
@@ -121,4 +122,4 @@ def _capacity(instance: Instance, units: Units, may: Bools) -> Floats:
 
 def _firm_loads(instance: Instance) -> Floats:
     """The demand [bus, period] that cannot be shed."""
-    return instance._loads() if instance.shed_penalty is None else np.minimum(instance._loads(), 0.0)
+    return bus_loads(instance) if instance.shed_penalty is None else np.minimum(bus_loads(instance), 0.0)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from uccuts.problem import Instance, Line, Storage, Unit
+from uccuts.problem.buses import bus_loads
 from uccuts.problem.limits import MAX_MAGNITUDE
 
 Part = Unit | Storage | Line
@@ -123,7 +124,7 @@ def _default(part: Part, field: str) -> Any:
 
 def _boundless(instance: Instance) -> float:
     """More MW than everything in the instance could give or take together."""
-    sizes = [np.abs(instance._loads()).sum(axis=0).max(), 1.0]
+    sizes = [np.abs(bus_loads(instance)).sum(axis=0).max(), 1.0]
     sizes += [unit.count * np.max(unit.max_output) + (unit.initial_output or 0) for unit in instance.units]
     sizes += [np.abs(unit.min_output).max() + np.abs(unit.max_output).max() for unit in instance.renewables]
     sizes += [np.max(s.max_charge) + np.max(s.max_discharge) + np.max(s.max_level) for s in instance.storage]

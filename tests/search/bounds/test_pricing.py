@@ -1,0 +1,79 @@
+"""The one-unit dynamic program against the one-unit MILP."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support import random_instances
+from tests.support.jobs import optimum_of
+from uccuts.formulation import Fleet, tight
+from uccuts.linear import ABSENT, Builder
+from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON, IF_START, IF_STOP
+from uccuts.search.bounds.prices.pricing import Pricer
+
+
+def draw(seed, rules, periods=12):
+    fleet = Fleet.of(random_instances.general(seed, rules, (1, periods)))
+    random = np.random.default_rng(seed)
+    prices = random.uniform([-50, -10, -10], [100, 60, 20], (1, periods, 3))
+    prices[..., 2] = np.maximum(prices[..., 2], 0) * (seed % 3 > 0)
+    return replace(fleet, eligible=np.ones((1, 1), bool)), prices
+
+
+def milp(fleet, prices, plan=None, forced=None):
+    builder = Builder()
+    units = tight.add_units(builder, fleet, np.ones((1, fleet.periods), bool), None)
+    for part, terms in enumerate(([(1, units.on)], units.output, [(1, units.reserve)])):
+        least, most = (-np.inf, np.inf) if plan is None else (plan[..., part] - 1e-7, plan[..., part] + 1e-7)
+        total = builder.columns("total", np.ones(fleet.low.shape, bool), least, most, -prices[..., part])
+        builder.rows(total != ABSENT, [*terms, (-1, total)], 0, 0)
+    if forced:
+        block, t, value = forced
+        builder.rows(True, [(1, dict(builder.blocks)[block][0, t])], value, value)
+    return optimum_of(builder.model())
+
+
+def is_exact(fleet):
+    short_pauses_cost_more = (np.diff(fleet.restart_cost[0, fleet.min_down[0] :]) < 0).any()
+    return not short_pauses_cost_more and fleet.first_reserve[0] >= fleet.capacity[0, 0]
+
+
+@pytest.mark.parametrize("rules", ["uccuts", "pglib-uc"])
+def test_the_best_plan_is_the_milps_and_is_feasible(rules):
+    exact = 0
+    for seed in range(120):
+        fleet, prices = draw(seed, rules)
+        response, best = Pricer(fleet).respond(prices), milp(fleet, prices)
+        assert response.best[0] <= best + 1e-4, seed
+        if is_exact(fleet):
+            exact += best < np.inf
+            assert response.best[0] == pytest.approx(best, abs=1e-4), seed
+            assert milp(fleet, prices, response.plans) == pytest.approx(best, abs=1e-3), seed
+    assert exact > 70
+
+
+def test_it_is_never_above_the_milp_where_reserve_counts_against_the_ramp_down():
+    for seed in range(80):
+        fleet, prices = draw(seed, "unitcommitment.jl")
+        assert Pricer(fleet).respond(prices).best[0] <= milp(fleet, prices) + 1e-4, seed
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_regret_is_the_cost_of_forcing_that_decision(seed):
+    fleet, prices = draw(seed, "uccuts", periods=6)
+    fleet = replace(fleet, first_reserve=fleet.capacity[:, 0])
+    response = Pricer(fleet).respond(prices, with_regrets=True)
+    decisions = {IF_ON: ("on", 1), IF_OFF: ("on", 0), IF_START: ("start", 1), IF_STOP: ("stop", 1)}
+    for t in range(fleet.periods):
+        for column, (block, value) in decisions.items():
+            forced = milp(fleet, prices, forced=(block, t, value))
+            assert response.best[0] + response.regrets[0, t, column] == pytest.approx(forced, abs=1e-4)
+
+
+def test_threads_share_the_fleet_without_changing_the_answer():
+    fleet = Fleet.of(random_instances.general(3, "uccuts", (9, 240)))
+    prices = np.random.default_rng(0).uniform(0, 40, (len(fleet), 240, 3))
+    alone, shared = (Pricer(fleet, threads).respond(prices) for threads in (1, 2))
+    assert np.array_equal(alone.best, shared.best)
+    assert np.array_equal(alone.plans, shared.plans)

@@ -1,0 +1,1 @@
+"""The DC network: flows, outages, and the limits that a dispatch violates."""

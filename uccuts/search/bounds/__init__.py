@@ -1,0 +1,1 @@
+"""Proving bounds. Nothing here guesses."""

@@ -1,0 +1,16 @@
+"""Leaving out the decisions that the prices show to cost too much."""
+
+from dataclasses import replace
+
+from uccuts.formulation import Fleet
+from uccuts.search.bounds.prices.ascent import Guide
+from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON, IF_START, IF_STOP
+
+
+def within_regret(fleet: Fleet, guide: Guide, most: float) -> Fleet:
+    """It keeps every schedule that costs at most guide.bound + most."""
+    barred = guide.regrets > most + 1e-9 * abs(guide.bound)
+    fleet = replace(
+        fleet, must_off=fleet.must_off | barred[..., IF_ON], must_on=fleet.must_on | barred[..., IF_OFF]
+    )
+    return fleet.barring(barred[..., IF_START], barred[..., IF_STOP])

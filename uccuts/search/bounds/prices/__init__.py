@@ -1,0 +1,1 @@
+"""The bound from prices on the rows that tie units together."""

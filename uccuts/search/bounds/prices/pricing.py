@@ -1,0 +1,66 @@
+"""How each unit would run if it were paid given prices and had no system to serve."""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.rules import OFF, ON
+from uccuts.linear import Floats
+from uccuts.search.bounds.prices.paths import Units, respond
+
+
+@dataclass(frozen=True)
+class Response:
+    """Of one unit of each group."""
+
+    best: Floats  # its cost less its revenue; infinite if it has no schedule
+    plans: Floats  # [group, period, (on, output, reserve)]
+    regrets: Floats  # [group, period, paths.IF_ON...], if asked for
+
+
+class Pricer:
+    """Exact, with two exceptions that only lower the cost, and so keep a bound valid.
+
+    Reserve does not count against the ramp down, and a short pause never costs more than a longer one.
+    """
+
+    def __init__(self, fleet: Fleet, threads: int = 1) -> None:
+        periods, before = fleet.periods, fleet.before[:, None]
+        caps = (fleet.start_cap, fleet.stop_cap, fleet.stop_reserve_cap)
+        limits = (fleet.low, fleet.top, fleet.high, fleet.ramp_up, fleet.ramp_down, *caps, fleet.first_cost)
+        due = np.where(fleet.must_on, np.arange(periods), periods)
+        due = np.minimum.accumulate(due[:, ::-1], axis=1)[:, ::-1]
+        restart = np.minimum.accumulate(fleet.restart_cost[:, ::-1], axis=1)[:, ::-1]
+        arrays = (
+            np.stack(limits, axis=-1),
+            fleet.knots,
+            fleet.slopes,
+            np.hstack([before != OFF, fleet.may_start]),
+            np.hstack([before != ON, fleet.may_stop]),
+            fleet.must_off,
+            np.hstack([due[:, :1], due]),
+            fleet.min_up,
+            fleet.min_down,
+            fleet.start_cost,
+            restart,
+            fleet.restart_reach,
+            fleet.stop_cost,
+        )
+        self._units = Units(*map(np.ascontiguousarray, arrays))
+        threads = max(1, min(threads, fleet.low.size // 1000))
+        self._shares = [np.arange(first, len(fleet), threads) for first in range(threads)]
+
+    def respond(self, prices: Floats, with_regrets: bool = False) -> Response:
+        """`prices` is [group, period, (for being on, for output, for reserve)]."""
+        groups, periods, _ = prices.shape
+        best, plans = np.empty(groups), np.zeros(prices.shape)
+        regrets, prices = np.empty((groups * with_regrets, periods, 4)), np.ascontiguousarray(prices)
+        with ThreadPoolExecutor(len(self._shares)) as pool:
+            list(
+                pool.map(
+                    lambda share: respond(self._units, share, prices, best, plans, regrets), self._shares
+                )
+            )
+        return Response(best, plans, regrets - best[: len(regrets), None, None])

@@ -1,0 +1,1 @@
+"""The deadline, the threads, the best schedule and bound so far, and the result."""

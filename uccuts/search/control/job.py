@@ -1,0 +1,57 @@
+"""One solve: its data, its solver, its limits and its board."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from threading import Event
+
+from uccuts import machine
+from uccuts.formulation import Fleet, System
+from uccuts.options import Options
+from uccuts.search.control.board import Board
+from uccuts.solvers.base import Settings, Solver, Style
+
+
+@dataclass(frozen=True)
+class Job:
+    options: Options
+    board: Board
+    settings: Settings
+    solver: Solver
+    system: System
+    fleet: Fleet  # with twins pooled
+
+    @property
+    def over(self) -> bool:
+        return self.settings.must_stop()
+
+    def styled(self, style: Style, reseed: int = 0) -> "Job":
+        return replace(self, settings=replace(self.settings, style=style, seed=self.settings.seed + reseed))
+
+    def limited(
+        self, seconds: float = math.inf, until: Callable[[], bool] | None = None, threads: int | None = None
+    ) -> "Job":
+        """The same job, for a part of the work that has tighter limits."""
+        settings, cancelled = self.settings, self.settings.cancelled
+        return replace(
+            self,
+            settings=replace(
+                settings,
+                deadline=min(settings.deadline, time.monotonic() + seconds),
+                cancelled=(lambda: cancelled() or until()) if until else cancelled,
+                threads=threads or settings.threads,
+            ),
+        )
+
+
+def settings_for(options: Options, began: float, stop: Event) -> Settings:
+    return Settings(
+        deadline=math.inf if options.time_limit is None else began + options.time_limit,
+        cancelled=stop.is_set,
+        threads=options.threads or machine.cores(),
+        seed=options.seed,
+        traditional=options.traditional,
+        bare=options.bare,
+        verbose=options.verbose,
+    )

@@ -1,0 +1,108 @@
+"""The board, written as a Result."""
+
+import dataclasses
+import math
+import platform
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+
+from uccuts import __version__
+from uccuts.linear import Floats
+from uccuts.options import Options
+from uccuts.problem import Instance, Result
+from uccuts.problem.result import ByName, Status, UnitSchedule, relative_gap
+from uccuts.search.control.board import Board, Incumbent
+from uccuts.solvers.base import Solver
+
+NOTICEABLE = 1e-6  # MW
+_NO_SCHEDULE = {
+    "time_limit": "the time limit came before any schedule was found; one may still exist",
+    "interrupted": "the solve was interrupted before any schedule was found; one may still exist",
+    "infeasible": "no schedule meets every rule",
+}
+
+
+@dataclasses.dataclass(frozen=True)
+class Prices:
+    energy: Floats  # [bus, period]
+    reserve: Floats  # [product, period]
+
+
+def result_of(
+    board: Board, options: Options, solver: Solver | None, unfinished: Status, prices: Prices | None = None
+) -> Result:
+    """`unfinished` is the status unless the board is closed."""
+    best, closed, instance = board.best, board.closed, board.instance
+    cost = best.verdict.cost if best else None
+    bound = min(board.bound, math.inf if cost is None else cost)
+    if closed and cost is not None:
+        # Only rounding can leave a closed gap above the one asked for, so this adds next to nothing.
+        bound = max(bound, min(cost, math.nextafter(cost - options.gap * max(1.0, abs(cost)), math.inf)))
+    status: Status = ("optimal" if best else "infeasible") if closed else unfinished
+    versions = {"uccuts": __version__, "python": platform.python_version(), "numpy": np.__version__}
+    return Result(
+        status=status,
+        objective=cost,
+        bound=bound if math.isfinite(bound) else None,
+        gap=relative_gap(cost, bound if math.isfinite(bound) else None),
+        seconds=board.seconds,
+        nodes=board.nodes,
+        user_cuts=board.cuts.total(),
+        solver=solver.name if solver else "" if options.solver == "auto" else options.solver,
+        formulation=options.formulation,
+        method="; ".join(board.methods),
+        reason=None if best else board.reason or _NO_SCHEDULE[status],
+        notes=list(board.notes),
+        cuts=dict(sorted(board.cuts.items())),
+        timings=dict(board.timings),
+        size=board.size,
+        trace=list(board.trace),
+        options=dataclasses.asdict(options),
+        versions=versions
+        | {"numba": metadata.version("numba")}
+        | ({solver.name: solver.version()} if solver else {}),
+        instance=instance,
+        **(_decisions(instance, best) if best else {}),
+        **(_prices(instance, prices) if prices else {}),
+    )
+
+
+def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
+    schedule, verdict = best.schedule, best.verdict
+    units: dict[str, UnitSchedule] = {}
+    for g, name in enumerate(instance.unit_names):
+        units[name] = {"on": schedule.on[g].astype(int).tolist(), "output": schedule.output[g].tolist()}
+        if instance.reserves:
+            units[name]["reserve"] = _named(instance.reserves, schedule.reserve[:, g])
+    stores = zip(instance.storage, schedule.charge, schedule.discharge, verdict.levels, strict=True)
+    return {
+        "costs": verdict.costs,
+        "units": units,
+        "renewables": _named(instance.renewables, schedule.renewable),
+        "storage": {
+            store.name: {"charge": charge.tolist(), "discharge": discharge.tolist(), "level": level.tolist()}
+            for store, charge, discharge, level in stores
+        },
+        "price_sensitive_loads": _named(instance.price_sensitive_loads, schedule.served),
+        "shed": _noticeable(_named(instance.buses or ["system"], schedule.shed), 0.0),
+        "shortfall": _noticeable(_named(instance.reserves, verdict.shortfall), NOTICEABLE),
+        "overflow": _noticeable(_named(instance.lines, verdict.overflow), NOTICEABLE),
+        "flows": _named(instance.lines, verdict.flows),
+    }
+
+
+def _prices(instance: Instance, prices: Prices) -> dict[str, Any]:
+    return {
+        "prices": _named(instance.buses, prices.energy) if instance.buses else prices.energy[0].tolist(),
+        "reserve_prices": _named(instance.reserves, prices.reserve),
+    }
+
+
+def _named(parts: Any, table: Floats) -> ByName:
+    return {getattr(part, "name", part): row for part, row in zip(parts, table.tolist(), strict=True)}
+
+
+def _noticeable(series: ByName, least: float) -> ByName:
+    return {name: row for name, row in series.items() if max(row) > least}

@@ -1,0 +1,1 @@
+"""The LP relaxation of a formulation, kept small and warm."""

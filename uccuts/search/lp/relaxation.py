@@ -1,0 +1,84 @@
+"""The LP relaxation of a formulation, grown by line limits and by rounds of cuts."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uccuts import cuts
+from uccuts.formulation import Formulation
+from uccuts.linear import Floats, Rows
+from uccuts.search.lp.presolve import Presolved
+from uccuts.search.lp.symmetry import Quotient
+from uccuts.solvers.base import LpOutcome, Settings, Solver
+
+SLACK = 1e-6
+
+
+class Relaxation:
+    """The LP, and its duals, are of a reduction of the model: by default, twins share their columns."""
+
+    def __init__(
+        self, solver: Solver, formulation: Formulation, settings: Settings, reduction: Presolved | None = None
+    ) -> None:
+        self.formulation = formulation  # it gains the line limits that the LP has needed
+        self._reduction = reduction or Quotient(formulation)
+        self.lp = solver.relax(self._reduction.model, settings)
+
+    def add(self, rows: Rows) -> None:
+        self.lp.add_rows(self._reduction.rows(rows))
+
+    def solve(self) -> LpOutcome:
+        """The optimum within every line limit."""
+        while (solved := self.lp.solve()).verdict == "optimal":
+            point, held = self._reduction.expand(solved.point), len(self.formulation.model.rows)
+            if self.formulation.lacks_limits:
+                self.formulation = self.formulation.with_limits(self.formulation.parts.violated_limits(point))
+            rows = self.formulation.model.rows
+            if len(rows) == held:
+                return replace(solved, point=point)
+            self.add(rows.take(np.arange(held, len(rows))))
+        return solved
+
+
+@dataclass(frozen=True)
+class Rounds:
+    last: LpOutcome
+    binding: Rows  # the cuts that the last optimum meets with equality
+    counts: Counter[str]  # all that were added, by family
+
+
+def cut_rounds(
+    relaxation: Relaxation,
+    separator: cuts.Separator | None,
+    pool: cuts.Pool | None,
+    proved: Callable[[float], None],
+    least_gain: float | None = None,
+) -> Rounds:
+    """Add cuts until none is violated, or a round raises the bound by less than the share `least_gain`."""
+    added: list[Rows] = []
+    counts: Counter[str] = Counter()
+    unused = np.ones(len(pool.rows) if pool else 0, bool)
+    point: Floats | None = None
+    bound = -np.inf
+    while (solved := relaxation.solve()).verdict == "optimal":
+        proved(solved.objective)
+        stalled = least_gain is not None and solved.objective - bound <= least_gain * abs(solved.objective)
+        repeated = point is not None and np.array_equal(point, solved.point)  # the LP tolerates what is left
+        point, bound = solved.point, solved.objective
+        if stalled or repeated:
+            break
+        found = [separator(point)] if separator else []
+        if pool:
+            drawn = unused & (pool.rows.violation(point) > SLACK)
+            unused &= ~drawn
+            counts.update(pool.families[drawn].tolist())
+            found.append(pool.rows.take(drawn))
+        if not len(rows := Rows.stack(found)):
+            break
+        added.append(rows)
+        relaxation.add(rows)
+    rows = Rows.stack(added)
+    binding = rows if point is None else rows.take(rows.violation(point) > -SLACK)
+    return Rounds(solved, binding, counts + Counter(separator.counts if separator else ()))

@@ -1,0 +1,1 @@
+"""Finding schedules. Nothing here proves a bound."""

@@ -1,0 +1,54 @@
+"""Small fleets within the whole one, chosen by what the prices say."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from uccuts.formulation import Fleet
+from uccuts.linear import Bools, Floats
+from uccuts.search.bounds.prices.ascent import Guide
+from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON
+from uccuts.search.bounds.prices.pricing import Pricer
+
+LARGE = 8000  # groups × periods, from which a search that carries every unit's dispatch is slow
+DOUBTFUL_PER_PERIOD = 30
+BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
+
+
+def doubt(guide: Guide) -> Floats:
+    """[group, period]: what it costs to go against the prices' choice of on or off."""
+    return guide.regrets[..., [IF_ON, IF_OFF]].max(axis=-1)
+
+
+def least(scores: Floats, cells: int) -> Bools:
+    """So many cells with the lowest finite scores."""
+    chosen = np.zeros(scores.size, bool)
+    chosen[np.argsort(scores, axis=None, kind="stable")[:cells]] = True
+    return chosen.reshape(scores.shape) & np.isfinite(scores)
+
+
+def widened(mask: Bools, periods: int = 1) -> Bools:
+    """With so many periods before and after."""
+    padded = np.pad(mask, ((0, 0), (periods, periods)))
+    return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)
+
+
+def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
+    """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
+    cells = min(fleet.low.size // 3, DOUBTFUL_PER_PERIOD * fleet.periods)
+    all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
+    held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
+    must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
+    core = replace(fleet, must_off=must_off, must_on=must_on)
+    return banded(core, guide.prices) if guide.converged else core
+
+
+def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:
+    """With each unit whose commitment is settled kept to the outputs that it would choose near these prices.
+
+    That leaves most of them no choice at all. It may cut off the optimum, so no bound may rest on it.
+    """
+    pricer, shift = Pricer(fleet), np.array([0, BAND * np.abs(prices[..., 1]).mean(), 0])
+    outputs = np.array([*also, *(pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1))])
+    return fleet.confined(fleet.settled[:, None] & fleet.must_on, outputs.min(axis=0), outputs.max(axis=0))

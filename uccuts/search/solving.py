@@ -1,0 +1,182 @@
+"""One solve from start to end. The work runs in a thread, so that the caller can always leave on time."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Event
+
+from uccuts import jit
+from uccuts.errors import LicenceError, located
+from uccuts.formulation import Fleet, System, formulate, general
+from uccuts.options import Options
+from uccuts.problem import Instance, Progress, Result
+from uccuts.problem.decisions import commitment_of
+from uccuts.search import auto, diagnosis, paper
+from uccuts.search.control.board import Board
+from uccuts.search.control.job import Job, settings_for
+from uccuts.search.control.result import Prices, result_of
+from uccuts.search.control.solver_choice import choose, free_solver
+from uccuts.search.control.workers import Worker
+from uccuts.search.dispatch import dispatch, price
+
+TICK = 0.1  # seconds between looks at the clock and at Ctrl-C
+GRACE = 1.0  # seconds that a solver gets to notice that it should stop
+CHECKPOINT = 3.0  # seconds between checkpoints
+PRICING_WHEN_STOPPED = 2.0  # seconds
+
+
+def run(
+    instance: Instance,
+    options: Options,
+    *,
+    start: Result | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    stop: Event | None = None,
+    began: float | None = None,
+    improved: Callable[[Result], None] | None = None,
+) -> Result:
+    """The time limit counts from `began`. Setting `stop` interrupts; `improved` is given checkpoints."""
+    board = Board(instance, options.gap, time.monotonic() if began is None else began)
+    return _Run(board, options, stop or Event(), progress, improved).result(start)
+
+
+class _Run:
+    def __init__(
+        self,
+        board: Board,
+        options: Options,
+        stop: Event,
+        progress: Callable[[Progress], None] | None,
+        improved: Callable[[Result], None] | None,
+    ) -> None:
+        self.board, self.options, self.stop = board, options, stop
+        self.progress, self.improved = progress, improved
+        self.settings = settings_for(options, board.began, stop)
+        self.job: Job | None = None
+        self.prices: Prices | None = None
+        self.saved = math.inf, -math.inf  # the cost and time of the last checkpoint
+
+    def result(self, start: Result | None) -> Result:
+        board, deadline = self.board, self.settings.deadline
+        if board.seconds > 0.01:
+            board.spend("reading", board.seconds)
+        self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
+        board.check_consistency()
+        if board.best and self.options.prices:
+            self._supervise(self._price, deadline, False)
+            if self.prices is None:
+                board.notes.append("there are no prices: the dispatch could not be solved, or not in time")
+        elif board.closed and not board.best and not board.reason:
+            self._supervise(self._explain, deadline, False)
+        return self._result(self.prices)
+
+    def _closing_time(self) -> float:
+        """What to keep back for prices and for writing, which take longer for a larger schedule."""
+        cells = sum(unit.count for unit in self.board.instance.units) * self.board.instance.periods
+        return min((self.options.time_limit or 0) / 10, 0.2 + 4e-5 * cells)
+
+    def _supervise(
+        self, work: Callable[[Callable[[], bool]], None], deadline: float, searching: bool
+    ) -> None:
+        """Run `work`, which is told how to ask whether its time is over."""
+        left, patience = Event(), 0.0 if searching else PRICING_WHEN_STOPPED
+        patient_until = time.monotonic() + patience
+
+        def over() -> bool:
+            now = time.monotonic()
+            stopped = self.stop.is_set() and now >= patient_until
+            return left.is_set() or stopped or now >= deadline or (searching and self.board.closed)
+
+        worker, leave_at = Worker(lambda: work(over)), math.inf
+        try:
+            while time.monotonic() < leave_at:
+                try:
+                    self._report()
+                    if worker.wait(TICK):
+                        break
+                except KeyboardInterrupt:
+                    self.stop.set()
+                if over():
+                    leave_at = min(leave_at, time.monotonic() + GRACE)
+        finally:
+            left.set()
+
+    def _report(self) -> None:
+        board = self.board
+        if self.progress:
+            self.progress(board.progress("compiling" if jit.compiling() else None))
+        if self.improved and board.cost < self.saved[0] and board.seconds > self.saved[1] + CHECKPOINT:
+            self.saved = board.cost, board.seconds
+            self.improved(replace(self._result(), status="interrupted"))
+
+    def _result(self, prices: Prices | None = None) -> Result:
+        solver = self.job.solver if self.job else None
+        return result_of(
+            self.board, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit", prices
+        )
+
+    def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
+        board, options, instance = self.board, self.options, self.board.instance
+        settings = replace(
+            self.settings, deadline=self.settings.deadline - self._closing_time(), cancelled=over
+        )
+        automatic = options.formulation == "auto"
+        with board.during("building"):
+            system, fleet = System(instance), Fleet.of(instance).pooled()
+            formulation = (
+                general(system, fleet) if automatic else formulate(instance, options.formulation, system)
+            )
+            board.size, solver = formulation.model.size, choose(options, formulation.model, board.notes)
+            self.job = job = Job(options, board, settings, solver, system, fleet)
+        if reason := diagnosis.quick_reason(instance):
+            board.reason = reason
+            board.prove(math.inf)
+            return
+        if start is not None:
+            _begin_from(job, start)
+        method = auto.solve if automatic else paper.solve
+        try:
+            method(job, formulation)
+        except LicenceError:
+            if options.solver != "auto":
+                raise
+            solver = free_solver(options, "the model outgrew CPLEX's licence", board.notes)
+            self.job = replace(job, solver=solver)
+            method(self.job, formulation)
+        if not job.over:
+            board.settle()
+
+    def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
+        assert self.job
+        job = replace(self.job, settings=replace(self.settings, cancelled=over, verbose=False, bare=False))
+        with self.board.during(phase), self.board.tolerating(f"the solve for {phase}"):
+            try:
+                work(job)
+            except LicenceError:
+                why = f"CPLEX's licence does not take the model for {phase}"
+                if self.options.solver == "auto":
+                    work(replace(job, solver=free_solver(self.options, why, self.board.notes)))
+                else:
+                    self.board.notes.append(why)
+
+    def _price(self, over: Callable[[], bool]) -> None:
+        def work(job: Job) -> None:
+            assert self.board.best
+            self.prices = price(job, self.board.best.schedule)
+
+        self._afterwards("prices", work, over)
+
+    def _explain(self, over: Callable[[], bool]) -> None:
+        def work(job: Job) -> None:
+            self.board.reason = diagnosis.least_violation(self.board.instance, job.solver, job.settings)
+
+        self._afterwards("diagnosis", work, over)
+
+
+def _begin_from(job: Job, start: Result) -> None:
+    """The earlier commitment, dispatched afresh."""
+    with located("start"):
+        on = commitment_of(start, job.board.instance)
+    if not dispatch(job, on) and not job.over:
+        job.board.notes.append("the start's commitment is not feasible for this instance, so it was not used")
