@@ -79,6 +79,13 @@ class Model:
     def relaxed(self) -> "Model":
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def periods(self) -> Ints:
+        """Of each column: its place on the last axis of its block."""
+        period = np.zeros(len(self.cost), np.int64)
+        for _, columns in self.blocks:
+            period[columns[columns != ABSENT]] = np.nonzero(columns != ABSENT)[-1]
+        return period
+
     def column_names(self) -> list[str]:
         """Such as y_3_12, counting from 1. They hold no text of the user's."""
         names = [f"z_{column + 1}" for column in range(len(self.cost))]

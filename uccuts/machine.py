@@ -4,8 +4,11 @@ import os
 import platform
 import re
 import sys
+import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -15,6 +18,8 @@ _THREAD_VARIABLES = (
     "VECLIB_MAXIMUM_THREADS",
     "NUMEXPR_NUM_THREADS",
 )
+_limits: list[Any] = []
+_lock = threading.Lock()
 
 
 def cores() -> int:
@@ -39,6 +44,21 @@ def limit_threads(threads: int) -> None:
         from threadpoolctl import threadpool_limits
 
         threadpool_limits(threads)
+
+
+@contextmanager
+def serial_blas() -> Iterator[None]:
+    """For work with threads of its own, which BLAS's idle threads would slow down. Blocks may overlap."""
+    from threadpoolctl import threadpool_limits
+
+    with _lock:
+        _limits.append(_limits[0] if _limits else threadpool_limits(1, "blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limit := _limits.pop()) and not _limits:
+                limit.restore_original_limits()
 
 
 def describe() -> str:

@@ -9,6 +9,7 @@ from uccuts.options import Options
 from uccuts.search import auto, run
 from uccuts.search.control.result import result_of
 from uccuts.search.dispatch import dispatch
+from uccuts.search.schedules import first
 
 UNITS = [
     Unit(name="base", min_output=20, max_output=100, linear_cost=10, startup_cost=50),
@@ -76,7 +77,7 @@ def test_a_solver_that_fails_in_a_heuristic_does_not_cost_the_answer(monkeypatch
     def fail(*arguments):
         raise SolverError("numerical trouble")
 
-    monkeypatch.setattr(auto, "Diver", fail)
+    monkeypatch.setattr(first, "Diver", fail)
     result = uccuts.solve(SMALL, solver="highs")
     assert (result.status, result.notes) == ("optimal", ["a dive was given up: numerical trouble"])
 
@@ -89,7 +90,7 @@ def test_an_instance_needs_no_thermal_unit(solver):
 
 
 def test_a_search_that_gives_up_is_not_called_a_time_limit(monkeypatch):
-    monkeypatch.setattr(auto, "solve", lambda job, formulation: None)
+    monkeypatch.setattr(auto, "solve", lambda job: None)
     with pytest.raises(SolverError, match="without a schedule"):
         uccuts.solve(SMALL)
 

@@ -2,6 +2,8 @@
 
 import random
 
+import numpy as np
+
 from uccuts.problem import Instance
 
 RULES = ("uccuts", "pglib-uc", "unitcommitment.jl")
@@ -212,3 +214,51 @@ def _demand(dice, size, buses):
     return {
         bus: [load * share // sum(shares) for load in total] for bus, share in zip(buses, shares, strict=True)
     }
+
+
+def congested(seed, periods=2):
+    """A meshed network whose limits bind, with large minimum outputs, and hard or soft rules by turns."""
+    rng = np.random.default_rng(seed)
+    buses, soft, sheds = 9, seed % 3 > 0, seed % 4 > 0
+    ends = [(b, (b + 1) % 7) for b in range(7)] + [(0, 3), (2, 5), (1, 7), (7, 8)]
+    shape = rng.uniform(0.6, 1.2, periods)
+    units = []
+    for number in range(7):
+        most = float(rng.integers(40, 200))
+        units.append(
+            {
+                "name": f"u{number}",
+                "bus": int(rng.integers(buses)),
+                "count": 1 + (number == 6 and seed % 5 == 0),
+                "min_output": round(most * rng.uniform(0.2, 0.6)),
+                "max_output": most,
+                "ramp": round(most * rng.uniform(0.4, 1)),
+                "min_up": int(rng.integers(1, 4)),
+                "fixed_cost": float(rng.integers(100, 900)),
+                "linear_cost": float(rng.integers(10, 50)),
+                "startup_cost": float(rng.integers(0, 1500)),
+            }
+        )
+    lines = [
+        {
+            "name": f"l{number}",
+            "from": a,
+            "to": b,
+            "reactance": rng.uniform(0.05, 0.3),
+            "limit": float(rng.integers(35, 110) if soft or sheds else rng.integers(70, 150)),
+            "penalty": float(rng.integers(150, 600)) if soft else None,
+            "contingency": number < 9 and rng.random() < 0.3,
+        }
+        for number, (a, b) in enumerate(ends)
+    ]
+    store = {"name": "store", "bus": 4, "max_level": 40, "max_charge": 15, "max_discharge": 15}
+    return Instance(
+        name=f"congested {seed}",
+        demand={bus: (rng.uniform(10, 60) * shape).round(1) for bus in range(buses)},
+        units=units,
+        lines=lines,
+        shed_penalty=float(rng.integers(120, 400)) if sheds else None,
+        reserves=[{"name": "spin", "amount": 25}] * (seed % 2),
+        renewables=[{"name": "wind", "bus": 8, "max_output": rng.uniform(0, 60, periods).round()}],
+        storage=[store | {"charge_efficiency": 0.9}] * (seed % 7 < 2),
+    )

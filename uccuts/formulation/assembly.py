@@ -12,6 +12,7 @@ from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.system import System, SystemColumns
 from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Model, values
+from uccuts.network.grid import NO_LIMITS, lacking
 from uccuts.problem import Schedule
 
 
@@ -30,10 +31,8 @@ class Formulation:
 
     def with_limits(self, limits: Ints) -> "Formulation":
         """With the rows of those of these limits that it lacks."""
-        both = np.vstack([self.limits, limits])
-        firsts = np.unique(both, axis=0, return_index=True)[1]
-        new = both[np.sort(firsts[firsts >= len(self.limits)])]
-        model = self.model.with_rows(self.parts.line_rows(new))
+        new = lacking(self.limits, limits)
+        model = self.model.with_rows(self.parts.lines.rows(new))
         return replace(self, model=model, limits=np.vstack([self.limits, new]))
 
     @property
@@ -59,12 +58,15 @@ class Formulation:
             return None
         share = (counts > 0) / size
         parts, point = self.parts, np.clip(point, self.model.lower, self.model.upper) + 0.0
-        others = (parts.renewable, parts.storage.charge, parts.storage.discharge, parts.served, parts.shed)
         return Schedule(
-            (counts > 0)[group],
-            (self.units.output_at(point) * share)[group],
-            (values(point, self.units.reserve) * share)[:, group],
-            *(values(point, columns) for columns in others),
+            on=(counts > 0)[group],
+            output=(self.units.output_at(point) * share)[group],
+            reserve=(values(point, self.units.reserve) * share)[:, group],
+            renewable=values(point, parts.renewable),
+            charge=values(point, parts.storage.charge),
+            discharge=values(point, parts.storage.discharge),
+            served=values(point, parts.served),
+            shed=values(point, parts.lines.shedding.at_bus) * parts.lines.shedding.share,
         )
 
     def start(self, on: Bools) -> Floats:
@@ -80,10 +82,10 @@ def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitCo
     units = add_units(builder)
     unit_blocks = len(builder.blocks)
     parts = system.add_to(builder, fleet, units)
-    return Formulation(builder.model(), fleet, units, parts, unit_blocks, system.grid.watched[:0])
+    return Formulation(builder.model(), fleet, units, parts, unit_blocks, NO_LIMITS)
 
 
 def general(system: System, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
     """Our tightest model of these units, with the line limits that have mattered so far."""
     add_units = partial(tight.add_units, fleet=fleet, reserve_needed=system.reserve > 0, by_runs=by_runs)
-    return assemble(system, fleet, add_units).with_limits(system.grid.watched)
+    return assemble(system, fleet, add_units).with_limits(system.watch.limits)

@@ -82,7 +82,7 @@ def _with_pan_guan(formulation: Formulation) -> Formulation:
 
 
 def _with_whole_grid(formulation: Formulation) -> Formulation:
-    grid, injection = formulation.parts.system.grid, formulation.parts.injection
+    grid, injection = formulation.parts.system.grid, formulation.parts.lines.injection
     rows = int(np.isfinite(grid.limit).sum() + np.isfinite(grid.emergency).sum() * len(grid.outages))
     if rows * injection.nnz / formulation.fleet.periods > MAX_LINE_ENTRIES:
         raise InputError(

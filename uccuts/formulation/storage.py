@@ -17,7 +17,12 @@ class StorageColumns:
     discharge: Ints
     charging: Ints
     discharging: Ints
+    level: Ints
     balance: Ints  # rows
+
+    @property
+    def columns(self) -> tuple[Ints, ...]:
+        return self.charge, self.discharge, self.charging, self.discharging, self.level
 
 
 def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
@@ -47,4 +52,4 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
         (hours / series("discharge_efficiency"), discharge),
     ]
     balance = builder.rows(everywhere, [(1, level), (-kept, shifted(level, -1)), *flows], carried, carried)
-    return StorageColumns(charge, discharge, charging, discharging, balance)
+    return StorageColumns(charge, discharge, charging, discharging, level, balance)

@@ -1,15 +1,18 @@
 """All that is not a thermal unit: the other resources, and the rows (1j)-(1l) that tie all together."""
 
+from copy import copy
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.lines import Lines, add_overflow, add_shedding
 from uccuts.formulation.storage import StorageColumns, add_storage
 from uccuts.formulation.units import UnitColumns
-from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
-from uccuts.network.grid import INTACT, Grid
+from uccuts.linear import Builder, Floats, Ints
+from uccuts.network.grid import Grid
+from uccuts.network.watch import Watch
 from uccuts.problem import Instance
 from uccuts.problem.buses import bus_loads, bus_numbers
 from uccuts.problem.fields import by_period, per_period
@@ -20,10 +23,21 @@ class System:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.grid, self.loads = instance, Grid(instance), bus_loads(instance)
+        self.shed_penalty = per_period(instance.shed_penalty, instance.periods)
+        self.watch = self._new_watch()
         self.reserve = self._series(instance.reserves, "amount")
         self.renewable = [
             self._series(instance.renewables, f) for f in ("min_output", "max_output", "linear_cost")
         ]
+
+    def _new_watch(self) -> Watch:
+        return Watch(self.grid, np.where(self.loads > 0, self.shed_penalty, np.inf))
+
+    def unwatched(self) -> "System":
+        """The same system, with nothing learnt of its network."""
+        system = copy(self)
+        system.watch = self._new_watch()
+        return system
 
     def _series(self, parts: tuple, field: str) -> Floats:
         return by_period((getattr(part, field) for part in parts), self.instance.periods)
@@ -33,11 +47,9 @@ class System:
         renewable = builder.columns("renewable", np.ones_like(self.renewable[0], bool), *self.renewable)
         wanted, revenue = (self._series(instance.price_sensitive_loads, f) for f in ("demand", "revenue"))
         served = builder.columns("served", wanted > 0, 0, wanted, -revenue)
-        penalty = per_period(instance.shed_penalty, instance.periods)
-        shed = builder.columns("shed", (loads > 0) & np.isfinite(penalty), 0, loads, penalty)
+        shedding = add_shedding(builder, self.watch.zones, loads, self.shed_penalty)
         storage, stores = add_storage(builder, instance), bus_numbers(instance, instance.storage)
-        soft = np.isfinite(grid.penalty) & (np.isfinite(grid.limit) | np.isfinite(grid.emergency))
-        overflow = builder.columns("overflow", soft, cost=grid.penalty)
+        overflow, relief = add_overflow(builder, grid, self.watch)
         shortfall, reserve = self._add_reserves(builder, fleet, units)
 
         injection = Builder()
@@ -50,16 +62,15 @@ class System:
             (bus_numbers(instance, instance.renewables), [(1.0, renewable)]),
             (bus_numbers(instance, instance.price_sensitive_loads), [(-1.0, served)]),
             (stores, [(1.0, storage.discharge), (-1.0, storage.charge)]),
-            (np.arange(len(loads)), [(1.0, shed)]),
+            (np.arange(len(loads)), [(shedding.share, shedding.at_bus)]),
         ):
             builder.add(balance[grid.island[buses]], terms)
             injection.add(cells[buses], terms)
         if units.capacity and not fleet.settled.all():  # in a dispatch they would distort the prices
-            self._add_knapsacks(builder, units, shed, shortfall)
+            self._add_knapsacks(builder, units, shedding.columns, shortfall)
         by_bus = injection.matrix(builder.column_count)
-        return SystemColumns(
-            self, renewable, served, shed, storage, shortfall, overflow, balance, reserve, by_bus
-        )
+        lines = Lines(grid, self.watch, loads, by_bus, shedding, overflow, relief)
+        return SystemColumns(self, renewable, served, storage, shortfall, balance, reserve, lines)
 
     def _add_knapsacks(self, builder: Builder, units: UnitColumns, shed: Ints, shortfall: Ints) -> None:
         """Enough must be on, and not too much. Other rows imply it, but solvers cut best from this form."""
@@ -68,15 +79,14 @@ class System:
         builder.rows(
             always, [*units.capacity, (1, shed), (1, shortfall)], load + self.reserve.sum(axis=0) - supply
         )
-        sinks = (
-            self._series(instance.storage, "max_charge"),
-            self._series(instance.price_sensitive_loads, "demand"),
-        )
-        builder.rows(
-            always,
-            [(units.base, units.on)],
-            upper=load + (np.vstack(sinks).sum(0) - self.renewable[0].sum(0)),
-        )
+        builder.rows(always, [(units.base, units.on)], upper=self.most_demand)
+
+    @cached_property
+    def most_demand(self) -> Floats:
+        """[period]: the most that the units could get rid of."""
+        stores = self._series(self.instance.storage, "max_charge")
+        sinks = np.vstack([self.loads, stores, self._series(self.instance.price_sensitive_loads, "demand")])
+        return sinks.sum(axis=0) - self.renewable[0].sum(axis=0)
 
     def _add_reserves(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> tuple[Ints, Ints]:
         instance, needed = self.instance, self.reserve > 0
@@ -95,49 +105,18 @@ class SystemColumns:
     system: System
     renewable: Ints
     served: Ints
-    shed: Ints
     storage: StorageColumns
     shortfall: Ints
-    overflow: Ints
     balance: Ints  # rows by [island, period]
     reserve: Ints  # rows by [product, period]
-    injection: sparse.csr_array  # [period × buses + bus, column]
-    horizon: int | None = None  # line limits count only before this period
+    lines: Lines
 
-    def violated_limits(self, point: Floats) -> Ints:
-        grid, loads = self.system.grid, self.system.loads
-        if not grid.has_limits:
-            return grid.watched
-        supply = (self.injection @ point[: self.injection.shape[1]]).reshape(loads.shape[::-1]).T
-        counted = np.arange(loads.shape[1]) < (self.horizon or np.inf)
-        return grid.violated((supply - loads) * counted, values(point, self.overflow))
+    @property
+    def plain(self) -> tuple[Ints, ...]:
+        """The columns that mean the same in every model of the system."""
+        return self.renewable, self.served, self.shortfall, *self.storage.columns
 
-    def line_rows(self, limits: Ints) -> Rows:
-        """(1l) for these limits of the grid, in their order."""
-        grid, loads = self.system.grid, self.system.loads
-        if not len(limits):
-            return Rows.stack()
-        line, outage, period, sign = limits.T
-        factors, pair = grid.factors(limits)
-        periods = np.unique(period)
-        blocks = [
-            sparse.csr_array(factors[pair[period == t]])
-            @ self.injection[t * grid.buses : (t + 1) * grid.buses]
-            for t in periods
-        ]
-        flow = sparse.vstack(blocks, format="csr")[np.argsort(np.argsort(period, kind="stable"))]
-        overflow = self.overflow[line, period]
-        soft = np.flatnonzero(overflow != ABSENT)
-        relief = sparse.csr_array((-1.0 * sign[soft], (soft, overflow[soft])), shape=flow.shape)
-        limit = np.where(outage == INTACT, grid.limit[line, period], grid.emergency[line, period])
-        drawn = (factors @ loads)[pair, period]
-        lower, upper = np.where(sign > 0, -np.inf, drawn - limit), np.where(sign < 0, np.inf, drawn + limit)
-        return Rows.of(flow + relief, lower, upper)
-
-    def bus_prices(self, duals: Floats, limits: Ints, limit_duals: Floats) -> Floats:
-        """[bus, period]: what one more MW of load costs."""
-        grid = self.system.grid
-        factors, pair = grid.factors(limits)
-        congestion = np.zeros((len(factors), self.balance.shape[1]))
-        np.add.at(congestion, (pair, limits[:, 2]), limit_duals)
-        return duals[self.balance[grid.island]] + factors.T @ congestion
+    def bus_prices(self, duals: Floats, limits: Ints) -> Floats:
+        """[bus, period]: what one more MW of load costs. The last duals are those of the limits."""
+        congestion = self.lines.congestion(limits, duals[len(duals) - len(limits) :])
+        return duals[self.balance[self.system.grid.island]] + congestion

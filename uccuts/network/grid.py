@@ -1,20 +1,20 @@
-"""A DC network: flows by sparse factorisation, and the limits that a dispatch violates."""
+"""The limits of a DC network, before and after each outage, and those that a dispatch violates."""
 
 from functools import cached_property
-from threading import Lock
 
 import numpy as np
 from scipy import sparse
 
-from uccuts.errors import InputError
 from uccuts.linear import Floats, Ints
+from uccuts.network.flows import Flows
+from uccuts.network.screening import worst_outages
 from uccuts.problem import Instance
 from uccuts.problem.fields import by_period
 
 INTACT = -1  # in place of the line that is out
 TOLERANCE = 1e-5  # MW
-PER_PERIOD = 6  # limits that one look may add
-_BLOCK = 256
+PER_PERIOD = 8  # limits that one look may add
+NO_LIMITS = np.empty((0, 4), np.int64)
 
 
 class Grid:
@@ -33,62 +33,45 @@ class Grid:
         self.outages = np.flatnonzero([line.contingency for line in lines])
         self.emergency = by_period(emergency if len(self.outages) else [None] * len(lines), periods)
         self.penalty = by_period((line.penalty for line in lines), periods)
-        self.watched = np.empty((0, 4), dtype=np.int64)  # the limits that any model has violated so far
+        self._limited = np.flatnonzero((np.isfinite(self.limit) | np.isfinite(self.emergency)).any(axis=1))
+        self._factors: dict[tuple[int, int], Floats] = {}
         self.island = np.arange(self.buses)
-        self._lock = Lock()
         if lines:
             ends = np.array([(number[line.from_bus], number[line.to_bus]) for line in lines])
-            self._factorise(ends, np.array([1 / line.reactance for line in lines]))
-
-    def _factorise(self, ends: Ints, susceptance: Floats) -> None:
-        from scipy.sparse import csgraph, linalg  # slow to import, and only networks need them
-
-        places = (np.repeat(np.arange(len(ends)), 2), ends.ravel())
-        incidence = sparse.csr_array((np.tile([1.0, -1.0], len(ends)), places), shape=(len(ends), self.buses))
-        _, self.island = csgraph.connected_components(abs(incidence.T) @ abs(incidence))
-        self._kept = np.delete(np.arange(self.buses), np.unique(self.island, return_index=True)[1])
-        self._incidence = incidence[:, self._kept]
-        self._by_angle = sparse.diags_array(susceptance) @ self._incidence
-        try:
-            self._lu = linalg.splu(sparse.csc_array(self._incidence.T @ self._by_angle))
-        except RuntimeError:
-            raise InputError("lines: the reactances cancel, so the flows are not defined") from None
+            self._flows = Flows(self.buses, ends, np.array([line.reactance for line in lines]))
+            self.island = self._flows.island
 
     @property
     def has_limits(self) -> bool:
-        return bool(np.isfinite(self.limit).any() or np.isfinite(self.emergency).any())
-
-    def _solve(self, right: Floats) -> Floats:
-        with self._lock:
-            return self._lu.solve(right)
+        return len(self._limited) > 0
 
     @cached_property
     def _diverted(self) -> Floats:
-        """[line, outage]: the share of the lost line's flow that moves to this one."""
-        shares = np.empty((len(self.limit), len(self.outages)))
-        for first in range(0, len(self.outages), _BLOCK):
-            lost = self.outages[first : first + _BLOCK]
-            own = lost, np.arange(len(lost))
-            transfer = self._by_angle @ self._solve(self._incidence[lost].T.toarray())
-            transfer /= 1 - transfer[own]
-            transfer[own] = -1
-            shares[:, first : first + _BLOCK] = transfer
-        return shares
+        return self._flows.diverted(self._limited, self.outages)
+
+    def rating(self, limits: Ints) -> Floats:
+        line, outage, period, _ = limits.T
+        return np.where(outage == INTACT, self.limit[line, period], self.emergency[line, period])
 
     def factors(self, limits: Ints) -> tuple[Floats, Ints]:
         """Shift factors [pair, bus] for each pair of line and outage, and the pair of each limit."""
-        pairs, pair_of = np.unique(limits[:, :2], axis=0, return_inverse=True)
-        factors = np.zeros((len(pairs), self.buses))
-        if len(pairs):
-            line, outage = pairs.T
-            share, after = np.zeros(len(pairs)), outage != INTACT
-            if after.any():
-                share[after] = self._diverted[line[after], np.searchsorted(self.outages, outage[after])]
-            by_angle = (
-                self._by_angle[line] + sparse.diags_array(share) @ self._by_angle[np.maximum(outage, 0)]
-            )
-            factors[:, self._kept] = self._solve(by_angle.T.toarray()).T
-        return np.where(np.abs(factors) > 1e-10, factors, 0.0), pair_of.ravel()
+        keys = limits[:, 0] * (len(self.limit) + 1) + limits[:, 1] + 1
+        _, firsts, pair_of = np.unique(keys, return_index=True, return_inverse=True)
+        pairs = list(map(tuple, limits[firsts, :2].tolist()))
+        if new := [pair for pair in pairs if pair not in self._factors]:
+            self._factors.update(zip(new, self._flows.shift_factors(self._sums(np.array(new))), strict=True))
+        return np.array([self._factors[pair] for pair in pairs]).reshape(-1, self.buses), pair_of
+
+    def _sums(self, pairs: Ints) -> sparse.csr_array:
+        """Each pair's flow as a sum over the flows of the intact network."""
+        (line, outage), share = pairs.T, np.zeros(len(pairs))
+        if (after := outage != INTACT).any():
+            places = np.searchsorted(self._limited, line[after]), np.searchsorted(self.outages, outage[after])
+            share[after] = self._diverted[places]
+        places = np.tile(np.arange(len(pairs)), 2), np.append(line, np.maximum(outage, 0))
+        return sparse.csr_array(
+            (np.append(np.ones(len(pairs)), share), places), (len(pairs), len(self.limit))
+        )
 
     def every_limit(self) -> Ints:
         """Hard limits take one row for both directions, and soft ones two."""
@@ -101,29 +84,26 @@ class Grid:
         signed = ((both[~soft], 0), (both[soft], 1), (both[soft], -1))
         return np.vstack([np.column_stack([part, np.full(len(part), sign)]) for part, sign in signed])
 
-    def violated(self, injection: Floats, overflow: Floats) -> Ints:
-        """The worst limits of each period, at most one for each line. They are watched from now on."""
-        flow = self._by_angle @ self._solve(injection[self._kept])
-        excess, sign = np.abs(flow) - self.limit, np.sign(flow)
-        outage = np.full(flow.shape, INTACT)
-        margin = (self.emergency + overflow - np.abs(flow)).min(axis=1)
-        peak = np.abs(flow[self.outages]).max(axis=1)
-        for line in np.flatnonzero(np.isfinite(margin)).tolist():
-            if len(risks := np.flatnonzero(np.abs(self._diverted[line]) * peak > margin[line])):
-                after = flow[line] + self._diverted[line, risks, None] * flow[self.outages[risks]]
-                worst = np.abs(after).argmax(axis=0)
-                after = after[worst, np.arange(len(worst))]
-                worse = np.abs(after) - self.emergency[line] > excess[line]
-                excess[line, worse] = (np.abs(after) - self.emergency[line])[worse]
-                sign[line, worse], outage[line, worse] = (
-                    np.sign(after[worse]),
-                    self.outages[risks[worst[worse]]],
-                )
-        excess -= overflow
-        rank = np.argsort(-excess, axis=0)[:PER_PERIOD]
-        place, t = np.nonzero(np.take_along_axis(excess, rank, axis=0) > TOLERANCE)
-        lines = rank[place, t]
-        limits = np.column_stack([lines, outage[lines, t], t, sign[lines, t].astype(np.int64)])
-        with self._lock:
-            self.watched = np.unique(np.vstack([self.watched, limits]), axis=0)
-        return limits
+    def violated(self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE) -> Ints:
+        """The worst limits of each period, at most one for each line."""
+        flows, limited = self._flows.of(injection), self._limited
+        flow, allowed = flows[limited], (self.emergency + overflow)[limited]
+        excess, outage = np.abs(flow) - (self.limit + overflow)[limited], np.full(flow.shape, INTACT)
+        if len(self.outages):
+            lost, after, cause = flows[self.outages], np.zeros(flow.shape), outage.copy()
+            worst_outages(flow, allowed, lost, np.abs(lost).max(axis=1), self._diverted, after, cause)
+            worse = (cause != INTACT) & (np.abs(after) - allowed > excess)
+            flow[worse], excess[worse] = after[worse], np.abs(after[worse]) - allowed[worse]
+            outage[worse] = self.outages[cause[worse]]
+        row, t = np.nonzero(excess > tolerance)
+        order = np.lexsort((-excess[row, t], t))
+        worst = order[np.arange(len(t)) - np.searchsorted(t[order], t[order]) < PER_PERIOD]
+        row, t = row[worst], t[worst]
+        return np.column_stack([limited[row], outage[row, t], t, np.where(flow[row, t] < 0, -1, 1)])
+
+
+def lacking(held: Ints, limits: Ints) -> Ints:
+    """Those of the limits that are not held, each once."""
+    both = np.ascontiguousarray(np.vstack([held, limits]))
+    firsts = np.unique(both.view(np.dtype((np.void, 4 * both.itemsize))).ravel(), return_index=True)[1]
+    return both[np.sort(firsts[firsts >= len(held)])]

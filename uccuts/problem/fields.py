@@ -94,13 +94,17 @@ def flags(value: Any) -> bool | tuple[bool, ...]:
 
 
 def per_period(values: Values | None, periods: int, default: float = math.inf) -> Floats:
-    """One value for each period, read-only. `default` stands in for an absent series."""
-    return np.broadcast_to(np.asarray(default if values is None else values, dtype=float), (periods,))
+    """One value for each period. `default` stands in for an absent series."""
+    return np.full(periods, default if values is None else values, dtype=float)
 
 
 def by_period(rows: Iterable[Values | None], periods: int, default: float = math.inf) -> Floats:
     """Several series as one array [row, period]."""
-    return np.array([per_period(row, periods, default) for row in rows]).reshape(-1, periods)
+    rows = list(rows)
+    table = np.empty((len(rows), periods))
+    for place, row in enumerate(rows):
+        table[place] = default if row is None else row
+    return table
 
 
 def each_period(*groups: Sequence[Values]) -> Iterator[tuple[Sequence[Any], ...]]:

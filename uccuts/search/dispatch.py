@@ -8,8 +8,8 @@ from uccuts.formulation import Formulation, general
 from uccuts.linear import ABSENT, Bools, Floats, values
 from uccuts.problem import Schedule
 from uccuts.search import assignment
+from uccuts.search.control.board import PRECISION, Prices
 from uccuts.search.control.job import Job
-from uccuts.search.control.result import Prices
 from uccuts.search.lp.relaxation import Relaxation
 from uccuts.solvers.base import Search
 
@@ -17,15 +17,18 @@ from uccuts.solvers.base import Search
 def dispatch(job: Job, on: Bools) -> bool:
     """Offer the board the best schedule with this commitment. Returns whether there is one."""
     formulation = general(job.system, job.fleet.committed(on))
-    while formulation.model.integer.any():  # storage that is either on or off
+    storage = formulation.parts.storage
+    while (
+        formulation.model.integer.any() and (np.append(storage.charging, storage.discharging) != ABSENT).any()
+    ):
         point = job.solver.search(Search(formulation.model, job.board.gap / 10), job.settings).point
         if point is None:
             return False
         held = len(formulation.limits)
-        formulation = formulation.with_limits(formulation.parts.violated_limits(point))
+        formulation = formulation.with_limits(formulation.parts.lines.violated(point))
         if len(formulation.limits) == held:
             formulation = _with_integers_at(formulation, point.round())
-    return _solve(job, formulation) is not None
+    return _solve(job, replace(formulation, model=formulation.model.relaxed())) is not None
 
 
 def price(job: Job, schedule: Schedule) -> Prices | None:
@@ -38,26 +41,45 @@ def price(job: Job, schedule: Schedule) -> Prices | None:
 
 
 def _with_integers_at(formulation: Formulation, point: Floats) -> Formulation:
-    model = formulation.model
-    lower, upper = (np.where(model.integer, point, bound) for bound in (model.lower, model.upper))
+    """Only the stores' are fixed. The units' other integers follow from their commitment."""
+    model, storage = formulation.model, formulation.parts.storage
+    fixed = np.isin(np.arange(len(point)), [storage.charging, storage.discharging])
+    lower, upper = (np.where(fixed, point, bound) for bound in (model.lower, model.upper))
     return replace(formulation, model=replace(model, lower=lower, upper=upper).relaxed())
 
 
 def _solve(job: Job, formulation: Formulation) -> Prices | None:
-    relaxation = Relaxation(job.solver, formulation, job.settings)
-    solved = relaxation.solve()
-    schedule = formulation.schedule(solved.point) if solved.verdict == "optimal" else None
-    if schedule is None or not job.board.offer(schedule, ties=True):
+    """Where a shared column of shed load or overflow promised too much, solve again without it."""
+    began, relaxation = job.board.seconds, Relaxation(job.solver, formulation, job.settings)
+    solved, lines = relaxation.solve(), formulation.parts.lines
+    if solved.verdict != "optimal" or (schedule := formulation.schedule(solved.point)) is None:
         return None
-    limits = relaxation.formulation.limits
-    energy = formulation.parts.bus_prices(
-        solved.duals, limits, solved.duals[len(solved.duals) - len(limits) :]
+    job.board.dispatch_seconds, job.board.size = (
+        job.board.seconds - began,
+        job.board.size or formulation.model.size,
     )
-    return Prices(energy + 0.0, values(solved.duals, formulation.parts.reserve) + 0.0)
+    limits, duals = relaxation.formulation.limits, solved.duals
+    prices = Prices(
+        formulation.parts.bus_prices(duals, limits) + 0.0, values(duals, formulation.parts.reserve) + 0.0
+    )
+    if lines.shares_relief(solved.point) and len(lines.violated(solved.point)):
+        job.system.watch.split(
+            limits, duals[len(duals) - len(limits) :], prices.energy, lines.shed_in_zones(solved.point)
+        )
+        if lines.outdated:
+            job.board.offer(schedule)
+            if solved.objective > job.board.cost + PRECISION * job.board.scale:
+                return None
+            finer = general(job.system, formulation.fleet)
+            point = np.zeros(len(finer.model.cost))
+            for ours, theirs in zip(formulation.parts.plain, finer.parts.plain, strict=True):
+                point[theirs[theirs != ABSENT]] = solved.point[ours[ours != ABSENT]].round()
+            return _solve(job, _with_integers_at(finer, point))
+    return prices if job.board.offer(schedule, prices).ok else None
 
 
 def harvest(job: Job, formulation: Formulation, point: Floats) -> None:
     """Take the point as it is if that verifies. If not, keep only its commitment, and dispatch that."""
     schedule = formulation.schedule(point)
-    if not (schedule and job.board.offer(schedule)):
+    if not (schedule and job.board.offer(schedule).ok) or formulation.parts.lines.shares_relief(point):
         dispatch(job, assignment.assign(formulation, point))

@@ -4,18 +4,21 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 from uccuts import jit
 from uccuts.errors import LicenceError, located
 from uccuts.formulation import Fleet, System, formulate, general
+from uccuts.formulation.commitment import add_commitment
+from uccuts.linear import Builder, Model
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result
 from uccuts.problem.decisions import commitment_of
 from uccuts.search import auto, diagnosis, paper
-from uccuts.search.control.board import Board
+from uccuts.search.control.board import Board, Prices
 from uccuts.search.control.job import Job, settings_for
-from uccuts.search.control.result import Prices, result_of
+from uccuts.search.control.result import result_of
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.control.workers import Worker
 from uccuts.search.dispatch import dispatch, price
@@ -24,6 +27,8 @@ TICK = 0.1  # seconds between looks at the clock and at Ctrl-C
 GRACE = 1.0  # seconds that a solver gets to notice that it should stop
 CHECKPOINT = 3.0  # seconds between checkpoints
 PRICING_WHEN_STOPPED = 2.0  # seconds
+OVERRUN = 0.05  # the share by which the prices may exceed the time limit
+OUTLINE_FROM = 5000  # groups × periods
 
 
 def run(
@@ -64,12 +69,20 @@ class _Run:
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
         board.check_consistency()
         if board.best and self.options.prices:
-            self._supervise(self._price, deadline, False)
+            self.prices = board.best.prices
+            if self.prices is None:
+                self._supervise(self._price, self._price_deadline(), False)
             if self.prices is None:
                 board.notes.append("there are no prices: the dispatch could not be solved, or not in time")
         elif board.closed and not board.best and not board.reason:
             self._supervise(self._explain, deadline, False)
         return self._result(self.prices)
+
+    def _price_deadline(self) -> float:
+        """A solver that is slow to stop must not cost the prices."""
+        return max(
+            self.settings.deadline + OVERRUN * (self.options.time_limit or 0), time.monotonic() + GRACE / 2
+        )
 
     def _closing_time(self) -> float:
         """What to keep back for prices and for writing, which take longer for a larger schedule."""
@@ -86,7 +99,11 @@ class _Run:
         def over() -> bool:
             now = time.monotonic()
             stopped = self.stop.is_set() and now >= patient_until
-            return left.is_set() or stopped or now >= deadline or (searching and self.board.closed)
+            if searching and (best := self.board.best) and self.options.prices and not best.prices:
+                stopped |= now >= self.settings.deadline - 1.5 * self.board.dispatch_seconds
+            if stopped or now >= deadline:
+                left.set()
+            return left.is_set() or (searching and self.board.closed)
 
         worker, leave_at = Worker(lambda: work(over)), math.inf
         try:
@@ -124,32 +141,37 @@ class _Run:
         automatic = options.formulation == "auto"
         with board.during("building"):
             system, fleet = System(instance), Fleet.of(instance).pooled()
-            formulation = (
-                general(system, fleet) if automatic else formulate(instance, options.formulation, system)
-            )
-            board.size, solver = formulation.model.size, choose(options, formulation.model, board.notes)
+            if automatic:
+                model, whole = _for_choosing(system, fleet)
+            else:
+                formulation = formulate(instance, options.formulation, system)
+                model, whole = formulation.model, True
+            board.size, solver = model.size if whole else {}, choose(options, model, board.notes, whole)
             self.job = job = Job(options, board, settings, solver, system, fleet)
         if reason := diagnosis.quick_reason(instance):
-            board.reason = reason
-            board.prove(math.inf)
+            board.refute(reason)
             return
         if start is not None:
             _begin_from(job, start)
-        method = auto.solve if automatic else paper.solve
+        method = auto.solve if automatic else partial(paper.solve, formulation=formulation)
         try:
-            method(job, formulation)
+            method(job)
         except LicenceError:
             if options.solver != "auto":
                 raise
             solver = free_solver(options, "the model outgrew CPLEX's licence", board.notes)
             self.job = replace(job, solver=solver)
-            method(self.job, formulation)
+            method(self.job)
         if not job.over:
             board.settle()
 
     def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
         assert self.job
-        job = replace(self.job, settings=replace(self.settings, cancelled=over, verbose=False, bare=False))
+        deadline = self._price_deadline() if phase == "prices" else self.settings.deadline
+        job = replace(
+            self.job,
+            settings=replace(self.settings, deadline=deadline, cancelled=over, verbose=False, bare=False),
+        )
         with self.board.during(phase), self.board.tolerating(f"the solve for {phase}"):
             try:
                 work(job)
@@ -172,6 +194,14 @@ class _Run:
             self.board.reason = diagnosis.least_violation(self.board.instance, job.solver, job.settings)
 
         self._afterwards("diagnosis", work, over)
+
+
+def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
+    """The general model and True, or only its commitment where that is far beyond any size limit."""
+    if (~fleet.must_off).sum() < OUTLINE_FROM:
+        return general(system, fleet).model, True
+    add_commitment(builder := Builder(), fleet)
+    return builder.model(), False
 
 
 def _begin_from(job: Job, start: Result) -> None:

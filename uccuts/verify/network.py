@@ -1,7 +1,5 @@
 """The balance of each island, and DC flows before and after each listed outage."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import sparse
 
@@ -14,7 +12,7 @@ from uccuts.verify.places import Places
 from uccuts.verify.resources import Parts, charged
 
 _OUTAGES_AT_ONCE = 64
-_KEPT_FACTORS = 10_000_000  # outage factors kept between checks (80 MB); the rest are computed each time
+_KEPT_FACTORS = 50_000_000  # outage factors kept between checks (400 MB); the rest are computed each time
 _SINGULAR = "the lines' reactances cancel, so the flows are not determined"
 
 
@@ -45,9 +43,11 @@ class Network:
         self._emergency = self._lines["emergency_limit"]
         if instance.rules != "unitcommitment.jl":
             self._emergency = np.where(np.isinf(self._emergency), self._lines["limit"], self._emergency)
-        limited = bool(np.isfinite(self._emergency).any())
-        self._outages = np.flatnonzero([line.contingency and limited for line in instance.lines])
-        self._kept: dict[int, Floats] = {}
+        self._limited = np.flatnonzero(np.isfinite(self._emergency).any(axis=1))
+        outages = np.flatnonzero([line.contingency and len(self._limited) > 0 for line in instance.lines])
+        self._batches = [outages[k : k + _OUTAGES_AT_ONCE] for k in range(0, len(outages), _OUTAGES_AT_ONCE)]
+        room = _KEPT_FACTORS // (_OUTAGES_AT_ONCE * max(1, len(self._limited)))
+        self._kept = [self._shares(batch) for batch in self._batches[:room]]
 
     def check(self, schedule: Schedule, found: Findings) -> tuple[Floats, Floats, float]:
         """The flows and the overflows of soft limits, both [line, period], and the overflows' cost."""
@@ -81,32 +81,29 @@ class Network:
     def _worst_after_outages(self, flows: Floats) -> tuple[Floats, Ints]:
         """Where an outage takes a line past its emergency limit: the largest flow, and that outage."""
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
-        margin, peak = (self._emergency - np.abs(flows)).min(axis=1), np.abs(flows).max(axis=1)
-        for outage, shares in self._outage_factors():
+        margin, peak = (self._emergency - np.abs(flows)).min(axis=1)[self._limited], np.abs(flows).max(axis=1)
+        for number, outages in enumerate(self._batches):
+            shares = self._kept[number] if number < len(self._kept) else self._shares(outages)
             # No other line can reach its limit, in any period.
-            near = np.flatnonzero(np.abs(shares) * peak[outage] > margin)
-            if len(near):
-                after = np.abs(flows[near] + shares[near, None] * flows[outage])
-                cause[near] = np.where(after > worst[near], outage, cause[near])
-                worst[near] = np.maximum(after, worst[near])
+            near = np.abs(shares) * peak[outages] > margin[:, None]
+            for row in np.flatnonzero(near.any(axis=1)):
+                line, lost = self._limited[row], outages[near[row]]
+                after = np.abs(flows[line] + shares[row, near[row], None] * flows[lost])
+                cause[line] = np.where(
+                    after.max(axis=0) > worst[line], lost[after.argmax(axis=0)], cause[line]
+                )
+                worst[line] = np.maximum(after.max(axis=0), worst[line])
         return worst, cause
 
-    def _outage_factors(self) -> Iterator[tuple[int, Floats]]:
-        """Each line that may fail, with the share of its flow that then moves to every line."""
-        for first in range(0, len(self._outages), _OUTAGES_AT_ONCE):
-            outages = self._outages[first : first + _OUTAGES_AT_ONCE]
-            shares = self._kept[first] if first in self._kept else self._shares(outages)
-            if first * shares.shape[1] + shares.size <= _KEPT_FACTORS:
-                self._kept[first] = shares
-            yield from zip(outages, shares, strict=True)
-
     def _shares(self, outages: Ints) -> Floats:
-        """[outage, line]. Losing a line is like a transfer between its ends that it alone carries away."""
-        transfers = (self._angles_to_flows @ self._factors.solve(self._ends[outages].toarray().T)).T
-        own = np.arange(len(outages)), outages
+        """[limited line, outage]: the share of the lost flow that moves there.
+
+        Losing a line is like a transfer between its ends that it alone carries away.
+        """
+        transfers = self._angles_to_flows @ self._factors.solve(self._ends[outages].toarray().T)
+        own = outages, np.arange(len(outages))
         elsewhere = 1 - transfers[own]
         for outage in outages[np.abs(elsewhere) < 1e-12]:
             raise InputError(f"{self._lines.places[outage]}: contingency: after its outage {_SINGULAR}")
-        shares = np.ascontiguousarray(transfers / elsewhere[:, None])
-        shares[own] = -1.0
-        return shares
+        transfers[own] = -elsewhere
+        return transfers[self._limited] / elsewhere

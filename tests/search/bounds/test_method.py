@@ -20,10 +20,10 @@ def test_the_bound_is_valid_and_the_core_keeps_the_optimum(seed):
     instance = random_instances.general(seed, shape=(5, 7))
     job, optimum = job_for(instance), plain_optimum(instance) or math.inf
     guide = ascend(job, 1e-7)
-    assert guide.bound <= optimum + 1e-4
+    assert job.board.bound <= optimum + 1e-4
     if optimum < math.inf:
         core = within_regret(job.fleet, guide, optimum - guide.bound + 1e-6).separated()
-        formulation = general(job.system, core).with_limits(job.system.grid.every_limit())
+        formulation = general(job.system.unwatched(), core).with_limits(job.system.grid.every_limit())
         assert optimum_of(formulation.model) == pytest.approx(optimum, rel=1e-6, abs=1e-4)
 
 

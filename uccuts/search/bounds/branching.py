@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from uccuts import cuts
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, Rows
+from uccuts.network.grid import TOLERANCE
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
 from uccuts.search.lp.relaxation import Relaxation, cut_rounds
@@ -45,7 +46,7 @@ class _Tree:
         outcome = self._search()
         while self.misled and not self.job.over:
             held = len(self.formulation.limits)
-            self.formulation = self.formulation.with_limits(self.job.system.grid.watched)
+            self.formulation = self.formulation.with_limits(self.job.system.watch.limits)
             if len(self.formulation.limits) == held:
                 break
             outcome = self._search()
@@ -113,8 +114,9 @@ class _Tree:
         return self.formulation.start(best.schedule.on) if self.tipped < self.seen else None
 
     def _line_rows(self, point: Floats) -> Rows:
-        parts = self.formulation.parts
-        return parts.line_rows(parts.violated_limits(point))
+        lines = self.formulation.parts.lines
+        rows = lines.rows(lines.violated(point))
+        return rows.take(rows.violation(point) > TOLERANCE) if lines.shares_relief(point) else rows
 
     def _prove(self, bound: float) -> None:
         self.job.board.prove(min(bound, self.plan.outside))
@@ -127,7 +129,7 @@ class _Tree:
             return
         self.seen = cost
         if formulation.lacks_limits and not job.solver.has_callbacks:
-            violated = formulation.parts.violated_limits(point)
+            violated = formulation.parts.lines.violated(point)
             self.misled |= len(formulation.with_limits(violated).limits) > len(formulation.limits)
         if cost < job.board.cost:
             harvest(job, formulation, point)

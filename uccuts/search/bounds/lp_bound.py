@@ -10,7 +10,7 @@ from uccuts.formulation import Fleet, System, formulate, general
 from uccuts.options import Options
 from uccuts.problem import Instance
 from uccuts.problem.result import Status
-from uccuts.search.control.job import settings_for
+from uccuts.search.control.job import Job, settings_for
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.lp.relaxation import Relaxation, Rounds, cut_rounds
 from uccuts.solvers.base import Solver
@@ -71,3 +71,11 @@ def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None)
         notes=notes,
         **formulation.model.size,
     )
+
+
+def whole_lp(job: Job) -> Relaxation:
+    """The general model's LP, solved, with its bound on the board."""
+    relaxation = Relaxation.presolved(job.solver, general(job.system, job.fleet), job.settings)
+    if (solved := relaxation.solve()).verdict == "optimal":
+        job.board.prove(solved.objective)
+    return relaxation

@@ -14,6 +14,7 @@ from uccuts.search.bounds.fixing import within_regret
 from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.control.board import PRECISION
 from uccuts.search.control.job import Job
+from uccuts.search.control.workers import Crew
 from uccuts.solvers.base import Search
 
 SUMMED, BY_RUNS, SEPARATE = range(3)  # ever more exact models of a group, and ever slower ones
@@ -31,6 +32,7 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
         core = core.separated(levels == SEPARATE)
         origin = job.fleet.group_of[core.firsts]
         formulation = general(job.system, core, levels[origin] == BY_RUNS)
+        formulation = guide.tightened(formulation) if guide else formulation
 
         def outdated(cutoff: float = cutoff) -> bool:
             return guide is not None and board.target - guide.bound < RESTART * (cutoff - guide.bound)
@@ -41,10 +43,19 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
         point = branch_and_cut(attempt, formulation, plan).point
         if outdated() or job.over or board.closed:
             continue
+        if point is not None and formulation.parts.lines.outdated:
+            continue
         if point is None or not len(suspects := origin[_overstated(job, formulation, point)]):
             return
         levels[suspects] = np.maximum(levels + 1, SEPARATE * skips_runs)[suspects]
         board.tell("twins modelled more exactly where their sums allowed too much")
+
+
+def race(job: Job, aside: Job, crew: Crew) -> None:
+    """Searches differ so much in their luck that a second one is the best use of a second core."""
+    job.board.tell("branch-and-cut")
+    crew.offer(lambda: prove(aside.styled("default", reseed=1)))
+    prove(job.limited(threads=max(1, job.settings.threads - 1)).styled("brisk"))
 
 
 def _overstated(job: Job, formulation: Formulation, point: Floats) -> Bools:

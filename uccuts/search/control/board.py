@@ -6,10 +6,10 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from threading import Lock
 
 from uccuts.errors import LicenceError, SolverError
+from uccuts.linear import Floats
 from uccuts.problem import Instance, Progress, Schedule
 from uccuts.problem.result import relative_gap
 from uccuts.verify import Verdict, Verifier
@@ -18,9 +18,16 @@ PRECISION = 1e-7  # the relative error that a solver's tolerances leave in a cos
 
 
 @dataclass(frozen=True)
+class Prices:
+    energy: Floats  # [bus, period]
+    reserve: Floats  # [product, period]
+
+
+@dataclass(frozen=True)
 class Incumbent:
     schedule: Schedule
     verdict: Verdict
+    prices: Prices | None  # known if it is the best dispatch of its commitment
 
 
 class Board:
@@ -30,6 +37,7 @@ class Board:
         self.cost, self.bound = math.inf, -math.inf  # an infinite bound proves that there is no schedule
         self.phase = "building"
         self.nodes = 0
+        self.dispatch_seconds = 0.0  # what the last dispatch took, and so what prices will take
         self.size: dict[str, int] = {}
         self.reason: str | None = None
         self.notes: list[str] = []
@@ -37,11 +45,14 @@ class Board:
         self.cuts: Counter[str] = Counter()
         self.timings: dict[str, float] = {}
         self.trace: list[tuple[float, float | None, float | None]] = []
-        self._lock = Lock()
+        self._lock, self._building = Lock(), Lock()
+        self._verifier: Verifier | None = None
 
-    @cached_property
+    @property
     def verifier(self) -> Verifier:
-        return Verifier(self.instance)
+        with self._building:
+            self._verifier = self._verifier or Verifier(self.instance)
+        return self._verifier
 
     @property
     def seconds(self) -> float:
@@ -61,14 +72,14 @@ class Board:
     def closed(self) -> bool:
         return self.bound >= self.target - (0 if self.gap > PRECISION else PRECISION * self.scale)
 
-    def offer(self, schedule: Schedule, ties: bool = False) -> bool:
-        """Keep the schedule if it is valid and the cheapest so far. Returns whether it is valid."""
+    def offer(self, schedule: Schedule, prices: Prices | None = None) -> Verdict:
+        """Keep the schedule if it is valid and the cheapest so far. One with prices wins a tie."""
         verdict = self.verifier.check(schedule)
         with self._lock:
-            if verdict.ok and verdict.cost < self.cost + ties * 1e-11 * self.scale:
-                self.best, self.cost = Incumbent(schedule, verdict), verdict.cost
+            if verdict.ok and verdict.cost < self.cost + (prices is not None) * 1e-11 * self.scale:
+                self.best, self.cost = Incumbent(schedule, verdict, prices), verdict.cost
                 self._record()
-        return verdict.ok
+        return verdict
 
     def prove(self, bound: float) -> None:
         """No schedule of the whole problem costs less than this."""
@@ -76,6 +87,11 @@ class Board:
             if bound > self.bound:
                 self.bound = float(bound)
                 self._record()
+
+    def refute(self, reason: str) -> None:
+        """There is no schedule, and this is why."""
+        self.reason = reason
+        self.prove(math.inf)
 
     def check_consistency(self) -> None:
         if self.bound > self.cost + 10 * PRECISION * self.scale:

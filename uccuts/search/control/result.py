@@ -13,7 +13,7 @@ from uccuts.linear import Floats
 from uccuts.options import Options
 from uccuts.problem import Instance, Result
 from uccuts.problem.result import ByName, Status, UnitSchedule, relative_gap
-from uccuts.search.control.board import Board, Incumbent
+from uccuts.search.control.board import Board, Incumbent, Prices
 from uccuts.solvers.base import Solver
 
 NOTICEABLE = 1e-6  # MW
@@ -22,12 +22,6 @@ _NO_SCHEDULE = {
     "interrupted": "the solve was interrupted before any schedule was found; one may still exist",
     "infeasible": "no schedule meets every rule",
 }
-
-
-@dataclasses.dataclass(frozen=True)
-class Prices:
-    energy: Floats  # [bus, period]
-    reserve: Floats  # [product, period]
 
 
 def result_of(

@@ -9,8 +9,11 @@ from uccuts.options import Options
 from uccuts.solvers.base import Solver
 
 
-def choose(options: Options, model: Model, notes: list[str]) -> Solver:
-    """A named solver is never swapped. `auto` takes CPLEX where its licence allows, and says so if not."""
+def choose(options: Options, model: Model, notes: list[str], whole: bool = True) -> Solver:
+    """A named solver is never swapped. `auto` takes CPLEX where its licence allows, and says so if not.
+
+    Unless it is `whole`, the model is a part of the real one.
+    """
     if options.solver != "auto":
         solver = solvers.load(options.solver)
         solver.check_size(model)
@@ -19,7 +22,7 @@ def choose(options: Options, model: Model, notes: list[str]) -> Solver:
         solver = solvers.load("cplex")
         solver.check_size(model)
     except LicenceError:
-        size = f"{len(model.rows):,} rows and {len(model.cost):,} columns"
+        size = "more than " * (not whole) + f"{len(model.rows):,} rows and {len(model.cost):,} columns"
         return free_solver(options, f"CPLEX's licence does not take this model of {size}", notes)
     except SolverError:
         return free_solver(options, "CPLEX is not installed", notes)

@@ -2,9 +2,8 @@
 
 import atexit
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from collections.abc import Callable
+from queue import SimpleQueue
 from weakref import WeakSet
 
 _started: WeakSet["Worker"] = WeakSet()
@@ -34,17 +33,38 @@ class Worker(threading.Thread):
         return not self.is_alive()
 
 
-@contextmanager
-def beside(tasks: Iterable[Callable[[Callable[[], bool]], None]]) -> Iterator[None]:
-    """Run each task in a thread while the block runs. A task is told how to ask if the block has ended."""
-    ended = threading.Event()
-    workers = [Worker(partial(task, ended.is_set)) for task in tasks]
-    try:
-        yield
-    finally:
-        ended.set()
-    for worker in workers:
-        worker.wait(0.1)
+class Crew:
+    """Spare threads, which take tasks in turn while the block runs. A task can ask whether that has ended."""
+
+    def __init__(self, size: int) -> None:
+        self.size, self._ended = size, threading.Event()
+        self._tasks: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
+
+    def __enter__(self) -> "Crew":
+        self._workers = [Worker(self._serve) for _ in range(self.size)]
+        return self
+
+    def __exit__(self, kind: type | None, *_: object) -> None:
+        self._ended.set()
+        for _ in self._workers:
+            self._tasks.put(None)
+        for worker in self._workers * (kind is None):
+            worker.wait(0.1)
+
+    def ended(self) -> bool:
+        return self._ended.is_set()
+
+    def offer(self, task: Callable[[], object]) -> None:
+        """Without a spare thread, the task is not done."""
+        self._tasks.put(task)
+
+    def do(self, task: Callable[[], object]) -> None:
+        """Without a spare thread, the task is done here and now."""
+        self.offer(task) if self.size else task()
+
+    def _serve(self) -> None:
+        while (task := self._tasks.get()) and not self.ended():
+            task()
 
 
 def abandoned() -> bool:

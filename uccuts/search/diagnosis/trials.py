@@ -36,7 +36,7 @@ class Trials:
                 return None
             if outcome.point is None:
                 raise Undecided
-            limited = formulation.with_limits(formulation.parts.violated_limits(outcome.point))
+            limited = formulation.with_limits(formulation.parts.lines.violated(outcome.point))
             if len(limited.limits) == len(formulation.limits):
                 schedule = formulation.schedule(outcome.point)
                 assert schedule  # each unit has columns of its own

@@ -23,18 +23,22 @@ class Relaxation:
         self, solver: Solver, formulation: Formulation, settings: Settings, reduction: Presolved | None = None
     ) -> None:
         self.formulation = formulation  # it gains the line limits that the LP has needed
-        self._reduction = reduction or Quotient(formulation)
-        self.lp = solver.relax(self._reduction.model, settings)
+        self.reduction = reduction or Quotient(formulation)
+        self.lp = solver.relax(self.reduction.model, settings)
+
+    @classmethod
+    def presolved(cls, solver: Solver, formulation: Formulation, settings: Settings) -> "Relaxation":
+        return cls(solver, formulation, settings, Presolved(formulation.model))
 
     def add(self, rows: Rows) -> None:
-        self.lp.add_rows(self._reduction.rows(rows))
+        self.lp.add_rows(self.reduction.rows(rows))
 
     def solve(self) -> LpOutcome:
         """The optimum within every line limit."""
         while (solved := self.lp.solve()).verdict == "optimal":
-            point, held = self._reduction.expand(solved.point), len(self.formulation.model.rows)
+            point, held = self.reduction.expand(solved.point), len(self.formulation.model.rows)
             if self.formulation.lacks_limits:
-                self.formulation = self.formulation.with_limits(self.formulation.parts.violated_limits(point))
+                self.formulation = self.formulation.with_limits(self.formulation.parts.lines.violated(point))
             rows = self.formulation.model.rows
             if len(rows) == held:
                 return replace(solved, point=point)

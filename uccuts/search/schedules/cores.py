@@ -12,6 +12,7 @@ from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON
 from uccuts.search.bounds.prices.pricing import Pricer
 
 LARGE = 8000  # groups × periods, from which a search that carries every unit's dispatch is slow
+ROUGH_GAP = 2e-3  # from here on, a search for schedules may use coarse costs
 DOUBTFUL_PER_PERIOD = 30
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 

@@ -31,9 +31,12 @@ class _Node:
 
 
 class Diver:
-    def __init__(self, job: Job, formulation: Formulation) -> None:
-        self._job, presolved = job, Presolved(formulation.model)
-        self._relaxation = Relaxation(job.solver, formulation, job.settings, presolved)
+    def __init__(self, job: Job, start: Formulation | Relaxation) -> None:
+        """A relaxation must be a presolved one."""
+        if isinstance(start, Formulation):
+            start = Relaxation.presolved(job.solver, start, job.settings)
+        self._job, self._relaxation, formulation, presolved = job, start, start.formulation, start.reduction
+        assert isinstance(presolved, Presolved)
         self._places = np.flatnonzero(presolved.model.integer)
         self._columns = presolved.kept[self._places]
         weight, on = np.zeros(len(formulation.model.cost)), formulation.units.on

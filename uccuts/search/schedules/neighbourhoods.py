@@ -2,11 +2,11 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uccuts.formulation import Fleet, Formulation, general
+from uccuts.formulation import Formulation, general
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Schedule
 from uccuts.search.bounds.branching import Plan, branch_and_cut
@@ -15,6 +15,7 @@ from uccuts.search.control.job import Job
 from uccuts.search.dispatch import dispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
+from uccuts.search.schedules.price_dive import PriceDive, suits
 
 STEP_SECONDS = 3.0
 LONGEST = 6  # times that, once short steps no longer gain
@@ -27,7 +28,7 @@ class _Move:
     """A way to choose cells with a way to search them."""
 
     choose: Callable[[Floats, Bools, int], Floats]
-    search: Callable[[Job, Formulation], bool]
+    search: Callable[[Job, Schedule, Bools], bool]  # returns whether there was time to spare
     cells: float  # adapts, so that a search takes about as long as a step
     credit: float = 0.0  # less the time that it has wasted; the move with the most goes next
 
@@ -36,18 +37,26 @@ class Neighbourhoods:
     def __init__(self, job: Job, guide: Guide, number: int) -> None:
         self._job, self._guide = job.styled("brisk"), guide
         self._random = np.random.default_rng([job.options.seed, number])
-        self._due, self._wasted = 0.0, 0.0
-        self._moves = [
-            _Move(choose, search, cells)
-            for choose in (self._disputed, self._window, self._units)
-            for search, cells in ((_branch, 150), (_dive, 400))
-        ]
+        self._due, self._wasted, self._failures = 0.0, 0.0, 0
+        searches = [(self._branch, 150), (self._dive, 400)]
+        if suits(job, guide):
+            searches = [(self._price_dive, 600), (self._branch, 100)]
+        choices = np.roll(np.array([self._disputed, self._window, self._units]), -number)
+        self._moves = [_Move(choose, search, cells) for choose in choices for search, cells in searches]
 
-    def run(self, ended: Callable[[], bool]) -> None:
-        self._job = self._job.limited(until=ended)
+    def run(self) -> None:
         while not self._job.over:
             self.step()
             time.sleep(0 if self._job.board.best else 0.1)
+
+    def while_fruitful(self) -> None:
+        """Until a round of moves has gained little, or one could free all that is in doubt."""
+        while self._job.board.best and not self._job.over and self._failures < 2 * len(self._moves):
+            self.step()
+            if any(
+                move.search == self._branch and move.cells >= self._job.fleet.low.size for move in self._moves
+            ):
+                return
 
     def now_and_then(self) -> None:
         """For a single core: call this often. Its share of the time shrinks while it fails."""
@@ -64,30 +73,35 @@ class Neighbourhoods:
             return
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         with board.tolerating("a neighbourhood search"):
-            formulation = general(job.system, self._near(best.schedule, move))
-            finished = move.search(
-                job.limited(STEP_SECONDS * min(LONGEST, 1 + self._wasted / 10)), formulation
-            )
-            move.cells = float(np.clip(move.cells * (1.3 if finished else 0.75), 10, 10 + job.fleet.low.size))
-            if board.best and board.best is not best:
+            seconds = max(STEP_SECONDS, self._guide.seconds / 2) * min(LONGEST, 1 + self._wasted / 10)
+            finished = move.search(job.limited(seconds), best.schedule, self._free(best.schedule, move))
+            move.cells = float(np.clip(move.cells * (1.3 if finished else 0.6), 10, 10 + job.fleet.low.size))
+            if board.best and board.best is not best and not board.best.prices:
                 dispatch(job, board.best.schedule.on)
         gained = best.verdict.cost - board.cost > gap / 100
         spent = time.monotonic() - began
+        self._failures = 0 if gained else self._failures + 1
         move.credit -= spent * (0.1 if gained else 1)
         self._wasted = self._wasted / 4 if gained else self._wasted + spent
 
-    def _near(self, schedule: Schedule, move: _Move) -> Fleet:
+    def _free(self, schedule: Schedule, move: _Move) -> Bools:
         whole, guide, gap = self._job.fleet, self._guide, self._job.board.cost - self._guide.bound
         disputed = np.abs(whole.summed(schedule.on) - guide.mix) > 1e-6
         doubt = np.where(disputed, 0, cores.doubt(guide))
         doubt[doubt > gap] = np.inf
-        free = cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
+        return cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
+
+    def _near(self, schedule: Schedule, free: Bools) -> Formulation:
+        whole, guide, board = self._job.fleet, self._guide, self._job.board
         fleet = whole.committed(schedule.on, free[whole.group_of])
         output = fleet.summed(schedule.output) / fleet.count[:, None]
         if whole.low.size > cores.LARGE:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
         elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
-        return fleet.confined(elsewhere & fleet.must_on, output, output)
+        fleet = fleet.coarse() if board.cost - board.bound > cores.ROUGH_GAP * board.scale else fleet
+        return guide.tightened(
+            general(self._job.system, fleet.confined(elsewhere & fleet.must_on, output, output))
+        )
 
     def _window(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
         """What is most in doubt within some hours."""
@@ -107,17 +121,26 @@ class Neighbourhoods:
         order = self._random.exponential(size=(len(doubt), 1)) / (1 + 3 * disputed.any(axis=1, keepdims=True))
         return np.where(np.isfinite(doubt), order, np.inf)
 
+    def _dive(self, job: Job, schedule: Schedule, free: Bools) -> bool:
+        half, diver = job.settings.seconds_left() / 2, Diver(job, self._near(schedule, free))
+        diver.offer(diver.dive(0.0, 2 * half))
+        spare = job.settings.seconds_left() > half
+        diver.keep_trying(min(STEP_SECONDS / 2, job.settings.seconds_left() - half))
+        return spare
 
-def _dive(job: Job, formulation: Formulation) -> bool:
-    """Whether there was time to spare."""
-    half, diver = job.settings.seconds_left() / 2, Diver(job, formulation)
-    diver.offer(diver.dive(0.0, 2 * half))
-    spare = job.settings.seconds_left() > half
-    diver.keep_trying(min(STEP_SECONDS / 2, job.settings.seconds_left() - half))
-    return spare
+    def _branch(self, job: Job, schedule: Schedule, free: Bools) -> bool:
+        plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
+        branch_and_cut(job, self._near(schedule, free), plan)
+        return not job.over
 
-
-def _branch(job: Job, formulation: Formulation) -> bool:
-    plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
-    branch_and_cut(job, formulation, plan)
-    return not job.over
+    def _price_dive(self, job: Job, schedule: Schedule, free: Bools) -> bool:
+        """It is given the time to end, as half a dive is worth nothing."""
+        fleet, board, counts = job.fleet, job.board, job.fleet.summed(schedule.on)
+        must_on, must_off = ~free & (counts == fleet.count[:, None]), ~free & (counts == 0)
+        within = replace(fleet, must_on=fleet.must_on | must_on, must_off=fleet.must_off | must_off)
+        haste, patient = (
+            (board.cost - board.bound) / board.scale / 15,
+            self._job.limited(4 * job.settings.seconds_left()),
+        )
+        PriceDive(patient, self._guide.climb, max(haste, 1e-6), self._random).run(within)
+        return not job.over

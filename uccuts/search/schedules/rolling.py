@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation import Formulation
-from uccuts.linear import ABSENT, Floats, Ints
+from uccuts.linear import Floats, Ints
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
 from uccuts.search.schedules.diving import Diver
@@ -21,13 +21,11 @@ def roll(job: Job, formulation: Formulation, haste: float) -> None:
         diver = Diver(job, formulation)
         diver.offer(diver.dive(haste))
         return
-    period = np.zeros(len(model.cost), np.int64)
-    for _, columns in model.blocks:
-        period[columns[columns != ABSENT]] = np.nonzero(columns != ABSENT)[-1]
+    period = model.periods()
     point, first, end = model.lower, 0, 0
     while end < periods and not job.over:
         end = min(periods, first + STEP + LOOKAHEAD)
-        formulation = formulation.with_limits(job.system.grid.watched)
+        formulation = formulation.with_limits(job.system.watch.limits)
         patience = min(1.0, job.settings.seconds_left() * STEP / (periods - first) / 3)
         for begin in dict.fromkeys([first, max(0, first - STEP)]):
             window = _window(formulation, period, point, begin, end)
@@ -48,4 +46,5 @@ def _window(formulation: Formulation, period: Ints, point: Floats, begin: int, e
     fixed = np.where(later, 0.0, np.where(model.integer, point.round(), point))
     lower, upper = (np.where(free, bound, fixed) for bound in (model.lower, model.upper))
     window = replace(model, lower=lower, upper=upper, rows=rows, offset=-float(model.cost @ (fixed * ~free)))
-    return replace(formulation, model=window, parts=replace(formulation.parts, horizon=end))
+    parts = replace(formulation.parts, lines=replace(formulation.parts.lines, horizon=end))
+    return replace(formulation, model=window, parts=parts)

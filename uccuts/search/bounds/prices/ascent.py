@@ -1,19 +1,20 @@
-"""Raising the Lagrangian bound by column generation, with the prices held in a box that adapts to each."""
+"""The bound from prices: climb, add cuts where the mix is fractional, and climb again."""
 
-import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.linear import ABSENT, Floats, Ints, values
-from uccuts.search.bounds.prices.dual import Dual
-from uccuts.search.bounds.prices.master import Master
+from uccuts.formulation import Formulation
+from uccuts.linear import Floats
+from uccuts.search.bounds.prices.carrying import carried
+from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.control.job import Job
 
-FIRST_RADIUS = 0.04  # of the box, as a share of the highest first price
-MOST_ROUNDS = 200
-LINES_FROM = 1e-3  # the mix is checked against the lines once it promises no more than this share
-PATIENCE = 2.0  # seconds before a slow rise ends it
+ROUGH = 1e-2  # the blur at which the mix is first worth rounding
+CUTTING = 5e-4  # the blur at which cuts are looked for
+MOST_STEPS = 400
+WHOLE = 0.02  # the barrier leaves about so much on plans that play no part
 
 
 @dataclass(frozen=True)
@@ -25,71 +26,49 @@ class Guide:
     mix: Floats  # [group, period]: how many units the convex hull's optimum has on
     converged: bool  # if not, the rest is valid but says little
     prices: Floats  # as `Pricer.respond` takes them
+    climb: Climb  # to be forked, and never changed
+    seconds: float  # that the ascent took
+
+    def tightened(self, formulation: Formulation) -> Formulation:
+        """With the cuts that have a price. The formulation's groups are the job's, or parts of them."""
+        best, dual = self.climb.best, self.climb.dual
+        first = len(dual.formulation.model.rows)
+        priced = np.abs(best.duals[first : first + len(best.cuts)]) > 1e-3 * self.climb.typical
+        return carried(best.cuts.take(priced), dual.formulation, formulation) if priced.any() else formulation
 
 
-class _Box:
-    """How far each dual may move. A side grows while its dual keeps pressing the same way."""
+def ascend(
+    job: Job, tolerance: float, on_the_way: Callable[[Climb], None] = lambda climb: None
+) -> Guide | None:
+    """Until the bound is within the share `tolerance` of the convex hull's optimum, or has no end.
 
-    def __init__(self, duals: Floats) -> None:
-        self._first = FIRST_RADIUS * (np.abs(duals).max() or 1.0)
-        self.radius, self._heading = np.full(len(duals), self._first), np.zeros(len(duals))
-        self._pressed = np.zeros(len(duals), bool)
-
-    def follow(self, step: Floats, gain: float, promise: float) -> None:
-        self._pressed = np.abs(step) > 0.999 * self.radius
-        if gain > 0:
-            self.radius[self._pressed] *= np.where(step * self._heading >= 0, 2, 0.5)[self._pressed]
-            self._heading = step
-        elif -gain > promise / 2:
-            self.radius /= 2
-
-    def widen(self) -> None:
-        self.radius[self._pressed] *= 3
-
-    def renumber(self, places: Ints) -> None:
-        self.radius = np.where(places == ABSENT, self._first, self.radius[places])
-        self._heading = values(self._heading, places)
-
-
-def ascend(job: Job, tolerance: float, crawl: float = 0.0) -> Guide:
-    """Until the bound is within the share `tolerance` of the convex hull's optimum.
-
-    Without line limits, it also ends once half of its time has gained less than the share `crawl`.
+    `on_the_way` is given a climb of its own when the prices are roughly right, and again before the cuts.
     """
-    dual, grid = Dual(job.system, job.fleet, job.settings.threads), job.system.grid
-    best = dual.evaluate(dual.merit_order())
-    on = best.plans.reshape(*job.fleet.low.shape, -1)[..., 0] * job.fleet.count[:, None]
-    job.board.prove(best.bound)
-    if best.bound == np.inf:
-        return Guide(best.bound, best.regrets, on, False, best.prices)
-    master, box = Master(dual, best, job.solver, job.settings), _Box(best.duals)
-    converged, history = False, [(time.monotonic(), best.bound)]
-    while len(history) <= MOST_ROUNDS and (mix := master.solve(best.duals, box.radius)):
-        trial, on = dual.evaluate(mix.duals), values(mix.point, dual.formulation.units.on)
-        master.add(trial)
-        box.follow(trial.duals - best.duals, trial.bound - best.bound, mix.cost - best.bound)
-        best = trial if trial.bound > best.bound else best
-        job.board.prove(best.bound)
-        promise = (mix.cost - best.bound) / max(1.0, abs(best.bound))
-        near = promise < LINES_FROM + tolerance
-        if near and (places := dual.exchange_limits(mix.point, best.duals, trial.duals)) is not None:
-            master.reload()
-            box.renumber(places)
-            best = dual.evaluate(values(best.duals, places))
-        elif promise < tolerance:
-            if converged := not mix.boxed_in:
-                break
-            box.widen()
-        history.append((time.monotonic(), best.bound))
-        if not len(grid.watched) and _crawls(history, crawl):
-            break
-    limits = dual.formulation.limits  # those without a price need not burden the models to come
-    grid.watched = limits[np.abs(best.duals[len(best.duals) - len(limits) :]) > 1e-7]
-    best = dual.evaluate(best.duals, with_regrets=True)
-    return Guide(best.bound, best.regrets, on, converged, best.prices)
+    began, climb = job.board.seconds, Climb(job.system, job.fleet, job.settings.threads)
+    job.board.prove(climb.best.bound)
 
+    def rise(blur: float, until: int = MOST_STEPS) -> bool:
+        while not (job.over or climb.hopeless or climb.steps >= until):
+            climb.step(blur)
+            job.board.prove(climb.best.bound)
+            if climb.settled:
+                return True
+        return False
 
-def _crawls(history: list[tuple[float, float]], share: float) -> bool:
-    (began, _), (now, bound) = history[0], history[-1]
-    halfway = next(earlier for then, earlier in history if then >= (began + now) / 2)
-    return now - began > PATIENCE and len(history) > 9 and bound - halfway < share * abs(bound)
+    for blur, until in (
+        ((ROUGH, 12), (2 * CUTTING, 60)) if job.system.grid.has_limits else ((2 * CUTTING, 30),)
+    ):
+        rise(blur, until)
+        if not climb.hopeless:
+            on_the_way(climb.fork())
+    history, worthwhile = [-np.inf, -np.inf], max(2 * tolerance, CUTTING / 4) * climb.scale
+    while rise(CUTTING) and climb.best.bound - history[-2] > worthwhile and climb.tighten():
+        history.append(climb.best.bound)
+        climb.step(CUTTING)  # before their prices have moved, the cuts would seem to have settled
+    converged = rise(tolerance)
+    if climb.hopeless:
+        return None
+    climb.teach(job.system.watch)
+    best, mix = climb.with_regrets(), climb.mix
+    mix = np.where(np.abs(mix - mix.round()) < WHOLE, mix.round(), mix)
+    return Guide(best.bound, best.regrets, mix, converged, best.prices, climb, job.board.seconds - began)

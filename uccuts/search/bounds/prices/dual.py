@@ -4,25 +4,39 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation import Fleet, Formulation, System, assemble
+from uccuts.formulation import Fleet, System, assemble
 from uccuts.formulation.units import UnitColumns
-from uccuts.linear import ABSENT, Builder, Floats, Ints, values
-from uccuts.search.bounds.prices.pricing import Pricer
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
+from uccuts.search.bounds.prices.pricing import Pricer, Response
 
 HIGHEST_PRICE = 1e7  # keeps the arithmetic sound where there is no schedule, and so no limit to the bound
 
 
 @dataclass(frozen=True)
+class Plans:
+    """What one unit of each of some groups does, and what that costs."""
+
+    groups: Ints
+    entries: Floats  # [plan, entry of Dual.unit_columns]
+    costs: Floats
+
+
+@dataclass(frozen=True)
 class Evaluation:
     duals: Floats
+    cuts: Rows  # those that the duals belong to, and likewise the limits
+    limits: Ints
     bound: float  # no schedule costs less
-    plans: Floats  # [group, entry of Dual.unit_columns]: what one unit does
-    costs: Floats  # [group]: what that costs
+    plans: Plans  # the best of each group
+    net_costs: Floats  # of each of Dual.others, less what it earns
     regrets: Floats
+    offers: Floats  # [group, period, kind]: what each of a unit's columns earns
     prices: Floats  # [group, period, (for being on, for output, for reserve)]
 
 
 class Dual:
+    """Its rows are the system's, the cuts that it holds, and then its limits. Those are never written out."""
+
     def __init__(self, system: System, fleet: Fleet, threads: int) -> None:
         def add_units(builder: Builder) -> UnitColumns:
             everywhere = np.ones(fleet.low.shape, bool)
@@ -30,75 +44,104 @@ class Dual:
             on, output = (builder.columns(name, everywhere) for name in ("on", "output"))
             return UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered))
 
-        self.fleet, self._pricer = fleet, Pricer(fleet, threads)
-        self._without_limits = assemble(system, fleet, add_units)
-        self._load(self._without_limits.with_limits(system.grid.watched))
-        self._dropped: set[bytes] = set()
-
-    def exchange_limits(self, point: Floats, *duals: Floats) -> Ints | None:
-        """Add the line limits that the point violates, if any. Drop, once, those that no `duals` price.
-
-        Returns where each row was before, and ABSENT for a new one.
-        """
-        old, first = self.formulation, len(self._without_limits.model.rows)
-        if not old.lacks_limits:
-            return None
-        limits = old.with_limits(old.parts.violated_limits(point)).limits
-        if not (added := len(limits) - len(old.limits)):
-            return None
-        came_back = np.array([limit.tobytes() in self._dropped for limit in old.limits], bool)
-        kept = came_back | (np.abs(duals).max(axis=0)[first:] > 1e-7)
-        self._dropped.update(limit.tobytes() for limit in old.limits[~kept])
-        self._load(self._without_limits.with_limits(np.vstack([old.limits[kept], limits[-added:]])))
-        return np.concatenate([np.arange(first), first + np.flatnonzero(kept), np.full(added, ABSENT)])
-
-    def _load(self, formulation: Formulation) -> None:
-        self.formulation, model, units = formulation, formulation.model, formulation.units
+        self._threads = threads
+        self.restrict(fleet)
+        self.formulation = assemble(system.unwatched(), fleet, add_units)
+        model, units, self.lines = (
+            self.formulation.model,
+            self.formulation.units,
+            self.formulation.parts.lines,
+        )
         self._columns = np.stack([units.on, units.above, *units.reserve], axis=-1)
-        self.unit_columns = self._columns.reshape(len(self.fleet), -1)
-        self.others = np.arange(self._columns.max() + 1, len(model.cost))
-        self.matrix = model.rows.matrix(len(model.cost))
-        self._transposed = self.matrix.T.tocsr()
-        self.least = np.where(np.isfinite(model.rows.upper), -HIGHEST_PRICE, 0.0)
-        self.most = np.where(np.isfinite(model.rows.lower), HIGHEST_PRICE, 0.0)
-        self._side = np.where(np.isfinite(model.rows.lower), model.rows.lower, model.rows.upper)
+        self.unit_columns = self._columns.reshape(len(fleet), -1)
+        self.first_other = self._columns.max() + 1
+        self.others = np.arange(self.first_other, len(model.cost))
+        self.lower, self._bounded = model.lower[self.others], np.isfinite(model.upper)
+        self.largest = np.where(self._bounded, np.maximum(model.upper, -model.lower), 0.0)  # in size
+        self.largest[units.on] = fleet.count[:, None]
+        amounts = self._columns[..., 1:]
+        most = fleet.count[:, None] * (np.abs(fleet.high) + np.abs(fleet.low))
+        self.largest[amounts[amounts != ABSENT]] = most[np.nonzero(amounts != ABSENT)[:2]]
+        injected = (abs(self.lines.injection) @ self.largest).reshape(fleet.periods, -1).T
+        self._injected = injected + np.abs(system.loads)
+        self.cuts, self._flow = Rows.stack(), 1.0
+        self.hold(Rows.stack(), self.formulation.limits)
+
+    def restrict(self, fleet: Fleet) -> None:
+        """The groups stay the same."""
+        self.fleet, self._pricer = fleet, Pricer(fleet, self._threads)
+
+    def hold(self, cuts: Rows, limits: Ints) -> None:
+        """From now on, price these cuts and limits."""
+        model, (factors, _) = self.formulation.model, self.lines.grid.factors(limits)
+        if cuts is not self.cuts:
+            self._rows = Rows.stack([model.rows, cuts])
+            self.cuts, self.matrix = cuts, self._rows.matrix(len(model.cost))
+        lower, upper = map(np.append, (self._rows.lower, self._rows.upper), self.lines.sides(limits))
+        self.limits, self.side = limits, _finite_side(lower, upper)
+        self.sign = 1.0 * np.isfinite(lower) - np.isfinite(upper)  # that of a dual; 0 if it is free
+        self.relief = self.lines.relief[limits[:, 0], limits[:, 2]]
         # An overflow has no upper bound, but never needs to exceed the largest flow that could occur.
-        largest = np.where(np.isfinite(model.upper), model.upper, 0.0)
-        largest[units.above] = self.fleet.count[:, None] * self.fleet.high
-        flow = (abs(self.matrix) @ np.maximum(largest, -model.lower) + np.abs(self._side)).max()
-        self._upper = np.where(np.isfinite(model.upper), model.upper, flow)[self.others]
+        self._flow = flow = (np.abs(factors) @ self._injected).max(initial=self._flow)
+        overflows = ~self._bounded & (np.arange(len(model.cost)) >= self.first_other)
+        self.largest = np.where(overflows, flow, self.largest)
+        self.upper = np.where(self._bounded, model.upper, self.largest)[self.others]
 
     def evaluate(self, duals: Floats, with_regrets: bool = False) -> Evaluation:
-        model, count = self.formulation.model, self.fleet.count
-        duals = np.clip(duals, self.least, self.most)
-        earnings = self._transposed @ duals
+        count, duals = self.fleet.count, np.where(duals * self.sign < 0, 0.0, duals)
+        earnings = self._earnings(duals := np.clip(duals, -HIGHEST_PRICE, HIGHEST_PRICE))
         offers = values(earnings, self._columns)
+        plans, prices, response = self._answer(np.arange(len(count)), offers, self._pricer, with_regrets)
+        net = (self.formulation.model.cost - earnings)[self.others]
+        bound = float(
+            count @ response.best + net @ np.where(net < 0, self.upper, self.lower) + duals @ self.side
+        )
+        return Evaluation(duals, self.cuts, self.limits, bound, plans, net, response.regrets, offers, prices)
+
+    def plans(self, groups: Ints, offers: Floats) -> Plans:
+        """The answers to offers that need not come from any duals. A group may be named many times."""
+        return self._answer(groups, offers, Pricer(self.fleet.take(groups), self._threads))[0]
+
+    def _answer(
+        self, groups: Ints, offers: Floats, pricer: Pricer, with_regrets: bool = False
+    ) -> tuple[Plans, Floats, Response]:
+        columns = self._columns[groups]
         prices = np.dstack([offers[..., :2], offers[..., 2:].max(axis=-1, initial=0)])
-        response = self._pricer.respond(prices, with_regrets)
+        response = pricer.respond(prices, with_regrets)
         plans = np.zeros(offers.shape)
         plans[..., :2] = response.plans[..., :2]
         if offers.shape[-1] > 2:  # all reserve goes to the product that pays best
-            product = np.where(self._columns[..., 2:] == ABSENT, -1, offers[..., 2:]).argmax(axis=-1)
+            product = np.where(columns[..., 2:] == ABSENT, -1, offers[..., 2:]).argmax(axis=-1)
             np.put_along_axis(plans, 2 + product[..., None], response.plans[..., 2:], axis=-1)
-            plans[self._columns == ABSENT] = 0
+            plans[..., 2:] *= (columns[..., 2:] != ABSENT) & (offers[..., 2:] >= 0)
+        costs = response.best + np.einsum("gtk,gtk->g", plans, offers)
+        return Plans(groups, plans.reshape(len(groups), -1), costs), prices, response
 
-        net_cost = (model.cost - earnings)[self.others]
-        others = np.where(net_cost < 0, self._upper, model.lower[self.others])
-        side = np.where(duals < 0, model.rows.upper, self._side)
-        bound = float(count @ response.best + net_cost @ others + duals @ side)
-        costs = response.best + (plans * offers).sum(axis=(1, 2))
-        return Evaluation(duals, bound, plans.reshape(len(count), -1), costs, response.regrets, prices)
+    def _earnings(self, duals: Floats) -> Floats:
+        """Of each column."""
+        own, of_limits = np.split(duals, [self.matrix.shape[0]])
+        earnings = own @ self.matrix
+        if len(of_limits):
+            earnings += self.lines.congestion(self.limits, of_limits).T.ravel() @ self.lines.injection
+            soft = self.relief != ABSENT
+            np.add.at(earnings, self.relief[soft], np.abs(of_limits[soft]))
+        return earnings
 
     def merit_order(self) -> Floats:
         """First duals: in each period, the average cost of the dearest unit that the load needs."""
         fleet, system = self.fleet, self.formulation.parts.system
-        average = fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6)
+        average = fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6) * (fleet.top > 0)
         order = np.argsort(average, axis=0)
         supply = np.take_along_axis(fleet.count[:, None] * fleet.top * ~fleet.must_off, order, 0).cumsum(
             axis=0
         )
         load = system.loads.sum(axis=0) - system.renewable[1].sum(axis=0)
         marginal = np.minimum((supply < load).sum(axis=0), len(fleet) - 1)
-        duals = np.zeros(len(self.least))
+        duals = np.zeros(len(self.side))
         duals[self.formulation.parts.balance] = np.sort(average, axis=0)[marginal, np.arange(fleet.periods)]
         return duals
+
+
+def _finite_side(lower: Floats, upper: Floats) -> Floats:
+    """Each row is an equation, or has only one side."""
+    return np.where(np.isfinite(lower), lower, upper)

@@ -49,7 +49,7 @@ class Pricer:
             fleet.stop_cost,
         )
         self._units = Units(*map(np.ascontiguousarray, arrays))
-        threads = max(1, min(threads, fleet.low.size // 1000))
+        threads = max(1, min(threads, fleet.low.size // 4000))
         self._shares = [np.arange(first, len(fleet), threads) for first in range(threads)]
 
     def respond(self, prices: Floats, with_regrets: bool = False) -> Response:
@@ -57,10 +57,10 @@ class Pricer:
         groups, periods, _ = prices.shape
         best, plans = np.empty(groups), np.zeros(prices.shape)
         regrets, prices = np.empty((groups * with_regrets, periods, 4)), np.ascontiguousarray(prices)
+        arrays = prices, best, plans, regrets
         with ThreadPoolExecutor(len(self._shares)) as pool:
-            list(
-                pool.map(
-                    lambda share: respond(self._units, share, prices, best, plans, regrets), self._shares
-                )
-            )
+            others = [pool.submit(respond, self._units, share, *arrays) for share in self._shares[1:]]
+            respond(self._units, self._shares[0], *arrays)
+            for other in others:
+                other.result()
         return Response(best, plans, regrets - best[: len(regrets), None, None])

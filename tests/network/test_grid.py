@@ -1,0 +1,39 @@
+"""Flows and outages, against a dense solve of each network that is left."""
+
+import numpy as np
+import pytest
+
+from tests.support import random_instances
+from uccuts import sparse_lu
+from uccuts.instances.case118.study import flows
+from uccuts.network.grid import INTACT, Grid, lacking
+
+
+@pytest.mark.parametrize("many", [0, sparse_lu.MANY])
+@pytest.mark.parametrize("seed", range(4))
+def test_screening_finds_each_lines_worst_case_and_the_factors_give_its_flow(seed, many, monkeypatch):
+    monkeypatch.setattr(sparse_lu, "MANY", many)
+    monkeypatch.setattr("uccuts.network.grid.PER_PERIOD", 99)
+    instance = random_instances.congested(seed, periods=6)
+    grid, lines = Grid(instance), instance.lines
+    injection = np.random.default_rng(seed).normal(0, 100, (len(instance.buses), instance.periods))
+    injection -= injection.mean(axis=0)
+    after = {INTACT: flows(lines, instance.buses, injection)}
+    for lost in grid.outages:
+        after[lost] = np.insert(
+            flows(lines[:lost] + lines[lost + 1 :], instance.buses, injection), lost, 0, axis=0
+        )
+    worst = np.abs([*after.values()]).max(axis=0)
+    limits = grid.violated(injection, np.zeros(worst.shape))
+    assert sorted(limits[:, [0, 2]].tolist()) == np.argwhere(worst > grid.limit).tolist() != []
+    factors, pair = grid.factors(limits)
+    for (line, outage, t, sign), row in zip(limits, factors[pair], strict=True):
+        assert [after[outage][line, t], row @ injection[:, t]] == pytest.approx([sign * worst[line, t]] * 2)
+
+
+def test_only_new_limits_are_lacking():
+    held, asked = (
+        np.array([[1, -1, 0, 1]]),
+        np.array([[2, 3, 0, 1], [1, -1, 0, 1], [2, 3, 0, 1], [1, -1, 0, -1]]),
+    )
+    assert lacking(held, asked).tolist() == [[2, 3, 0, 1], [1, -1, 0, -1]]

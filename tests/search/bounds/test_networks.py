@@ -1,0 +1,135 @@
+"""The method for congested networks, against the model with every limit written out."""
+
+import math
+import re
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+import pytest
+
+from tests.support import random_instances
+from tests.support.command import ROOT
+from tests.support.jobs import job_for, optimum_of, plain_optimum
+from tests.support.solving import assert_optimum, installed
+from uccuts.formulation import general
+from uccuts.search import auto
+from uccuts.search.bounds.prices.ascent import ascend
+from uccuts.search.bounds.prices.carrying import carried
+from uccuts.search.bounds.prices.climb import Climb
+from uccuts.search.bounds.prices.coupling import Coupling, Layout
+from uccuts.search.dispatch import dispatch
+from uccuts.search.schedules.price_dive import PriceDive
+from uccuts.search.schedules.rounding import round_up
+
+
+@cache
+def case(seed):
+    instance = random_instances.congested(seed)
+    return instance, plain_optimum(instance)
+
+
+def settled(job, blur=1e-5):
+    climb = Climb(job.system, job.fleet, 1)
+    while not (climb.settled or climb.hopeless or climb.steps > 300):
+        climb.step(blur)
+    return climb
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_cuts_and_zones_keep_the_optimum(seed):
+    instance, optimum = case(seed)
+    job = job_for(instance)
+    guide = ascend(job, 1e-6)
+    assert job.board.bound <= (optimum or math.inf) + 1e-4
+    if optimum:
+        relaxed = guide.tightened(general(job.system, job.fleet.separated())).model
+        assert optimum_of(relaxed) <= optimum + 1e-4
+
+
+def test_no_schedule_violates_a_cut_and_the_cuts_raise_the_bound():
+    closed = []
+    for seed in range(1, 8):
+        (instance, optimum), random = case(seed), np.random.default_rng(seed)
+        job = job_for(instance)
+        climb = settled(job)
+        before = climb.best.bound
+        for _ in range(3):
+            climb.tighten()
+            for _ in range(15):
+                climb.step(1e-5)
+        whole = general(job.system, job.fleet.separated()).with_limits(job.system.grid.every_limit())
+        rows = carried(climb.dual.cuts, climb.dual.formulation, whole).model.rows
+        for cut in random.permutation(np.arange(len(whole.model.rows), len(rows)))[:4]:
+            left = rows.matrix(len(whole.model.cost))[[cut]].toarray()[0]
+            assert -optimum_of(replace(whole.model, cost=-left, offset=0)) <= rows.upper[cut] + 1e-4
+        closed.append((climb.best.bound - before) / (optimum - before + 1e-6))
+    assert np.median(closed) > 0.25
+
+
+@pytest.mark.parametrize("seed", [0, 1, 7])
+def test_the_newton_matrix_is_the_plain_product(seed):
+    job, random = job_for(case(seed)[0]), np.random.default_rng(seed)
+    climb = settled(job, 1e-3)
+    climb.tighten()
+    dual, layout = climb.dual, Layout(climb.dual)
+    columns = np.argsort(layout.period, kind="stable")
+    matrix = np.vstack(
+        [dual.matrix.toarray(), dual.lines.rows(dual.limits).matrix(dual.matrix.shape[1]).toarray()]
+    )
+    groups = np.sort(random.integers(len(job.fleet), size=20))
+    spreads = (
+        random.normal(size=(20, layout.slots))
+        * (dual.unit_columns[groups] >= 0)
+        * (random.random((20, layout.slots)) < 0.4)
+    )
+    weights, diagonal, right = random.random(len(columns)), *random.random((2, len(matrix)))
+    plans = np.array([matrix[:, dual.unit_columns[g]] @ v for g, v in zip(groups, spreads, strict=True)])
+    others = matrix[:, dual.others[columns]]
+    plain = plans.T @ plans + others * weights @ others.T + np.diag(diagonal)
+    solve = Coupling(dual, layout, columns).factorised(groups, spreads, weights, diagonal)
+    assert plain @ solve(right) == pytest.approx(right, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3, 5, 6])
+def test_a_dispatch_in_zones_costs_what_one_bus_by_bus_does(seed):
+    instance = case(seed)[0]
+    exact, zoned = job_for(instance), job_for(instance)
+    on = (np.arange(len(instance.unit_names)) % 3 == 0)[:, None].repeat(instance.periods, axis=1)
+    zoned.system.watch.learn(zoned.system.watch.limits, np.empty(0), np.zeros(zoned.system.loads.shape))
+    assert zoned.system.watch.zones.max() == 0
+    assert dispatch(exact, on) == dispatch(zoned, on)
+    assert zoned.board.cost == pytest.approx(exact.board.cost)
+    assert exact.board.best.schedule.shed.any()
+    assert zoned.board.best.prices is not None
+
+
+def test_rounding_gives_a_schedule_and_the_dive_a_good_one():
+    excess = []
+    for seed in range(1, 8):
+        instance, optimum = case(seed)
+        job = job_for(instance)
+        guide = ascend(job, 1e-5)
+        assert round_up(job, guide.mix) or not instance.shed_penalty
+        PriceDive(job, guide.climb, 1e-3).run()
+        excess.append(job.board.cost / optimum - 1)
+    assert -1e-8 < min(excess) <= np.median(excess) < 0.01
+
+
+@pytest.mark.parametrize(("solver", "threads"), [("highs", 1), ("highs", 3), ("scip", 1), ("cplex", 2)])
+@pytest.mark.parametrize("seed", [0, 6, 8])
+def test_it_ends_at_the_optimum(seed, solver, threads, monkeypatch):
+    monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
+    instance, optimum = case(seed)
+    result = assert_optimum(instance, optimum, solver=installed(solver), threads=threads)
+    assert optimum is None or result.prices
+
+
+def test_only_the_bounds_package_raises_the_bound():
+    search = ROOT / "uccuts" / "search"
+    callers = {
+        path.relative_to(search).parts[0]
+        for path in search.rglob("*.py")
+        if re.search(r"board\.prove\(", path.read_text())
+    }
+    assert callers == {"bounds"}

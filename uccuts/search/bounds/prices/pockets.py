@@ -1,0 +1,146 @@
+"""Cuts on one period, for units that a pocket of the network cannot take whole.
+
+The rows that bind in a period are added up so that the outputs which are free to move nearly cancel, and one
+fractional unit stands out. Mixed-integer rounding (Marchand and Wolsey 2001) turns the sum into a cut. Any
+sum is valid, so only the rounding has to be right.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uccuts.linear import Floats, Ints
+
+FRACTIONAL = 0.03
+MOST_TARGETS = 30  # fractional units that one period looks at
+MOST_CUTS = 6  # for one period in one round
+LEAST_VIOLATION = 0.03  # in units that are on
+PARALLEL = 0.95
+SAFETY = 1e-7  # by which a cut is loosened, against rounding
+
+
+@dataclass(frozen=True)
+class Period:
+    """Equations over the groups and over other columns, which include each row's slack.
+
+    A group with u units on gives q and holds reserves r, where q >= low × u and q + Σr <= high × u.
+    """
+
+    units: Floats  # [row, group, (u, q, each r)]
+    others: Floats  # [row, column]
+    side: Floats
+    count: Ints  # [group]: the most that may be on
+    low: Floats
+    high: Floats
+    lower: Floats  # [column]
+    upper: Floats
+    mix: Floats  # [group, (u, q, each r)]: the point to cut off
+    levels: Floats  # [column]
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """units · mix + others · levels <= side"""
+
+    units: Floats
+    others: Floats
+    side: Floats
+
+
+class _Shifted:
+    """The equations over whole numbers and over continuous distances from bounds, all at least 0.
+
+    A group's room (high - low) × u has parts: q above the minimum, each reserve, and the rest. The largest is
+    replaced by the room less the others. Likewise u and each column count from the nearer bound.
+    """
+
+    def __init__(self, period: Period) -> None:
+        self.period, on, room = period, period.mix[:, 0], period.high - period.low
+        parts = np.column_stack([period.mix[:, 1] - period.low * on, period.mix[:, 2:]])
+        parts = np.column_stack([parts, room * on - parts.sum(axis=1)]).clip(0)
+        largest = parts.argmax(axis=1)
+        rates = np.pad(period.units[..., 1:], ((0, 0), (0, 0), (0, 1)))
+        chosen = rates[:, np.arange(len(on)), largest]
+        whole = period.units[..., 0] + period.units[..., 1] * period.low + chosen * room
+        self.full, self.top = (
+            on > period.count / 2,
+            period.levels - period.lower > period.upper - period.levels,
+        )
+        self.bound = np.where(self.top, period.upper, period.lower)
+        self.whole, self.at = np.where(self.full, -whole, whole), np.where(self.full, period.count - on, on)
+        of_parts = (rates - chosen[..., None]).reshape(len(whole), -1)
+        self.smooth = np.hstack([of_parts, np.where(self.top, -period.others, period.others)])
+        parts[np.arange(len(on)), largest] = 0
+        self.distance = np.append(parts, np.abs(period.levels - self.bound))
+        self.side = period.side - whole @ (self.full * period.count) - period.others @ self.bound
+
+    def unshifted(self, whole: Floats, smooth: Floats, side: Floats) -> Cuts:
+        """Rows over the shifted variables, in the period's own."""
+        period, (groups, kinds) = self.period, self.period.mix.shape
+        parts, others = smooth[:, : groups * kinds].reshape(-1, groups, kinds), smooth[:, groups * kinds :]
+        on = np.where(self.full, -whole, whole) - parts[..., 0] * period.low + parts[..., -1] * period.high
+        others = np.where(self.top, -others, others)
+        side = side - whole @ (self.full * period.count) + others @ self.bound
+        return Cuts(np.dstack([on, parts[..., :-1] - parts[..., -1:]]), others, side)
+
+
+def separate(period: Period) -> Cuts:
+    """The most violated cuts that are not nearly parallel."""
+    shifted = _Shifted(period)
+    doubt = np.abs(shifted.at - shifted.at.round())
+    targets = np.argsort(-doubt * period.high, kind="stable")
+    targets = targets[doubt[targets] > FRACTIONAL][:MOST_TARGETS]
+    sums = np.vstack([_isolating(shifted, targets, doubt * weight) for weight in (0.0, 0.5)])
+    sums, target = np.vstack([sums, np.eye(len(period.side))]), np.tile(targets, 2)
+    sizes = np.abs(sums @ shifted.whole)
+    divisor = np.append(
+        sizes[np.arange(len(target)), target], (sizes[len(target) :] * (doubt > FRACTIONAL)).max(axis=1)
+    )
+    sums = sums[divisor > 1e-3] / divisor[divisor > 1e-3, None]
+    sums = np.vstack([sums * factor for factor in (1, -1)])
+    moving = shifted.distance > 1e-6
+    whole, smooth, side = _rounded(
+        sums @ shifted.whole, sums @ shifted.smooth[:, moving], sums @ shifted.side
+    )
+    violation = whole @ shifted.at + smooth @ shifted.distance[moving] - side
+    doubtful = whole * (doubt > 1e-3)
+    norm = np.maximum(np.linalg.norm(doubtful, axis=1), 1e-9)
+    chosen: list[int] = []
+    for k in np.argsort(-violation / norm, kind="stable"):
+        if violation[k] < LEAST_VIOLATION * max(1, norm[k]) or len(chosen) == MOST_CUTS:
+            continue
+        if (doubtful[chosen] @ doubtful[k] < PARALLEL * norm[chosen] * norm[k]).all():
+            chosen.append(k)
+    sums = sums[chosen]
+    whole, smooth, side = _rounded(sums @ shifted.whole, sums @ shifted.smooth, sums @ shifted.side)
+    return shifted.unshifted(whole, smooth, side + SAFETY * (1 + np.abs(side)))
+
+
+def _isolating(shifted: _Shifted, targets: Ints, weights: Floats) -> Floats:
+    """[target, row]: sums with a 1 on the target, and the least total on all that is away from its bound.
+
+    That is a fit in the 1-norm, by a few rounds of reweighted least squares. `weights` are the units'.
+    """
+    terms = np.hstack([shifted.smooth * shifted.distance, shifted.whole * weights])
+    size = np.abs(shifted.whole).max(axis=1) + 1e-9
+    terms = terms[:, np.abs(terms / size[:, None]).max(axis=0) > 1e-5]
+    wanted, scale = shifted.whole[:, targets].T, np.ones((len(targets), terms.shape[1]))
+    ridge = np.diag(1e-5 * size**2)
+    for _ in range(5):
+        sums = np.linalg.solve((terms * scale[:, None]) @ terms.T + ridge, wanted[..., None])[..., 0]
+        sums /= np.maximum((sums * wanted).sum(axis=1, keepdims=True), 1e-30)
+        scale = 0.1 / np.maximum(np.abs(sums @ terms), 1e-3)
+    return sums
+
+
+def _rounded(whole: Floats, smooth: Floats, side: Floats) -> tuple[Floats, Floats, Floats]:
+    """From a·u + c·v <= b, with f the fraction of b:
+
+    Σ (⌊a⌋ + (frac a - f)⁺ / (1 - f)) u + c⁻·v / (1 - f) <= ⌊b⌋.
+    Where f is too near a whole number to be trusted, the row is 0 <= 0.
+    """
+    fraction = (side - np.floor(side))[:, None]
+    usable = (fraction > 0.01) & (fraction < 0.99)
+    rest = np.where(usable, 1 - fraction, 1)
+    whole = np.floor(whole) + np.maximum(whole - np.floor(whole) - fraction, 0) / rest
+    return whole * usable, np.minimum(smooth, 0) / rest * usable, np.floor(side) * usable[:, 0]

@@ -1,0 +1,76 @@
+"""The ways to a first good schedule, and which of them an instance takes."""
+
+import numpy as np
+
+from uccuts.formulation import general
+from uccuts.search.bounds.lp_bound import whole_lp
+from uccuts.search.bounds.prices.ascent import Guide
+from uccuts.search.bounds.prices.climb import Climb
+from uccuts.search.control.job import Job
+from uccuts.search.control.workers import Crew
+from uccuts.search.dispatch import dispatch
+from uccuts.search.schedules import cores
+from uccuts.search.schedules.diving import Diver
+from uccuts.search.schedules.price_dive import PriceDive, suits
+from uccuts.search.schedules.rolling import ROLL_FROM, roll
+from uccuts.search.schedules.rounding import round_up
+
+HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive in the prices
+
+
+class Early:
+    """Schedules while the bound rises: its first mix is rounded, and a spare thread dives in the next."""
+
+    def __init__(self, job: Job, crew: Crew) -> None:
+        self._job, self._crew, self._rounded = job, crew, False
+        crew.offer(lambda: job.board.verifier)  # on a network, it takes a while to make
+
+    def take(self, climb: Climb) -> None:
+        if not self._rounded:
+            self._rounded = True
+            climb.teach(self._job.system.watch)
+            self._job.board.tell("the prices' choice rounded up")
+            self._crew.do(lambda: self._round(climb))
+        elif len(climb.dual.limits):
+            self._crew.offer(lambda: _dive(self._job, climb, HASTY))
+
+    def _round(self, climb: Climb) -> None:
+        with self._job.board.tolerating("rounding"):
+            round_up(self._job, climb.mix)
+
+
+def from_prices(job: Job, guide: Guide) -> None:
+    """Dive near the convex hull's optimum. If that fails, round it, and then dive without a core."""
+    board = job.board
+    if job.over:
+        return
+    if suits(job, guide):
+        board.tell("a dive in the prices")
+        _dive(job, guide.climb, CAREFUL)
+    else:
+        board.tell("a dive in the LP of a small core")
+        core = cores.for_diving(job.fleet, guide)
+        rough = board.gap >= cores.ROUGH_GAP or not guide.converged
+        roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), board.gap / 4)
+        if board.best and not board.best.prices and not job.over:
+            dispatch(job, board.best.schedule.on)  # without the core's narrow bands
+    if not board.best or board.cost > guide.bound + 0.01 * board.scale:
+        round_up(job, guide.mix)
+    if not board.best and not job.over:
+        _dive(job, guide.climb, HASTY, np.random.default_rng(job.options.seed))
+
+
+def from_lp(job: Job) -> None:
+    if job.over:
+        return
+    job.board.tell("a dive in the LP")
+    if job.fleet.periods >= ROLL_FROM:
+        roll(job, general(job.system, job.fleet.coarse()), job.board.gap / 2)
+        return
+    diver = Diver(job, whole_lp(job))
+    diver.offer(diver.dive(job.board.gap))
+
+
+def _dive(job: Job, climb: Climb, haste: float, random: np.random.Generator | None = None) -> None:
+    with job.board.tolerating("a dive"):
+        PriceDive(job, climb, haste, random).run()
