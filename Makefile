@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := separation building callbacks twins networks scaling batches promptness real_fleets
+BENCHMARKS := separation building callbacks twins networks regression scaling batches promptness real_fleets
 
 .PHONY: help run test lint test-cplex test-slurm test-package bench clean
 
@@ -33,8 +33,8 @@ test-package: $(VENV)/.has-test ## Install the last commit in clean environments
 
 bench: $(BENCHMARKS:%=bench-%) ## Run every benchmark: about three hours on a quiet machine
 
-bench-%: $(VENV)/.has-bench ## Run one, such as bench-twins
-	$(BIN)/python -m benchmarks.$*
+bench-%: $(VENV)/.has-bench ## Run one, such as bench-twins, with ARGS as its arguments
+	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 clean: ## Remove the environment and build products
 	rm -rf $(VENV) build dist *.egg-info

@@ -13,6 +13,16 @@ from typing import Any
 from uccuts import machine
 
 
+def _as_pglib_defines_it(model: Any) -> None:
+    """Egret lets supply exceed demand, and lets load and reserve go short at a price. pglib-uc does not."""
+    for block in model.TransmissionBlock.values():
+        balance = block.eq_p_balance
+        balance.set_value(balance.body == (balance.upper if balance.lower is None else balance.lower))
+    for slack in (model.posLoadGenerateMismatch, model.negLoadGenerateMismatch, model.ReserveShortfall):
+        if slack.ctype.__name__ == "Var":
+            slack.fix(0)
+
+
 def main(path: str, gap: float, seconds: float) -> None:
     began, last = time.monotonic(), [(math.inf, -math.inf)]
 
@@ -33,6 +43,7 @@ def main(path: str, gap: float, seconds: float) -> None:
     model = create_tight_unit_commitment_model(
         create_ModelData(path), network_constraints="copperplate_power_flow"
     )
+    _as_pglib_defines_it(model)
     say("built")
     highs = highspy.Highs()
     highs.silent()

@@ -1,21 +1,27 @@
 """What the benchmarks share: timing a whole process, keeping finished runs, and printing a table."""
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import uccuts
 from uccuts import machine
+from uccuts.problem.result import relative_gap
 
-RESULTS = Path(__file__).parent / "results"
+ROOT = Path(__file__).parent.parent
+RESULTS = ROOT / "benchmarks" / "results"
+RELEASE = "969baca"  # the commit that today's code is compared with
 
 
 @dataclass(frozen=True)
@@ -25,11 +31,11 @@ class Process:
     output: str
 
 
-def python(*arguments: object, timeout: float | None = None) -> Process:
+def python(*arguments: object, timeout: float | None = None, folder: Path = ROOT) -> Process:
     """Run Python on the cores that we have. What it printed before a timeout is kept."""
     with tempfile.TemporaryFile("w+") as output:
         began = time.monotonic()
-        child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output)
+        child = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=output, cwd=folder)
         killer = threading.Timer(timeout or threading.TIMEOUT_MAX, child.kill)
         killer.start()
         try:
@@ -43,16 +49,53 @@ def python(*arguments: object, timeout: float | None = None) -> Process:
         )
 
 
-def ucsolve(instance: object, *flags: object) -> dict[str, Any]:
+@cache
+def released() -> Path:
+    """A copy of the code at RELEASE, with its compile cache filled."""
+    folder = RESULTS / RELEASE
+    if not folder.exists():
+        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
+        with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+            files.extractall(folder, filter="data")
+        python("-m", "uccuts", "solve", "case118-01", "--gap", 0.5, "--quiet", folder=folder)
+    return folder
+
+
+def ucsolve(instance: object, *flags: object, release: bool = False) -> dict[str, Any]:
     """The figures of `ucsolve solve`, with the process's `wall` time and `megabytes`."""
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(instance, uccuts.Instance):
             uccuts.write(instance, path := Path(folder, "instance.json"))
             instance = path
-        process = python("-m", "uccuts", "solve", instance, "--json", "--quiet", *flags)
+        code = released() if release else ROOT
+        process = python("-m", "uccuts", "solve", instance, "--json", "--quiet", *flags, folder=code)
     result = json.loads(process.output)
-    kept = ("status", "objective", "bound", "gap", "seconds", "solver", "method", "timings", "trace")
-    return {key: result[key] for key in kept} | {"wall": process.seconds, "megabytes": process.megabytes}
+    kept = (
+        "status",
+        "objective",
+        "bound",
+        "gap",
+        "seconds",
+        "solver",
+        "method",
+        "timings",
+        "trace",
+        "reason",
+    )
+    measured = {"wall": process.seconds, "megabytes": process.megabytes}
+    return {key: result.get(key) for key in kept} | measured | {"priced": result.get("prices") is not None}
+
+
+def first_schedule(run: dict[str, Any]) -> float | None:
+    """The seconds until a verified schedule."""
+    return next((seconds for seconds, cost, _ in run["trace"] if cost is not None), None)
+
+
+def time_to(run: dict[str, Any], gap: float) -> float | None:
+    for seconds, cost, bound in run["trace"]:
+        if (reached := relative_gap(cost, bound)) is not None and reached <= gap * (1 + 1e-6):
+            return seconds
+    return None
 
 
 def remembered(name: str, measure: Callable[[], dict[str, Any]] | None) -> dict[str, Any] | None:
@@ -75,3 +118,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
 
 def percent(gap: float | None) -> str:
     return "none" if gap is None else f"{100 * gap:.3f}%"
+
+
+def figure(value: float | None, form: str = ".1f") -> str:
+    return "–" if value is None else format(value, form)

@@ -1,37 +1,120 @@
-"""Networks, on HiGHS: python -m benchmarks.networks"""
+"""Networks on HiGHS, beside the last release, PyPSA and Egret: python -m benchmarks.networks FOLDER...
 
-from benchmarks.fleets import network
-from benchmarks.harness import percent, table, ucsolve
+The folders hold UnitCommitment.jl's MATPOWER instances, as case1888rte.json.gz and so on, and PyPSA's
+scigrid-de.nc. A case whose file is missing is left out. Finished runs are kept, so that this can be resumed.
+"""
+
+import argparse
+import json
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from statistics import geometric_mean, median
+from typing import Any
+
+from benchmarks import scigrid
+from benchmarks.harness import (
+    RELEASE,
+    figure,
+    first_schedule,
+    percent,
+    python,
+    remembered,
+    table,
+    time_to,
+    ucsolve,
+)
 from uccuts import machine
+from uccuts.problem.result import relative_gap
 
-SAMPLE = ("case118-01", "case118-10", "case118-20")
-SECONDS = 120
-NO_GAP = 0.05  # what to aim for where F1+-X has no schedule at all
+HELD_OUT = ("case2736sp", "case2848rte")  # never tuned on
+SEVEN = ("case1354pegase", "case1888rte", "case1951rte", "case2383wp", *HELD_OUT, "case3375wp")
+SCIGRID = {"SciGRID-DE": 1.0, "SciGRID-DE at 70%": 0.7}  # with the share of each line's rating
+LIMITS = (
+    dict.fromkeys(SEVEN, 60)
+    | {"case6468rte": 120, "case13659pegase": 300}
+    | {"SciGRID-DE": 60, "SciGRID-DE at 70%": 120}
+    | dict.fromkeys(["case118-01", "case118-10", "case118-20"], 60)
+)
+PEERS = {"Egret": ("case1354pegase", "case1951rte", "case2383wp"), "PyPSA": ("SciGRID-DE",)}
+PEER_SECONDS, GAP = 300, 1e-3
+Run = dict[str, Any]
 
 
-def against_f1x(name: str) -> tuple[object, ...]:
-    theirs = ucsolve(name, "--solver", "highs", "--time-limit", SECONDS, "--formulation", "F1+-X")
-    gap = NO_GAP if theirs["gap"] is None else min(1, max(theirs["gap"], 1e-4))
-    ours = ucsolve(name, "--solver", "highs", "--time-limit", SECONDS, "--gap", gap)
-    ratio = f"{theirs['wall'] / ours['wall']:.1f}" if ours["status"] == "optimal" else "not reached"
-    return (
-        name,
-        percent(theirs["gap"]),
-        f"{theirs['wall']:.0f}",
-        percent(ours["gap"]),
-        f"{ours['wall']:.1f}",
-        ratio,
+def source(case: str, folders: list[Path]) -> Path | str | None:
+    if case.startswith("case118"):
+        return case
+    name = "scigrid-de.nc" if case in SCIGRID else f"{case}.json.gz"
+    return next((path.resolve() for folder in folders if (path := folder / name).exists()), None)
+
+
+def ours(case: str, path: Path | str, release: bool) -> Run:
+    instance = scigrid.instance(scigrid.network(Path(path), SCIGRID[case])) if case in SCIGRID else path
+    return ucsolve(instance, "--solver", "highs", "--gap", GAP, "--time-limit", LIMITS[case], release=release)
+
+
+def peer(name: str, path: Path | str) -> Run:
+    module = "benchmarks.egret_grid" if name == "Egret" else "benchmarks.scigrid"
+    process = python("-m", module, path, GAP, PEER_SECONDS, timeout=PEER_SECONDS + 45)
+    events = [json.loads(line) for line in process.output.splitlines() if line.startswith('["')]
+    cost, bound = next(((cost, bound) for _, _, cost, bound in reversed(events) if cost), (None, None))
+    return {"objective": cost, "gap": relative_gap(cost, bound), "wall": process.seconds, "events": events}
+
+
+def _row(case: str, pair: list[Run]) -> list[str]:
+    cells = (
+        [figure(first_schedule(run)) for run in pair],
+        [figure(run["objective"], ",.0f") for run in pair],
+        [percent(run["gap"]) for run in pair],
+        [f"{run['wall']:.0f}" for run in pair],
+        [f"{run['megabytes'] / 1024:.1f}" for run in pair],
+        ["yes" if run["priced"] else "no" for run in pair],
     )
+    return [case + " (held out)" * (case in HELD_OUT), str(LIMITS[case]), *map(" / ".join, cells)]
 
 
-def with_outages(buses: int) -> tuple[object, ...]:
-    instance = network(buses)
-    run = ucsolve(instance, "--solver", "highs", "--time-limit", 300, "--gap", 0.005)
-    size = buses, len(instance.units), len(instance.lines)
-    return *size, percent(run["gap"]), f"{run['wall']:.0f}", f"{run['megabytes'] / 1024:.1f}"
+def _against(runs: dict[str, list[Run]], peers: dict[tuple[str, str], Run]) -> Iterator[tuple[object, ...]]:
+    for (name, case), theirs in peers.items():
+        if case in runs:
+            mine = runs[case][1]
+            reached = time_to(mine, max(GAP, theirs["gap"])) if theirs["objective"] else first_schedule(mine)
+            seconds = min(theirs["wall"], PEER_SECONDS)
+            figures = figure(theirs["objective"], ",.0f"), percent(theirs["gap"]), f"{seconds:.0f}"
+            yield case, name, *figures, figure(reached), figure(reached and seconds / reached)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folders", nargs="*", type=Path)
+    parser.add_argument("--side", choices=(RELEASE, "uccuts", *PEERS, "neither"), help="run only this side")
+    args, runs = parser.parse_args(), {}
+    peers: dict[tuple[str, str], Run] = {}
+    for case in LIMITS:
+        if not (path := source(case, args.folders)):
+            continue
+        sides = {RELEASE: partial(ours, case, path, True), "uccuts": partial(ours, case, path, False)}
+        sides |= {name: partial(peer, name, path) for name, cases in PEERS.items() if case in cases}
+        found = {
+            side: run
+            for side, solve in sides.items()
+            if (run := remembered(f"{side}-{case}", solve if args.side in (None, side) else None))
+        }
+        if RELEASE in found and "uccuts" in found:
+            runs[case] = [found[RELEASE], found["uccuts"]]
+        peers |= {(name, case): found[name] for name in PEERS if name in found}
+    print(f"{machine.describe()}. Each cell is {RELEASE} / now.")
+    header = "Case", "Limit, s", "First schedule, s", "Cost", "Gap", "Seconds", "Peak GB", "Prices"
+    table(header, (_row(*item) for item in runs.items()))
+    columns = "Case", "Peer", "Its cost", "Its gap", "Its seconds", "Our seconds to that gap", "Ratio"
+    table(columns, _against(runs, peers))
+    if seven := [runs[case] for case in SEVEN if case in runs]:
+        gaps = [median(1.0 if pair[k]["gap"] is None else pair[k]["gap"] for pair in seven) for k in (0, 1)]
+        sooner = geometric_mean(
+            (first_schedule(old) or 60) / (first_schedule(new) or 60) for old, new in seven
+        )
+        print(f"Over {len(seven)} networks: median gap {percent(gaps[0])} / {percent(gaps[1])}, ", end="")
+        print(f"and a first schedule {sooner:.1f} times as soon")
 
 
 if __name__ == "__main__":
-    print(machine.describe())
-    table(("Buses", "Units", "Lines and outages", "Gap", "Seconds", "GB"), [with_outages(2000)])
-    table(("Instance", "F1+-X: gap", "Seconds", "auto: gap", "Seconds", "Ratio"), map(against_f1x, SAMPLE))
+    main()
