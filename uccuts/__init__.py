@@ -3,17 +3,18 @@
 The names in `__all__` are the public interface. Submodules are private and may change in any release.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+TYPE_CHECKING = False  # nothing is imported here, so that Ctrl-C is handled from the start
 
 if TYPE_CHECKING:
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
     from uccuts.plugin import attach
     from uccuts.problem import (
+        Constraint,
         CostPoint,
         Instance,
         Line,
+        Link,
         PriceSensitiveLoad,
         Progress,
         Renewable,
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
         Result,
         StartupCost,
         Storage,
+        Term,
         Unit,
     )
     from uccuts.search import solve
@@ -29,11 +31,13 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "Constraint",
     "CostPoint",
     "InputError",
     "InputWarning",
     "Instance",
     "Line",
+    "Link",
     "PriceSensitiveLoad",
     "Progress",
     "Renewable",
@@ -42,6 +46,7 @@ __all__ = [
     "SolverError",
     "StartupCost",
     "Storage",
+    "Term",
     "Unit",
     "attach",
     "check",
@@ -61,8 +66,10 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
-    def __getattr__(name: str) -> Any:
+    def __getattr__(name: str) -> object:
         """Import on first use, so that `ucsolve --help` loads neither numba nor a solver."""
+        from importlib import import_module
+
         if name not in __all__:
             raise AttributeError(f"module 'uccuts' has no attribute {name!r}")
         home = next((module for module, names in _HOMES.items() if name in names), "problem")

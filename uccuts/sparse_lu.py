@@ -13,7 +13,7 @@ MANY = 200_000  # entries of the right sides, from which the kernel is worth loa
 
 
 class SparseLu:
-    """Of a symmetric matrix. Raises RuntimeError if that is singular. Threads may share it."""
+    """Of a nearly symmetric matrix. Raises RuntimeError if that is singular. Threads may share it."""
 
     def __init__(self, matrix: sparse.sparray) -> None:
         from scipy.sparse.linalg import splu  # slow to import
@@ -27,6 +27,10 @@ class SparseLu:
             (m.indptr, m.indices, m.data) for m in (sparse.tril(lu.L, -1, "csr"), sparse.triu(lu.U, 1, "csr"))
         )
         return np.argsort(lu.perm_r), lower, upper, lu.U.diagonal()
+
+    def solve_transposed(self, right: Floats) -> Floats:
+        with self._lock:
+            return self._lu.solve(right, "T")
 
     def solve(self, right: Floats) -> Floats:
         if right.size < MANY or right.ndim == 1:

@@ -102,3 +102,17 @@ def test_a_terminal_gets_a_live_line_and_its_cursor_back():
     assert finish(process).returncode == 0
     erase_line, show_cursor = b"\x1b[2K", b"\x1b[?25h"
     assert shown.index(erase_line) < shown.rindex(show_cursor) < shown.index(b"optimal")
+
+
+def test_ctrl_c_while_the_command_is_imported_shows_no_traceback():
+    code = """
+import runpy, sys
+class Interrupting:
+    def find_spec(self, name, *rest):
+        if name == "uccuts.cli":
+            raise KeyboardInterrupt
+sys.meta_path.insert(0, Interrupting())
+runpy.run_module("uccuts", run_name="__main__")
+"""
+    ended = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ended.returncode, ended.stderr) == (130, "interrupted\n")

@@ -2,7 +2,7 @@ import pytest
 
 import uccuts
 
-UNITS = "name,min_output,max_output,linear_cost,initial_status\nPégase,20,1300,16.6,-5\ngas,0,60.5,,\n"
+UNITS = "name,min_output,max_output,linear_cost,initial_status\nPégase,20,1300,16.6,-5\ngas,0,60.5,0,\n"
 DEMAND = "period,demand\n1,120\n2,1180.5\n"
 EXPECTED = uccuts.Instance(
     name="fleet",
@@ -73,10 +73,10 @@ def test_a_code_page_is_read_with_a_warning(read_tables, name, page):
 
 def test_an_unknown_column_or_table_gets_the_nearest_name(read_tables):
     with pytest.warns(uccuts.InputWarning) as caught:
-        read_tables(units=UNITS.replace("linear_cost", "Linear cots"), demand=DEMAND, line=LINES)
+        read_tables(units=UNITS.replace("initial_status", "Initial stauts"), demand=DEMAND, line=LINES)
     assert [str(warning.message).split(": ", 1)[1] for warning in caught] == [
         "unknown table 'line.csv' is ignored (did you mean 'lines'?)",
-        "units.csv: unknown column 'Linear cots' is ignored (did you mean 'linear_cost'?)",
+        "units.csv: unknown column 'Initial stauts' is ignored (did you mean 'initial_status'?)",
     ]
 
 

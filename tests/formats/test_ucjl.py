@@ -126,10 +126,6 @@ def outage(**keys):
         (case(Contingencies=outage(lines=["l1", "l2"])), "only single-line outages"),
         (case(Contingencies=outage(lines=[])), "names no line"),
         (case(Contingencies=outage(lines=["l3"])), "unknown line 'l3'"),
-        (
-            case(Contingencies=outage(lines=["l1"]), Transmission_lines={"l1": line("a", "b")}),
-            "'c': the outage of line 'l1' splits the network",
-        ),
         (case(parameters={"Version": "0.5"}), "Version: '0.5' is not supported"),
         (case(parameters={"Version": "0.5"}, Branches={"x": {}}), "'Branches' is not supported"),
         (case(Virtual_transactions={"x": {}}), "'Virtual transactions' is not supported"),

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from uccuts import InputWarning
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Unit
 from uccuts.problem.decisions import schedule_of
@@ -15,6 +16,10 @@ def curve(*points):
     return {"cost_curve": [{"mw": mw, "cost": cost} for mw, cost in points]}
 
 
+def row(term, **fields):
+    return {"constraints": [{"name": "c", "terms": [term], "max": 1} | fields]}
+
+
 def starts(*categories):
     return {"startup_costs": [{"lag": lag, "cost": cost} for lag, cost in categories]}
 
@@ -24,14 +29,12 @@ def starts(*categories):
     [
         ({"min_upp": 2}, "unknown key 'min_upp' (did you mean 'min_up'?)"),
         ({"min_output": 60}, "min_output 60 is above max_output 50"),
-        ({"max_output": [50, 5]}, "min_output 10 is above max_output 5 in period 2"),
         ({"max_output": [50, 50, 50]}, "max_output has 3 values, but demand has 2 periods"),
         ({"max_output": float("nan")}, "max_output: NaN"),
         ({"max_output": float("inf")}, "max_output: inf is too large"),
         ({"max_output": "50"}, "max_output: expected a number"),
         ({"ramp": True}, "ramp: expected a number"),
         ({"min_up": -1}, "min_up: -1 is negative"),
-        ({"min_down": 1.5}, "min_down: expected a whole number"),
         ({"count": 0}, "count: 0 is below 1"),
         ({"quadratic_cost": -1}, "quadratic_cost: -1 is negative"),
         ({"initial_status": 0}, "initial_status is 0"),
@@ -44,7 +47,6 @@ def starts(*categories):
         (starts((1, 5), (2, 1)), "a colder start cannot be cheaper"),
         (starts((1, 5)) | {"startup_cost": 1}, "not both"),
         (curve((10, 0), (40, 1)), "cost_curve ends at 40 MW, below max_output 50"),
-        (curve((10, 0), (30, 100), (50, 110)), "cost_curve is not convex"),
     ],
 )
 def test_a_bad_unit_is_named_with_its_field(fields, message):
@@ -64,13 +66,21 @@ def test_a_bad_unit_is_named_with_its_field(fields, message):
         ({"units": [UNIT | {"count": 2}, UNIT | {"name": "coal#2"}]}, "unit 'coal#2': the name is repeated"),
         ({"units": [UNIT | {"count": 10**8}]}, "limit"),
         ({"reserve_factor": [0.1]}, "reserve_factor has 1 values"),
+        ({"rules": "pglib-uc", "units": [UNIT | {"min_output": -5}]}, "allow no negative output"),
+        ({"links": [{"name": "k", "from": "a", "to": "b", "max_flow": 1}]}, "with links, demand must map"),
+        (row({"unit": "cole", "on": 1}), "constraint 'c': terms: unknown unit 'cole' (did you mean 'coal'?)"),
+        (row({"unit": "coal", "flow": 1}), "constraint 'c': terms entry 1: unit 'coal': it has no 'flow'"),
+        (row({"unit": "coal"}), "there is no coefficient"),
+        (row({"on": 1}), "a term names exactly one of"),
+        (row({"unit": "coal", "on": [1]}), "constraint 'c': term 1 on has 1 values"),
+        (row({"unit": "coal", "on": 1}, max=None), "give min, max or both"),
+        (row({"unit": "coal", "on": 1}, max=[1, 1], over="horizon"), "takes one number"),
         ({"tangents": 1}, "tangents must be between 2 and"),
         ({"storage": [STORE | {"charge_efficiency": 90}]}, "storage 's': charge_efficiency is above 1"),
         ({"lines": [LINE]}, "demand must map each bus"),
         (GRID | {"demand": {"a": [1, 2], "b": [1]}}, "demand at bus 'b' has 1 values"),
         (GRID | {"units": [UNIT]}, "unit 'coal': bus is missing"),
         (GRID | {"units": [UNIT | {"bus": "z"}]}, "unit 'coal': bus: unknown bus 'z'"),
-        (GRID | {"lines": [LINE | {"reactance": 0}]}, "line 'l': reactance is 0"),
         (GRID | {"lines": [LINE | {"to": "a"}]}, "line 'l': from and to are both 'a'"),
     ],
 )
@@ -112,3 +122,8 @@ def test_one_of_two_parallel_lines_may_fail():
 def test_a_result_must_fit_its_instance(units, message):
     with pytest.raises(InputError, match=message):
         schedule_of(Result(status="optimal", units=units), Instance(demand=[1, 2], units=[UNIT]))
+
+
+def test_a_minimum_time_is_rounded_up_with_a_warning():
+    with pytest.warns(InputWarning, match="unit 'coal': min_down 1.5 is rounded up to 2 periods"):
+        assert Unit(**UNIT | {"min_down": 1.5}).min_down == 2

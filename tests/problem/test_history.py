@@ -126,6 +126,7 @@ def test_two_days_solved_in_turn_form_one_valid_schedule(rules):
                 [getattr(each.schedule, part.name) for each in (monday, tuesday)] for part in fields(Schedule)
             ]
             schedule = Schedule(*(np.concatenate(halves, axis=-1) for halves in days))
+            schedule = replace(schedule, first_level=monday.schedule.first_level)
             assert check_schedule(both, schedule).violations == [], seed
             joined += 1
     assert joined > 15

@@ -5,7 +5,7 @@ import pytest
 import uccuts
 from tests.support import oracle, random_instances
 from tests.support.solving import installed
-from uccuts import solvers
+from uccuts import solve, solvers
 from uccuts.problem import Instance
 from uccuts.search.diagnosis import least_violation, quick_reason
 from uccuts.solvers.base import Settings
@@ -156,3 +156,29 @@ def test_without_time_the_reason_claims_no_cause():
 def test_no_rule_is_blamed_when_nothing_is_missed():
     reason = least_violation(case([50, 60], {"ramp": 10}), solvers.load("highs"), Settings())
     assert reason.endswith("misses only by rounding")
+
+
+PAIR = [{"name": name, "min_output": 10, "max_output": 60, "linear_cost": 1} for name in ("east", "west")]
+
+
+def test_the_users_row_that_leaves_no_schedule_is_named_with_its_miss():
+    rows = [
+        {"name": "harmless", "terms": [{"unit": "east", "starts": 1}], "max": 5, "over": "horizon"},
+        {"name": "either", "terms": [{"unit": "east", "on": 1}, {"unit": "west", "on": 1}], "max": 1},
+    ]
+    reason = solve(Instance(demand=[50, 100], units=PAIR, constraints=rows)).reason
+    assert "no schedule meets constraint 'either': the nearest misses 'either' by 1 in period 2" in reason
+    assert "harmless" not in reason
+
+
+def test_a_link_too_small_and_an_outage_by_maximum_are_named():
+    link = {"name": "cable", "from": "a", "to": "b", "max_flow": 20, "efficiency": 0.5}
+    units = [unit | {"bus": "a"} for unit in PAIR]
+    assert (
+        "bus 'b', period 1: 5 MW short"
+        in solve(Instance(demand={"a": [9], "b": [15]}, units=units, links=[link])).reason
+    )
+    out = PAIR[0] | {"max_output": [60, 0], "must_run": True}
+    assert (
+        "max_output 0 is below min_output 10" in solve(Instance(demand=[20, 20], units=[out, PAIR[1]])).reason
+    )

@@ -177,8 +177,8 @@ def test_each_island_balances_on_its_own(solver):
 
 
 def test_an_outage_that_splits_the_network_is_named():
-    with pytest.raises(InputError, match="line 'l': contingency: its outage splits the network"):
-        network({"b": [50]}, [unit("a", bus="a")], contingency=True)
+    with pytest.warns(uccuts.InputWarning, match="the outage of line 'l' is left out: it splits the network"):
+        uccuts.solve(network({"b": [50]}, [unit("a", bus="a")], contingency=True))
 
 
 def test_a_full_line_makes_the_dear_unit_run(solver):

@@ -90,3 +90,8 @@ def test_prices_match_finite_differences_of_the_cost(rules):
             assert_prices_are_slopes(instance, result)
             priced += 1
     assert priced > 4
+
+
+def test_twins_that_make_short_runs_have_prices_even_at_the_time_limit():
+    result = uccuts.solve(uccuts.read("ostrowski-01"), solver="highs", gap=0, time_limit=4, threads=1)
+    assert len(result.prices) == 24

@@ -5,6 +5,7 @@ It is written straight from the rules, one scalar at a time, and uses neither fo
 
 import itertools
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -63,6 +64,7 @@ def dispatch(instance, on, modes=(), cutoff=math.inf):
     values["reserve"] = (
         values["reserve"].reshape(len(on), len(instance.reserves), instance.periods).swapaxes(0, 1)
     )
+    values["first_level"] = values.pop("level")[:, -1:]
     return Solution(cost, Schedule(on=np.array(on, dtype=bool).reshape(-1, instance.periods), **values))
 
 
@@ -88,7 +90,11 @@ def _has_capacity(instance, on):
             and most < (1 + at(instance.reserve_factor, t)) * demand - _ZERO
         ):
             return False
-        if instance.shed_penalty is None and not instance.storage and most < demand - _ZERO:
+        if (
+            instance.shed_penalty is None
+            and not (instance.storage or instance.links)
+            and most < demand - _ZERO
+        ):
             return False
     return True
 
@@ -108,8 +114,14 @@ def _dispatch_lp(instance, on):
             ]
             for unit in instance.renewables
         ],
-        "charge": [charge for charge, _ in stores],
-        "discharge": [discharge for _, discharge in stores],
+        **{
+            kind: [store[k] for store in stores]
+            for k, kind in enumerate(("charge", "discharge", "spill", "level"))
+        },
+        "link_flow": [
+            [lp.column(at(link.min_flow, t), at(link.max_flow, t), at(link.linear_cost, t)) for t in times]
+            for link in instance.links
+        ],
         "served": [
             [lp.column(0, at(load.demand, t), -at(load.revenue, t)) for t in times]
             for load in instance.price_sensitive_loads
@@ -124,9 +136,45 @@ def _dispatch_lp(instance, on):
         lp.row(
             {shortfall: 1} | {reserve[k][t]: 1 for reserve in columns["reserve"]}, low=at(product.amount, t)
         )
-    for t in times:
-        _add_network(lp, instance, _injections(instance, columns, t), t)
+    flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
+    for constraint in instance.constraints:
+        for span in [times] if constraint.over == "horizon" else [[t] for t in times]:
+            terms = Counter({_slack(lp, constraint.penalty, 0): sign for sign in (1, -1)})
+            for term, t in itertools.product(constraint.terms, span):
+                for column, coefficient in _term(lp, instance, term, on, columns, flows, t):
+                    terms[column] += coefficient
+            low, high = (at(limit, span[0]) for limit in (constraint.min, constraint.max))
+            lp.row(terms, -math.inf if low is None else low, math.inf if high is None else high)
     return lp, columns
+
+
+def _term(lp, instance, term, on, columns, flows, t):
+    """Pairs of column and coefficient."""
+    for g, unit in enumerate(_real_units(instance)):
+        if unit.name == term.unit:
+            before = (
+                on[g][t - 1] if t else on[g][0] if unit.initial_status is None else unit.initial_status > 0
+            )
+            yield columns["output"][g][t], at(term.output or 0, t)
+            yield (
+                lp.column(1, 1),
+                at(term.on or 0, t) * on[g][t] + at(term.starts or 0, t) * (on[g][t] > before),
+            )
+    for parts, name, kind, coefficient in (
+        (instance.renewables, term.renewable, "renewable", term.output),
+        (instance.links, term.link, "link_flow", term.flow),
+        *(
+            (instance.storage, term.storage, kind, getattr(term, kind))
+            for kind in ("charge", "discharge", "level")
+        ),
+    ):
+        yield from (
+            (columns[kind][k][t], at(coefficient or 0, t))
+            for k, part in enumerate(parts)
+            if part.name == name
+        )
+    if term.line:
+        yield flows[t][term.line], at(term.flow, t)
 
 
 def _slack(lp, penalty, t):
@@ -137,21 +185,29 @@ def _add_store(lp, instance, store):
     times, hours = range(instance.periods), instance.step_minutes / 60
     charge = [lp.column(0, at(store.max_charge, t), at(store.charge_cost, t)) for t in times]
     discharge = [lp.column(0, at(store.max_discharge, t), at(store.discharge_cost, t)) for t in times]
-    level = lp.column(store.initial_level, store.initial_level)
+    spill, levels = [lp.column(0, at(store.inflow, t)) for t in times], []
+    level = first = (
+        lp.column(0, math.inf) if store.cyclic else lp.column(store.initial_level, store.initial_level)
+    )
     for t in times:
         before, level = level, lp.column(at(store.min_level, t), at(store.max_level, t))
+        levels.append(level)
         gained = {
             before: 1 - at(store.loss, t),
             charge[t]: hours * at(store.charge_efficiency, t),
             discharge[t]: -hours / at(store.discharge_efficiency, t),
         }
-        lp.row(gained | {level: -1}, 0, 0)
+        lp.row(
+            gained | {level: -1, spill[t]: -hours}, -hours * at(store.inflow, t), -hours * at(store.inflow, t)
+        )
+    if store.cyclic:
+        lp.row({level: 1, first: -1}, 0, 0)
     lp.row(
         {level: 1},
         store.min_final_level or 0,
         math.inf if store.max_final_level is None else store.max_final_level,
     )
-    return charge, discharge
+    return charge, discharge, spill, levels
 
 
 def _storage_branches(instance, values):
@@ -177,18 +233,25 @@ def _injections(instance, columns, t):
     ):
         for part, series in zip(parts, columns[kind], strict=True):
             terms[part.bus if len(terms) > 1 else next(iter(terms))][series[t]] = sign
+    for link, series in zip(instance.links, columns["link_flow"], strict=True):
+        terms[link.from_bus][series[t]], terms[link.to_bus][series[t]] = -1, at(link.efficiency, t)
     return terms
 
 
 def _add_network(lp, instance, injections, t):
     """Kirchhoff's laws, with angles of their own for the whole network and for each outage."""
     overflow = {line.name: _slack(lp, line.penalty, t) for line in instance.lines}
-    for out in [None, *(line for line in instance.lines if line.contingency)]:
+    flows = {}
+    for out in [None, *(line for line in instance.lines if line.contingency and _on_a_cycle(instance, line))]:
+        inner = {bus: lp.column(-math.inf, math.inf) for bus in injections}  # shares flow among couplers
         angle = {bus: lp.column(-math.inf, math.inf) for bus in injections}
         balance = {bus: dict(terms) for bus, terms in injections.items()}
         for line in (line for line in instance.lines if line is not out):
             flow = lp.column(-math.inf, math.inf)
             lp.row({flow: line.reactance, angle[line.from_bus]: -1, angle[line.to_bus]: 1}, 0, 0)
+            flows.setdefault(line.name, flow)
+            if line.reactance == 0:
+                lp.row({flow: 1, inner[line.from_bus]: -1, inner[line.to_bus]: 1}, 0, 0)
             balance[line.from_bus][flow], balance[line.to_bus][flow] = -1, 1
             as_normal = out is None or (
                 line.emergency_limit is None and instance.rules != "unitcommitment.jl"
@@ -198,3 +261,12 @@ def _add_network(lp, instance, injections, t):
                     lp.row({flow: sign, overflow[line.name]: -1}, high=at(limit, t))
         for bus, load in _loads(instance).items():
             lp.row(balance[bus], load[t], load[t])
+    return flows
+
+
+def _on_a_cycle(instance, line):
+    reached = {line.from_bus}
+    for _, other in itertools.product(instance.buses, instance.lines):
+        if other is not line and {other.from_bus, other.to_bus} & reached:
+            reached |= {other.from_bus, other.to_bus}
+    return line.to_bus in reached

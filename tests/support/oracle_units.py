@@ -30,15 +30,22 @@ def add_unit(lp, instance, unit, on):
     eligible = [unit.reserves is None or product.name in unit.reserves for product in instance.reserves]
     reserve = [[lp.column(0, math.inf if may else 0) for _ in times] for may in eligible]
     state, q = dict(enumerate(on)), {t: {output[t]: 1} for t in times}
-    r = {t: {held[t]: 1 for held in reserve} for t in times}
+    r, d = (
+        {
+            t: {held[t]: 1 for held, k in zip(reserve, instance.reserves, strict=True) if k.direction == way}
+            for t in times
+        }
+        for way in ("up", "down")
+    )
     if unit.initial_status:
         state[-1], q[-1], r[-1] = int(unit.initial_status > 0), {_initial_output(lp, unit): 1}, {}
     for t in times:
         lp.row(q[t] | r[t], high=at(unit.max_output, t) * on[t])
+        lp.row(q[t] | dict.fromkeys(d[t], -1), low=at(unit.min_output, t) * on[t])
         if on[t]:
             _add_running_cost(lp, instance, unit, output[t], t)
         if t - 1 in state:
-            _add_ramps(lp, instance.rules, unit, state, q, r, t)
+            _add_ramps(lp, instance.rules, unit, state, q, r, d, t)
             if state[t] > state[t - 1]:
                 lp.offset += _startup_cost(instance.rules, unit, state, t)
             if state[t] < state[t - 1]:
@@ -50,7 +57,7 @@ def _initial_output(lp, unit):
     if unit.initial_status < 0:
         return lp.column(0, 0)
     if unit.initial_output is None:
-        return lp.column(at(unit.min_output, 0), at(unit.max_output, 0))
+        return lp.column(at(unit.min_output, 0), max(at(unit.min_output, 0), at(unit.max_output, 0)))
     return lp.column(unit.initial_output, unit.initial_output)
 
 
@@ -64,18 +71,28 @@ def _add_running_cost(lp, instance, unit, output, t):
         weights = {lp.column(0, 1, at(point.cost, t)): at(point.mw, t) for point in unit.cost_curve}
         lp.row(dict.fromkeys(weights, 1), 1, 1)
         lp.row(weights | {output: -1}, 0, 0)
+        slopes = np.diff([at(p.cost, t) for p in unit.cost_curve]) / np.diff(
+            [at(p.mw, t) for p in unit.cost_curve]
+        ).clip(1e-9)
+        if (np.diff(slopes) < -1e-5).any():  # only the two ends of one piece may carry weight
+            chosen = [lp.column(0, 1, whole=True) for _ in slopes]
+            lp.row(dict.fromkeys(chosen, 1), 1, 1)
+            for k, weight in enumerate(weights):
+                lp.row({weight: 1} | dict.fromkeys(chosen[max(0, k - 1) : k + 1], -1), high=0)
 
 
-def _add_ramps(lp, rules, unit, state, q, r, t):
+def _add_ramps(lp, rules, unit, state, q, r, d, t):
     up, down, start, stop = ramps_of(unit)
     now, before, julia = state[t], state[t - 1], rules == "unitcommitment.jl"
     least, least_before = at(unit.min_output, t), at(unit.min_output, max(t - 1, 0))
     if now and not before:
         lp.row(q[t] | r[t], high=start)
+        lp.row(q[t], low=-start)
     if before and not now:
         lp.row(q[t - 1] | ({} if julia else r[t - 1]), high=stop)
+        lp.row(q[t - 1], low=-stop)
     rise = q[t] | r[t] | dict.fromkeys(q[t - 1], -1)
-    fall = q[t - 1] | (r[t - 1] if julia else {}) | dict.fromkeys(q[t], -1)
+    fall = q[t - 1] | (r[t - 1] if julia else {}) | dict.fromkeys(q[t], -1) | (d[t] if before else {})
     if rules == "uccuts":
         most_rise, most_fall = (up, down) if now and before else (math.inf, math.inf)
     elif julia and t == 0 and not before:

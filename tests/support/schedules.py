@@ -14,9 +14,12 @@ def schedule_of(instance, output, on=None, **decisions):
         "charge": (len(instance.storage),),
         "discharge": (len(instance.storage),),
         "served": (len(instance.price_sensitive_loads),),
+        "link_flow": (len(instance.links),),
+        "spill": (len(instance.storage),),
         "shed": (len(instance.buses) or 1,),
     }
     arrays = {name: np.zeros((*shape, periods)) + decisions.pop(name, 0) for name, shape in shapes.items()}
+    arrays["first_level"] = np.zeros((len(instance.storage), 1)) + decisions.pop("first_level", 0)
     return Schedule(
         on=output > 0 if on is None else np.array(on, dtype=bool), output=output, **arrays, **decisions
     )

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from uccuts.errors import InputError
+from uccuts.formats.notes import Notes
 from uccuts.problem import Instance, limits
+from uccuts.problem.unit import rounded_times
 
 FORMAT = "uccuts/1"
-_OTHER_PARTS = ("renewables", "storage", "price_sensitive_loads", "reserves", "lines")
+_OTHER_PARTS = ("renewables", "storage", "price_sensitive_loads", "reserves", "lines", "links", "constraints")
 
 
 def instance_to_document(instance: Instance) -> dict[str, Any]:
@@ -16,9 +18,9 @@ def instance_to_document(instance: Instance) -> dict[str, Any]:
     return {"format": FORMAT, **_plain(instance.model_dump(exclude_defaults=True))}
 
 
-def instance_from_document(document: Mapping[str, Any]) -> Instance:
+def instance_from_document(document: Mapping[str, Any], notes: Notes | None = None) -> Instance:
     check_format(document, FORMAT)
-    return build({key: value for key, value in document.items() if key not in ("format", "$schema")})
+    return build({key: value for key, value in document.items() if key not in ("format", "$schema")}, notes)
 
 
 def check_format(document: Any, expected: str) -> None:
@@ -30,7 +32,7 @@ def check_format(document: Any, expected: str) -> None:
         raise InputError(f"format: expected {expected!r}, found {reprlib.repr(document['format'])}")
 
 
-def build(data: Mapping[str, Any]) -> Instance:
+def build(data: Mapping[str, Any], notes: Notes | None = None) -> Instance:
     """An Instance from unchecked fields. Its size is checked first, as checking every value takes longer."""
     demand, units = data.get("demand"), data.get("units")
     series = list(demand.values()) if isinstance(demand, Mapping) else [demand]
@@ -39,7 +41,20 @@ def build(data: Mapping[str, Any]) -> Instance:
         sum(map(_count, units)) if isinstance(units, list) else 0,
         sum(_length(data.get(key)) for key in _OTHER_PARTS) + (len(series) if len(series) > 1 else 0),
     )
+    if notes is not None and isinstance(units, list):
+        data = {
+            **data,
+            "units": [_in_whole_periods(unit, notes) if isinstance(unit, dict) else unit for unit in units],
+        }
     return Instance(**data)
+
+
+def _in_whole_periods(unit: dict[str, Any], notes: Notes) -> dict[str, Any]:
+    """As `Unit` would round them, but with one warning for the file."""
+    changes = rounded_times(unit)
+    for _, words in changes.values():
+        notes.add("a minimum time is not a whole number of periods", f"unit {unit.get('name')!r}: {words}")
+    return unit | {field: time for field, (time, _) in changes.items()}
 
 
 def _length(value: Any) -> int:

@@ -135,4 +135,4 @@ def _read_document(document: dict[str, Any], notes: Notes) -> Instance:
                 "not an instance in a known format: expected the key 'format' (uccuts/1), "
                 "'thermal_generators' (pglib-uc) or 'Generators' (UnitCommitment.jl)"
             )
-    return native.instance_from_document(document)
+    return native.instance_from_document(document, notes)

@@ -119,6 +119,10 @@ def _schedule(required: dict[str, Check], optional: dict[str, Check], value: Any
     return checked
 
 
+def _series_or_sum(value: Any) -> Any:
+    return _series(value) if isinstance(value, list | tuple) else _number(value)
+
+
 def _moment(value: Any) -> tuple[Any, ...]:
     if len(_list(value)) != 3:
         raise InputError(f"expected [seconds, best cost, bound], found {reprlib.repr(value)}")
@@ -130,7 +134,9 @@ _named_series = partial(_by_name, _series)
 _unit = partial(
     _schedule, {"on": partial(_list_of, _state, "period"), "output": _series}, {"reserve": _named_series}
 )
-_store = partial(_schedule, dict.fromkeys(("charge", "discharge"), _series), {"level": _series})
+_store = partial(
+    _schedule, dict.fromkeys(("charge", "discharge"), _series), dict.fromkeys(("level", "spill"), _series)
+)
 
 _CHECKS: dict[str, Check] = {
     "status": _status,
@@ -141,7 +147,8 @@ _CHECKS: dict[str, Check] = {
     "units": partial(_by_name, _unit),
     "storage": partial(_by_name, _store),
     **dict.fromkeys(("renewables", "price_sensitive_loads", "shed", "shortfall"), _named_series),
-    **dict.fromkeys(("overflow", "flows", "reserve_prices"), _named_series),
+    **dict.fromkeys(("overflow", "flows", "link_flows", "reserve_prices"), _named_series),
+    **dict.fromkeys(("constraint_prices", "constraint_excess"), partial(_by_name, _series_or_sum)),
     "prices": lambda value: _named_series(value) if isinstance(value, Mapping) else _series(value),
     "trace": partial(_list_of, _moment, "entry"),
     "options": _object,

@@ -67,7 +67,30 @@ class Formulation:
             discharge=values(point, parts.storage.discharge),
             served=values(point, parts.served),
             shed=values(point, parts.lines.shedding.at_bus) * parts.lines.shedding.share,
+            link_flow=values(point, parts.link),
+            spill=values(point, parts.storage.spill),
+            first_level=values(point, parts.storage.level[:, -1:]),
         )
+
+    @property
+    def modes(self) -> Ints:
+        """The integer columns that a commitment leaves open: stores' switches, and pieces of bumpy costs."""
+        columns = np.concatenate(
+            [self.parts.storage.charging, self.parts.storage.discharging, self.units.filled], None
+        )
+        return columns[columns != ABSENT]
+
+    def modes_of(self, schedule: Schedule) -> Floats:
+        """Their values in a schedule."""
+        storage, fleet, point = self.parts.storage, self.fleet, np.zeros(len(self.model.cost) + 1)
+        point[storage.charging], point[storage.discharging] = (
+            schedule.charge > 1e-6,
+            schedule.discharge > 1e-6,
+        )
+        if len(self.units.filled):
+            output = (schedule.output[fleet.firsts] - fleet.origin[:, None])[..., None]
+            point[self.units.filled] = np.moveaxis(output > fleet.bump_knots[..., 1:], -1, 0)
+        return point[self.modes]
 
     def start(self, on: Bools) -> Floats:
         """A point that holds the real units' commitment, and NaN for all that follows from it."""
@@ -87,5 +110,5 @@ def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitCo
 
 def general(system: System, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
     """Our tightest model of these units, with the line limits that have mattered so far."""
-    add_units = partial(tight.add_units, fleet=fleet, reserve_needed=system.reserve > 0, by_runs=by_runs)
+    add_units = partial(tight.add_units, fleet=fleet, products=system.products, by_runs=by_runs)
     return assemble(system, fleet, add_units).with_limits(system.watch.limits)

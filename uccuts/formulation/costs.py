@@ -6,24 +6,46 @@ import numpy as np
 
 from uccuts.linear import Floats
 from uccuts.problem import Unit
-from uccuts.problem.unit import MW_ROUNDING
+from uccuts.problem.unit import MW_ROUNDING, SLOPE_ROUNDING
 
 STRAIGHT = 0.08  # the share by which the slope of a nearly straight cost may rise
 
 
 def production(unit: Unit, tangents: int) -> dict[str, Floats]:
-    """The convex cost of a period on. Each array has one row, or one for each period."""
+    """The convex hull of a period's cost, and the bumps above it. Each array has one row, or one a period."""
     points = [value for point in unit.cost_curve for value in (point.mw, point.cost)]
     table = np.atleast_2d(np.stack(np.broadcast_arrays(unit.min_output, unit.max_output, *points), axis=-1))
-    least, most = table[:, :1], table[:, 1:2]
+    least, most = table[:, :1], table[:, :2].max(axis=1, keepdims=True)
+    bumps = {"bump_knots": np.zeros((1, 2)), "bump_slopes": np.zeros((1, 1))}
     if unit.cost_curve:
         knots, slopes, first = _curve(table[:, 2::2], table[:, 3::2], least, most)
+        widths = np.diff(knots)
+        steepest = np.maximum.accumulate(np.where(widths > MW_ROUNDING, slopes, -np.inf), axis=1)
+        if ((widths > MW_ROUNDING) & (slopes < steepest - SLOPE_ROUNDING)).any():
+            hull = np.array([_hull(*row) for row in zip(widths, slopes, strict=True)])
+            bumps, slopes = {"bump_knots": knots, "bump_slopes": slopes - hull}, hull
+        slopes = _rising(widths, slopes)
     else:
         touching = least + (most - least) * np.linspace(0, 1, tangents if unit.quadratic_cost else 1)
         knots = np.hstack([least, (touching[:, 1:] + touching[:, :-1]) / 2, most])
         slopes, first = 2 * unit.quadratic_cost * touching, unit.quadratic_cost * least**2
     first = first + unit.fixed_cost + unit.linear_cost * least
-    return {"knots": knots, "slopes": slopes + unit.linear_cost, "first_cost": first}
+    return {"knots": knots, "slopes": slopes + unit.linear_cost, "first_cost": first} | bumps
+
+
+def _hull(widths: Floats, slopes: Floats) -> Floats:
+    """The slopes of the lower convex hull: each stretch that falls takes its mean."""
+    from scipy.optimize import isotonic_regression  # slow to import
+
+    return isotonic_regression(slopes, weights=np.maximum(widths, 1e-12)).x
+
+
+def _rising(widths: Floats, slopes: Floats) -> Floats:
+    """Each slope falls to the least that follows it: a dip through rounding must not raise a bound."""
+    wide = widths > MW_ROUNDING
+    steepest = np.where(wide, slopes, -np.inf).max(axis=1, keepdims=True)
+    slopes = np.where(wide, slopes, np.where(np.isfinite(steepest), steepest, 0.0))
+    return np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
 
 
 def _curve(mw: Floats, cost: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats, Floats]:
@@ -33,10 +55,6 @@ def _curve(mw: Floats, cost: Floats, least: Floats, most: Floats) -> tuple[Float
     slopes = np.diff(cost) / np.maximum(widths, MW_ROUNDING)
     wide = widths > MW_ROUNDING
     first = cost[:, :1] + (slopes * wide * np.diff(np.minimum(mw, least))).sum(axis=1, keepdims=True)
-    # Each slope falls to the least that follows it: a dip through rounding must not raise a bound.
-    steepest = np.where(wide, slopes, -np.inf).max(axis=1, keepdims=True)
-    slopes = np.where(wide, slopes, np.where(np.isfinite(steepest), steepest, 0.0))
-    slopes = np.minimum.accumulate(slopes[:, ::-1], axis=1)[:, ::-1]
     inner = np.maximum.accumulate(np.clip(mw[:, 1:-1], least, most), axis=1)
     return np.hstack([least, inner, most]), slopes, first
 

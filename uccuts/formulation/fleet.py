@@ -12,18 +12,22 @@ from uccuts.formulation.rules import OFF, ON, SLACK, describe
 from uccuts.linear import Bools, Floats, Ints
 from uccuts.problem import Instance, Unit
 from uccuts.problem.buses import bus_numbers
+from uccuts.problem.constraint import entries_of
 
 
 @dataclass(frozen=True)
 class Fleet:
     """Groups of identical units. The first axis is the group, and the second, if any, the period.
 
-    q is one unit's output and r its reserve. Every limit is finite.
+    q is one unit's output above its `origin`, and so never negative; r is its upward reserve and d its
+    downward one. Every limit is finite.
     """
 
     members: Any  # for each group, its units' places in Instance.unit_names
     entry: Ints  # the place in Instance.units of its first unit
     bus: Ints
+    role: Ints  # shared by units that the user's rows treat alike
+    origin: Floats  # 0, or the least output if that is negative
     before: Ints  # ON, OFF or FREE
     min_up: Ints
     min_down: Ints
@@ -31,18 +35,23 @@ class Fleet:
     must_off: Bools
     capacity: Floats  # what counts towards (1k)
     low: Floats  # q >= low
+    floor: Floats  # q - d >= floor
     high: Floats  # q + r <= high
     ramp_up: Floats  # q + r - previous q, if on in both periods
-    ramp_down: Floats  # previous q - q, if on in both periods
+    ramp_down: Floats  # previous q - q + d, if on in both periods
     reserve_ramps_down: Bools  # whether the previous r counts against ramp_down too
-    first_reserve: Floats  # a cap on r in the first period
+    first_reserve: Floats  # a cap on r + d in the first period
     start_cap: Floats  # on q + r in the first period of a run
     stop_cap: Floats  # on q in the last period of a run
     stop_reserve_cap: Floats  # on q + r in the last period of a run
+    start_floor: Floats  # on q in the first period of a run, for a unit that takes power
+    stop_floor: Floats  # and in the last
     eligible: Bools  # [group, reserve product]
     knots: Floats  # [group, period, piece + 1]: where the convex cost bends; q <= the last
     slopes: Floats  # [group, period, piece]
     first_cost: Floats  # the cost at the first knot
+    bump_knots: Floats  # like `knots` and `slopes`, for what a cost that is not convex adds to them
+    bump_slopes: Floats
     start_cost: Floats  # of a start that no stop within the horizon makes cheaper
     restart_cost: Floats  # [group, d]: of a start d periods after a stop...
     restart_reach: Ints  # ...where d is at most this
@@ -53,11 +62,10 @@ class Fleet:
         """A group for each entry of `instance.units`."""
         periods, units = instance.periods, instance.units
         rows = [describe(unit, instance) for unit in units or [Unit(name="none", min_output=0, max_output=0)]]
-        pieces = max(row["slopes"].shape[1] for row in rows)
         arrays = {}
         for name in rows[0]:
-            if name in ("knots", "slopes"):
-                arrays[name] = array = np.empty((len(rows), periods, pieces + (name == "knots")))
+            if name.endswith(("knots", "slopes")):
+                arrays[name] = array = np.empty((len(rows), periods, max(row[name].shape[1] for row in rows)))
                 for padded, row in zip(array, rows, strict=True):
                     padded[:] = row[name][:, -1:]
                     padded[:, : row[name].shape[1]] = row[name]
@@ -68,6 +76,7 @@ class Fleet:
             members=_ragged(np.split(np.arange(ends.max(initial=0)), ends)[:-1]),
             entry=np.arange(len(units)),
             bus=bus_numbers(instance, units),
+            role=_roles(instance),
             **{name: array[: len(units)] for name, array in arrays.items()},
         )
 
@@ -97,6 +106,21 @@ class Fleet:
     def top(self) -> Floats:
         """q <= top."""
         return np.minimum(self.high, self.knots[..., -1])
+
+    @property
+    def least(self) -> Floats:
+        """The output itself is at least this."""
+        return self.low + self.origin[:, None]
+
+    @property
+    def most(self) -> Floats:
+        """And with its reserve, at most this."""
+        return self.high + self.origin[:, None]
+
+    @property
+    def bumpy(self) -> Bools:
+        """The groups whose cost is not convex."""
+        return (self.bump_slopes != 0).any(axis=(1, 2))
 
     @property
     def settled(self) -> Bools:
@@ -131,7 +155,13 @@ class Fleet:
         caps = (cap.max(axis=1) for cap in (self.start_cap, self.stop_cap))
         ramp_up, ramp_down, startup, shutdown = *ramps, *caps
         return Envelope.of(
-            self.knots[..., 0], self.capacity, ramp_up, ramp_down, startup, shutdown, self.min_up
+            self.knots[..., 0],
+            self.capacity - self.origin[:, None],
+            ramp_up,
+            ramp_down,
+            startup,
+            shutdown,
+            self.min_up,
         )
 
     def take(self, groups: Ints) -> "Fleet":
@@ -155,10 +185,12 @@ class Fleet:
         arrays = [
             getattr(self, field.name) for field in fields(self) if field.name not in ("members", "entry")
         ]
-        return self.regrouped(labelled(*arrays)[self.group_of])
+        pooled = self.regrouped(labelled(*arrays)[self.group_of])
+        return pooled.separated(pooled.bumpy) if pooled.bumpy.any() else pooled  # those do not share equally
 
     def confined(self, where: Bools, least: Floats, most: Floats) -> "Fleet":
         """With the output of these cells kept within a range."""
+        least, most = least - self.origin[:, None], most - self.origin[:, None]
         low = np.where(where, np.clip(least, self.low, self.top), self.low)
         top = np.where(where, np.maximum(low, most), np.inf)
         return replace(self, low=low, knots=np.minimum(self.knots, top[..., None]))
@@ -195,6 +227,16 @@ def labelled(*arrays: Any) -> Ints:
     seen: dict[tuple[bytes, ...], int] = {}
     keys = (tuple(part.tobytes() for part in parts) for parts in zip(*arrays, strict=True))
     return np.array([seen.setdefault(key, len(seen)) for key in keys], dtype=np.int64)
+
+
+def _roles(instance: Instance) -> Ints:
+    terms: dict[str, list[tuple]] = {unit.name: [] for unit in instance.units}
+    for number, constraint in enumerate(instance.constraints):
+        for entry in entries_of(constraint):
+            if entry.kind == "unit":
+                terms[entry.part].append((number, entry.variable, entry.coefficient))
+    seen: dict[tuple, int] = {}
+    return np.array([seen.setdefault(tuple(own), len(seen)) for own in terms.values()], np.int64)
 
 
 def _ragged(arrays: list[Ints]) -> Any:

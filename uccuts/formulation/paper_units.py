@@ -96,6 +96,8 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
         (instance.renewables, "renewable or profiled units"),
         (instance.storage, "storage"),
         (instance.price_sensitive_loads, "price-sensitive loads"),
+        (instance.links, "links"),
+        (instance.constraints, "the user's constraints"),
         (instance.reserves, "spinning reserve"),
         (instance.shed_penalty is not None, "load shedding"),
         (any(line.penalty is not None for line in instance.lines), "soft line limits"),
@@ -107,7 +109,10 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
         up, down = (min(ramp, np.ptp(fleet.knots[g])) for ramp in ramps_of(unit)[:2])
         caps = np.concatenate([fleet.start_cap[g], fleet.stop_cap[g]])
         below = instance.rules != "uccuts" and (unit.initial_status or 0) > 0
-        for present, feature in (
+        for unusual, feature in (
+            (fleet.origin[g] < 0, "negative output"),
+            (fleet.bump_slopes[g].any(), "a cost_curve that is not convex"),
+            (np.any(np.greater(unit.min_output, unit.max_output)), "a max_output below min_output"),
             (unit.must_run, "must_run"),
             (any(state is not None for state in unit.commitment or ()), "a fixed commitment"),
             (np.ptp(unit.min_output) or np.ptp(unit.max_output), "output limits that vary by period"),
@@ -119,5 +124,5 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
                 "an initial_output out of reach",
             ),
         ):
-            if present:
+            if unusual:
                 yield f"{feature} (unit {unit.name!r})"

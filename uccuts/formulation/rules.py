@@ -8,7 +8,7 @@ from uccuts.formulation import costs
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Unit
 from uccuts.problem.fields import per_period
-from uccuts.problem.unit import ramps_of
+from uccuts.problem.unit import Ramps, ramps_of
 
 SLACK = 1e-7  # MW by which limits may cross through rounding
 ON, OFF, FREE = 1, 0, -1  # the state before the first period
@@ -18,11 +18,23 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
     """Its row of each of the fleet's arrays."""
     periods, status = instance.periods, unit.initial_status or 0
     least, most = per_period(unit.min_output, periods), per_period(unit.max_output, periods)
-    limits = _limits(unit, instance.rules, least, most)
     must_on, must_off = _obligations(unit, periods)
+    must_off |= most < least
+    origin, capacity, ramps = (
+        min(0.0, least.min(), unit.initial_output or 0),
+        np.maximum(least, most),
+        ramps_of(unit),
+    )
+    least, most = least - origin, capacity - origin
+    limits = _limits(
+        ramps._replace(start=ramps.start - origin, stop=ramps.stop - origin), instance.rules, least, most
+    )
+    limits["start_floor"], limits["stop_floor"] = (
+        np.full(periods, max(0.0, -origin - cap)) for cap in ramps[2:]
+    )
     if status > 0:
-        must_on[: _periods_before_stop(unit, instance.rules, limits)] = True
-        _carry_output_in(unit, limits)
+        must_on[: _periods_before_stop(unit, origin, instance.rules, limits)] = True
+        _carry_output_in(unit, origin, limits)
     must_off |= limits["low"] > limits["high"] + SLACK
     limits["low"] = np.minimum(limits["low"], limits["high"])
     for name in ("start_cap", "stop_cap", "stop_reserve_cap"):
@@ -32,6 +44,10 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
     return {
         **limits,
         **production,
+        "origin": origin,
+        "floor": limits["low"],
+        "knots": production["knots"] - origin,
+        "bump_knots": production["bump_knots"] - origin * production["bump_slopes"].any(),
         "first_cost": np.broadcast_to(production["first_cost"][:, 0], periods),
         **costs.starts(unit, instance.rules, periods),
         "before": FREE if not status else ON if status > 0 else OFF,
@@ -39,7 +55,7 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
         "min_down": min(max(unit.min_down, 1), periods + 1),
         "must_on": must_on,
         "must_off": must_off,
-        "capacity": most,
+        "capacity": capacity,
         # An initial output that is not given must still be one number for both ramps.
         "first_reserve": min(most[0], up + down if status > 0 and unit.initial_output is None else np.inf),
         "reserve_ramps_down": instance.rules == "unitcommitment.jl",
@@ -50,9 +66,9 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
     }
 
 
-def _limits(unit: Unit, rules: str, least: Floats, most: Floats) -> dict[str, Floats]:
+def _limits(ramps: Ramps, rules: str, least: Floats, most: Floats) -> dict[str, Floats]:
     """The other formats ramp the output above the minimum, and keep doing so across starts and stops."""
-    up, down, start, stop = (np.full(len(least), limit) for limit in ramps_of(unit))
+    up, down, start, stop = (np.full(len(least), limit) for limit in ramps)
     stop_reserve, step = stop, np.diff(least, prepend=least[0])
     if rules == "pglib-uc":
         start, stop = np.minimum(start, least + up), np.minimum(stop, least + down)
@@ -86,20 +102,23 @@ def _obligations(unit: Unit, periods: int) -> tuple[Bools, Bools]:
     return must_on, must_off
 
 
-def _periods_before_stop(unit: Unit, rules: str, limits: dict[str, Floats]) -> int:
+def _periods_before_stop(unit: Unit, origin: float, rules: str, limits: dict[str, Floats]) -> int:
     """For how long a unit that begins on must stay on, to come down far enough to stop."""
     up, down, _, stop = ramps_of(unit)
     least = limits["low"][0]
-    output = least if unit.initial_output is None else unit.initial_output
+    nearest = max(least, min(limits["high"][0], -origin))  # to no output at all
+    output = nearest if unit.initial_output is None else unit.initial_output - origin
     ramps_allow = rules == "uccuts" or -up - SLACK <= output - least <= down + SLACK
-    if output <= stop + SLACK and ramps_allow:
+    if abs(output + origin) <= stop + SLACK and ramps_allow:
         return 0
+    if origin < 0:
+        return 1  # the ramps see to the rest
     lowest = np.maximum(limits["low"], output - down - np.cumsum(np.append(0, limits["ramp_down"][1:])))
     return 1 + int(np.argmax(np.append(lowest <= limits["stop_cap"] + SLACK, True)))
 
 
-def _carry_output_in(unit: Unit, limits: dict[str, Floats]) -> None:
+def _carry_output_in(unit: Unit, origin: float, limits: dict[str, Floats]) -> None:
     up, down, _, _ = ramps_of(unit)
     if unit.initial_output is not None:
-        limits["low"][0] = max(limits["low"][0], unit.initial_output - down)
-        limits["high"][0] = min(limits["high"][0], unit.initial_output + up)
+        limits["low"][0] = max(limits["low"][0], unit.initial_output - origin - down)
+        limits["high"][0] = min(limits["high"][0], unit.initial_output - origin + up)

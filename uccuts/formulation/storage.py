@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.linear import Builder, Floats, Ints, shifted
+from uccuts.linear import Builder, Floats, Ints, Term, shifted
 from uccuts.problem import Instance
 from uccuts.problem.fields import by_period
 
@@ -18,11 +18,12 @@ class StorageColumns:
     charging: Ints
     discharging: Ints
     level: Ints
+    spill: Ints
     balance: Ints  # rows
 
     @property
     def columns(self) -> tuple[Ints, ...]:
-        return self.charge, self.discharge, self.charging, self.discharging, self.level
+        return self.charge, self.discharge, self.charging, self.discharging, self.level, self.spill
 
 
 def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
@@ -46,10 +47,14 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
     least, most = series("min_final_level", -np.inf), series("max_final_level")
     builder.rows((t == t[-1]) & (np.isfinite(least) | np.isfinite(most)), [(1, level)], least, most)
     kept, hours = 1 - series("loss"), instance.step_minutes / 60
-    carried = kept * series("initial_level") * (t == 0)
-    flows = [
+    cyclic, inflow = series("cyclic") == 1, series("inflow")
+    carried = kept * series("initial_level") * (t == 0) * ~cyclic + hours * inflow
+    before = np.where(cyclic, np.roll(level, 1, axis=1), shifted(level, -1))
+    spill = builder.columns("spill", inflow > 0, 0, inflow)
+    flows: list[Term] = [
         (-hours * series("charge_efficiency"), charge),
         (hours / series("discharge_efficiency"), discharge),
+        (hours, spill),
     ]
-    balance = builder.rows(everywhere, [(1, level), (-kept, shifted(level, -1)), *flows], carried, carried)
-    return StorageColumns(charge, discharge, charging, discharging, level, balance)
+    balance = builder.rows(everywhere, [(1, level), (-kept, before), *flows], carried, carried)
+    return StorageColumns(charge, discharge, charging, discharging, level, spill, balance)

@@ -13,20 +13,54 @@ from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.rules import SLACK
 from uccuts.formulation.runs import add_runs
 from uccuts.formulation.trajectories import Trajectories
-from uccuts.formulation.units import UnitColumns
+from uccuts.formulation.units import Products, UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Ints, Term, shifted
 
 
-def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools, by_runs: Bools | None) -> UnitColumns:
-    """`reserve_needed` is by [product, period]. The groups in `by_runs` are modelled exactly, run by run."""
+def add_units(builder: Builder, fleet: Fleet, products: Products, by_runs: Bools | None) -> UnitColumns:
+    """The groups in `by_runs` are modelled exactly, run by run."""
     commitment = add_commitment(builder, fleet)
     if by_runs is None or not by_runs.any():
-        return _add_output(builder, fleet, commitment, reserve_needed)
+        units = _add_output(builder, fleet, commitment, products)
+    else:
+        units = _add_by_runs(builder, fleet, commitment, products, by_runs)
+    for events, floor in (
+        (commitment.start, fleet.start_floor),
+        (shifted(commitment.stop, 1), fleet.stop_floor),
+    ):
+        builder.rows(
+            (events != ABSENT) & (floor > fleet.low + SLACK),
+            [(1, units.above), (fleet.low - floor, events)],
+            lower=0,
+        )
+    return replace(units, filled=_add_bumps(builder, fleet, units)) if fleet.bumpy.any() else units
+
+
+def _add_bumps(builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
+    """What a cost that is not convex adds to its hull. A piece opens once the one before is full."""
+    widths, slopes = np.moveaxis(np.diff(fleet.bump_knots), -1, 0), np.moveaxis(fleet.bump_slopes, -1, 0)
+    where, count = fleet.bumpy[:, None] & (units.on != ABSENT), fleet.count[:, None]
+    pieces = builder.columns("bump", where & (widths > SLACK), 0, count * widths, slopes)
+    later = np.cumsum(widths[::-1], axis=0)[::-1] - widths
+    filled = builder.columns("filled", where & (later > SLACK), 0, count, integer=True)
+    begun = np.concatenate([units.on[None], filled[:-1]])
+    builder.rows(pieces != ABSENT, [(1, pieces), (-widths, begun)], upper=0)
+    builder.rows((pieces != ABSENT) & (filled != ABSENT), [(1, pieces), (-widths, filled)], lower=0)
+    builder.rows((pieces == ABSENT) & (filled != ABSENT), [(1, filled), (-1, begun)], upper=0)
+    builder.rows(
+        where, [(1, pieces), (-1, units.above), (fleet.bump_knots[..., 0] - fleet.low, units.on)], 0, 0
+    )
+    return filled
+
+
+def _add_by_runs(
+    builder: Builder, fleet: Fleet, commitment: Commitment, products: Products, by_runs: Bools
+) -> UnitColumns:
     runs, on, table = add_runs(builder, fleet, commitment, by_runs)
     never = np.full_like(on, ABSENT)
-    parts = _add_output(builder, runs, Commitment(on, never, never), reserve_needed)
+    parts = _add_output(builder, runs, Commitment(on, never, never), products)
     summed = replace(commitment, on=np.where(by_runs[:, None], ABSENT, commitment.on))
-    units = _add_output(builder, fleet, summed, reserve_needed)
+    units = _add_output(builder, fleet, summed, products)
     for totals, shares in zip((units.above, *units.reserve), (parts.above, *parts.reserve), strict=True):
         present = np.zeros(totals.shape, bool)
         np.logical_or.at(present, table[:, 0], shares != ABSENT)
@@ -35,27 +69,33 @@ def add_units(builder: Builder, fleet: Fleet, reserve_needed: Bools, by_runs: Bo
     return replace(units, on=commitment.on, capacity=(), runs=np.vstack([units.runs, table]))
 
 
-def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, reserve_needed: Bools) -> UnitColumns:
+def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, products: Products) -> UnitColumns:
     trajectories = Trajectories(builder, fleet, commitment)
     may_run, room = commitment.on != ABSENT, fleet.high - fleet.low
-    offered = reserve_needed[:, None] & fleet.eligible.T[..., None] & may_run & (room > SLACK)
-    reserve = builder.columns("reserve", offered, 0, fleet.count[:, None] * room)
-    has_reserve = offered.any(axis=0)
+    downward, slack = products.downward[:, None, None], fleet.low - fleet.floor
+    offered = (
+        products.needed[:, None] & fleet.eligible.T[..., None] & may_run & (room + downward * slack > SLACK)
+    )
+    reserve = builder.columns("reserve", offered, 0, fleet.count[:, None] * (room + downward * slack))
+    up, down = reserve[~products.downward], reserve[products.downward]
+    has_reserve = (up != ABSENT).any(axis=0)
     covered = has_reserve & ~trajectories.stops_slowly & (fleet.top >= fleet.high)
     above = _add_pieces(builder, fleet, trajectories, may_run, covered)
-    trajectories.limit(has_reserve, [(1, above), (1, reserve)], fleet.low, room, with_reserve=True)
-    capped = has_reserve[:, 0] & (fleet.first_reserve < room[:, 0])
+    trajectories.limit(has_reserve, [(1, above), (1, up)], fleet.low, room, with_reserve=True)
+    builder.rows((down != ABSENT).any(axis=0), [(1, down), (-1, above), (-slack, commitment.on)], upper=0)
+    capped = offered.any(axis=0)[:, 0] & (fleet.first_reserve < (room + slack)[:, 0])
     builder.rows(capped, [(1, reserve[..., 0]), (-fleet.first_reserve, commitment.on[:, 0])], upper=0)
     units = UnitColumns(
         commitment.on,
         above,
-        fleet.low,
+        fleet.least,
         reserve,
         commitment.start,
-        trajectories.capacity(fleet.high, fleet.min_up),
+        [*trajectories.capacity(fleet.high, fleet.min_up), (fleet.origin[:, None], commitment.on)],
         trajectories.short_runs,
+        fleet.origin[:, None],
     )
-    _add_ramps(fleet, commitment, trajectories, units)
+    _add_ramps(fleet, commitment, trajectories, replace(units, reserve=up), down)
     return units
 
 
@@ -83,7 +123,9 @@ def _add_pieces(
     return above
 
 
-def _add_ramps(fleet: Fleet, commitment: Commitment, trajectories: Trajectories, units: UnitColumns) -> None:
+def _add_ramps(
+    fleet: Fleet, commitment: Commitment, trajectories: Trajectories, units: UnitColumns, down: Ints
+) -> None:
     """The ramp up from the period before, and its mirror image, the ramp down to the period after."""
     step = fleet.low - np.roll(fleet.low, 1, axis=1)
     falls = bool(fleet.reserve_ramps_down.any())
@@ -101,4 +143,5 @@ def _add_ramps(fleet: Fleet, commitment: Commitment, trajectories: Trajectories,
         )  # what a start or stop adds to the ramp
         terms: list[Term] = [(1, units.above), (-1, shifted(units.above, side))]
         terms += [(-deficit, units.on), (deficit - leap, event), (int(with_reserve), units.reserve)]
+        terms += [(1, shifted(down, 1))] * (side == 1)
         trajectories.limit(binds, terms, fleet.low, width, with_reserve=with_reserve)

@@ -6,7 +6,15 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uccuts import cuts
-from uccuts.linear import Floats, Ints, Term, values
+from uccuts.linear import Bools, Floats, Ints, Term, values
+
+
+@dataclass(frozen=True)
+class Products:
+    """The reserves that a system asks its units for."""
+
+    needed: Bools  # [product, period]
+    downward: Bools  # [product]
 
 
 @dataclass(frozen=True)
@@ -21,6 +29,9 @@ class UnitColumns:
     capacity: Sequence[Term] = ()  # at least output + reserve, in integer columns alone
     # Rows of (group, start, first period off, column), for the runs that are counted.
     runs: Ints = field(default_factory=lambda: np.empty((0, 4), np.int64))
+    origin: Floats | float = 0.0  # the part of `base` that the fleet's own limits count from
+    # [piece, group, period]: whether output has filled this piece of a cost that is not convex.
+    filled: Ints = field(default_factory=lambda: np.empty((0, 1, 1), np.int64))
 
     @property
     def output(self) -> list[Term]:
@@ -28,7 +39,7 @@ class UnitColumns:
 
     @property
     def for_cuts(self) -> cuts.Columns:
-        return cuts.Columns(self.above, self.on, self.base)
+        return cuts.Columns(self.above, self.on, self.base - self.origin)
 
     def output_at(self, point: Floats) -> Floats:
         return self.base * values(point, self.on).round() + values(point, self.above)

@@ -10,6 +10,7 @@ from uccuts.network.flows import Flows
 from uccuts.network.screening import worst_outages
 from uccuts.problem import Instance
 from uccuts.problem.fields import by_period
+from uccuts.problem.graph import outages
 
 INTACT = -1  # in place of the line that is out
 TOLERANCE = 1e-5  # MW
@@ -30,7 +31,7 @@ class Grid:
             emergency = [
                 line.limit if limit is None else limit for line, limit in zip(lines, emergency, strict=True)
             ]
-        self.outages = np.flatnonzero([line.contingency for line in lines])
+        self.outages = np.array(outages(lines), np.int64)
         self.emergency = by_period(emergency if len(self.outages) else [None] * len(lines), periods)
         self.penalty = by_period((line.penalty for line in lines), periods)
         self._limited = np.flatnonzero((np.isfinite(self.limit) | np.isfinite(self.emergency)).any(axis=1))

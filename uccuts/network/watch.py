@@ -18,12 +18,16 @@ class Watch:
     and it is exact unless it sheds load in one.
     """
 
-    def __init__(self, grid: Grid, penalty: Floats) -> None:
-        """`penalty` is that on shedding, by [bus, period], and infinite where there can be none."""
+    def __init__(self, grid: Grid, penalty: Floats, zoned: bool) -> None:
+        """`penalty` is that on shedding, by [bus, period], and infinite where there can be none.
+
+        Unless it is `zoned`, each bus keeps a column of its own.
+        """
+        self._zoned = zoned
         self._grid, self._penalty, self._lock = grid, penalty, Lock()
         self.limits = NO_LIMITS
         self.coarse = False  # whether the lines that are not watched share one column of overflow
-        labels = np.arange(grid.buses) if grid.has_limits else grid.island
+        labels = np.arange(grid.buses) if grid.has_limits or not zoned else grid.island
         self.zones: Ints = np.where(np.isfinite(penalty), labels[:, None], ABSENT)  # [bus, period]
 
     def add(self, limits: Ints) -> None:
@@ -34,12 +38,15 @@ class Watch:
         """Watch these limits, with as few zones as their duals and the prices [bus, period] allow."""
         if not self.coarse:
             self.limits, self.coarse = NO_LIMITS, True
-            self.zones = np.where(self.zones == ABSENT, ABSENT, self._grid.island[:, None])
+            if self._zoned:
+                self.zones = np.where(self.zones == ABSENT, ABSENT, self._grid.island[:, None])
         self.add(limits)
         self.split(limits, duals, prices, np.zeros(prices.shape, bool))
 
     def split(self, limits: Ints, duals: Floats, prices: Floats, shedding: Bools) -> None:
         """Split each zone that would pay nearly the penalty. If none does, break up those `shedding`."""
+        if not self._zoned or (self.zones == ABSENT).all():
+            return
         factors, pair = self._grid.factors(limits)
         with self._lock:
             zones = self.zones.copy()

@@ -48,6 +48,10 @@ def row_owners(fleet: Sequence[Unit], x: Any, y: Any) -> tuple[list[Unit], dict[
 
 def envelope(owners: Sequence[Unit], periods: int) -> Envelope:
     for unit in owners:
+        if np.min(unit.min_output) < 0:
+            raise InputError(
+                f"unit {unit.name!r}: min_output is negative, and the cuts hold only for generators"
+            )
         for field, length in unit._series():
             if length != periods:
                 raise InputError(
@@ -55,7 +59,7 @@ def envelope(owners: Sequence[Unit], periods: int) -> Envelope:
                 )
     up, down, startup, shutdown = np.array([ramps_of(unit) for unit in owners]).T
     least = by_period((unit.min_output for unit in owners), periods)
-    most = by_period((unit.max_output for unit in owners), periods)
+    most = np.maximum(least, by_period((unit.max_output for unit in owners), periods))
     return Envelope.of(least, most, up, down, startup, shutdown, [unit.min_up for unit in owners])
 
 

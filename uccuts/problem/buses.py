@@ -21,3 +21,13 @@ def bus_numbers(instance: Instance, parts: Iterable[Unit | Renewable | Storage |
     """The row of `bus_loads` at which each part sits."""
     row = {bus: index for index, bus in enumerate(instance.buses)}
     return np.array([row.get(part.bus or "", 0) for part in parts], dtype=np.int64)
+
+
+def link_ends(instance: Instance) -> Ints:
+    """[(from, to), link]"""
+    row = {bus: index for index, bus in enumerate(instance.buses if instance.links else ())}
+    return (
+        np.array([(row[link.from_bus], row[link.to_bus]) for link in instance.links], np.int64)
+        .reshape(-1, 2)
+        .T
+    )

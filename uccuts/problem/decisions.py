@@ -38,6 +38,9 @@ def schedule_of(result: Result, instance: Instance) -> Schedule:
         table(f"{name!r}: reserve", result.units[name].get("reserve", {}), products, True) for name in names
     ]
     flexible = (load.name for load in instance.price_sensitive_loads)
+    spills = {name: store["spill"] for name, store in result.storage.items() if "spill" in store}
+    cycling = {store.name for store in instance.storage if store.cyclic}
+    cyclic = {name: store.get("level") for name, store in result.storage.items() if name in cycling}
     return Schedule(
         on=on,
         output=part("units", result.units, "output", names),
@@ -47,6 +50,9 @@ def schedule_of(result: Result, instance: Instance) -> Schedule:
         discharge=part("storage", result.storage, "discharge", stores),
         served=table("price_sensitive_loads", result.price_sensitive_loads, flexible),
         shed=table("shed", result.shed, instance.buses or ["system"], True),
+        link_flow=table("link_flows", result.link_flows, (link.name for link in instance.links)),
+        spill=table("storage: spill", spills, stores, True),
+        first_level=table("storage: level", cyclic, stores, True)[:, -1:],
     )
 
 

@@ -142,6 +142,7 @@ Whole = Annotated[int, PlainValidator(whole), AS_IS, WithJsonSchema({"type": "in
 Time = Annotated[
     int, PlainValidator(partial(whole, least=0)), AS_IS, WithJsonSchema({"type": "integer", "minimum": 0})
 ]
+MinimumTime = Annotated[int, PlainValidator(partial(whole, least=0)), AS_IS, WithJsonSchema(_POSITIVE)]
 Count = Annotated[
     int, PlainValidator(partial(whole, least=1)), AS_IS, WithJsonSchema({"type": "integer", "minimum": 1})
 ]

@@ -8,6 +8,7 @@ import numpy as np
 
 from uccuts.errors import InputError, located, suggestion
 from uccuts.problem import fields
+from uccuts.problem.constraint import Constraint
 from uccuts.problem.instance import Instance
 from uccuts.problem.resources import Storage
 from uccuts.problem.result import Result, UnitSchedule
@@ -40,7 +41,21 @@ def after(instance: Instance, result: Result) -> Instance:
         earlier = result.instance.units if result.instance else ()
         before = {name: unit for unit in earlier for name in real_names(unit)}
         units = [copy for unit in instance.units for copy in _continued(unit, instance, result, before)]
-        return instance.replace(units=units, storage=[_refilled(store, result) for store in instance.storage])
+        kept = {unit.name for unit in units}
+        split = {unit.name: real_names(unit) for unit in instance.units if unit.name not in kept}
+        return instance.replace(
+            units=units,
+            storage=[_refilled(store, result) for store in instance.storage],
+            constraints=[_by_copy(constraint, split) for constraint in instance.constraints],
+        )
+
+
+def _by_copy(constraint: Constraint, split: dict[str, list[str]]) -> Constraint:
+    """With a term for each copy of the entries that were split."""
+    terms = []
+    for term in constraint.terms:
+        terms += [term.replace(unit=name) for name in split.get(term.unit or "", ())] or [term]
+    return constraint.replace(terms=terms)
 
 
 def _check_names(noun: str, names: Collection[str], earlier: Collection[str]) -> None:
@@ -53,10 +68,11 @@ def _check_names(noun: str, names: Collection[str], earlier: Collection[str]) ->
 
 
 def _continued(unit: Unit, instance: Instance, result: Result, before: dict[str, Unit]) -> list[Unit]:
-    changes = {}
+    changes, products = {}, (result.instance or instance).reserves
+    downward = {product.name for product in products if product.direction == "down"}
     for name in real_names(unit):
         with located(f"unit {name!r}"):
-            end = _end(unit, result.units[name], before.get(name))
+            end = _end(unit, result.units[name], before.get(name), downward)
             history = {"initial_status": end.status, "initial_output": end.output}
             changes[name] = history | _seam(unit, end, instance)
     first, *others = changes.values()
@@ -65,16 +81,22 @@ def _continued(unit: Unit, instance: Instance, result: Result, before: dict[str,
     return [unit.replace(name=name, count=1, **change) for name, change in changes.items()]
 
 
-def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None) -> _End:
+def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None, downward: set[str]) -> _End:
     on = _series("on", schedule.get("on"))
     if not set(on) <= {0, 1}:
         raise InputError("on: expected 0 or 1 in every period")
     status = _status(unit, on, before)
     if status < 0:
         return _End(status)
-    limits = np.ravel(unit.min_output)[0], np.ravel(unit.max_output)[0], ramps_of(unit).stop
+    limits = (
+        np.ravel(unit.min_output)[0],
+        np.ravel(unit.max_output)[0],
+        ramps_of(unit).stop,
+        -ramps_of(unit).stop,
+    )
     output = _snapped(_series("output", schedule.get("output"))[-1], *limits)
-    return _End(status, output, sum(_series("reserve", r)[-1] for r in schedule.get("reserve", {}).values()))
+    held = (series for name, series in schedule.get("reserve", {}).items() if name not in downward)
+    return _End(status, output, sum(_series("reserve", series)[-1] for series in held))
 
 
 def _status(unit: Unit, on: tuple[float, ...], before: Unit | None) -> int:
@@ -129,7 +151,9 @@ def _refilled(store: Storage, result: Result) -> Storage:
     with located(f"storage {store.name!r}"):
         level = _series("level", result.storage[store.name].get("level"))[-1]
     limits = np.ravel(store.min_level)[0], np.ravel(store.max_level)[0]
-    return store.replace(initial_level=_snapped(level, *limits))
+    level = _snapped(level, *limits)
+    ends = {"cyclic": False, "min_final_level": level, "max_final_level": level} if store.cyclic else {}
+    return store.replace(initial_level=level, **ends)
 
 
 def _series(key: str, values: object) -> tuple[float, ...]:

@@ -4,14 +4,15 @@ from collections import Counter
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import PlainValidator, WithJsonSchema
 
 from uccuts.errors import InputError, suggestion
 from uccuts.problem import fields, limits
+from uccuts.problem.constraint import KINDS, Constraint, entries_of
 from uccuts.problem.fields import AS_IS, Amount, Amounts, Count, Name
-from uccuts.problem.graph import bridges
 from uccuts.problem.record import Record
-from uccuts.problem.resources import Line, PriceSensitiveLoad, Renewable, Reserve, Storage
+from uccuts.problem.resources import Line, Link, PriceSensitiveLoad, Renewable, Reserve, Storage
 from uccuts.problem.unit import MW_ROUNDING, Unit, real_names
 
 Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl"]
@@ -58,6 +59,8 @@ class Instance(Record):
     storage: tuple[Storage, ...] = ()
     price_sensitive_loads: tuple[PriceSensitiveLoad, ...] = ()
     lines: tuple[Line, ...] = ()
+    links: tuple[Link, ...] = ()
+    constraints: tuple[Constraint, ...] = ()
 
     @property
     def periods(self) -> int:
@@ -65,10 +68,11 @@ class Instance(Record):
 
     @property
     def buses(self) -> list[str]:
-        """The buses that `demand` or `lines` name; none without a network."""
+        """The buses that `demand`, `lines` or `links` name; none without a network."""
         if not isinstance(self.demand, dict):
             return []
-        ends = (bus for line in self.lines for bus in (line.from_bus, line.to_bus))
+        branches: tuple[Line | Link, ...] = (*self.lines, *self.links)
+        ends = (bus for line in branches for bus in (line.from_bus, line.to_bus))
         return list(dict.fromkeys([*self.demand, *ends]))
 
     @property
@@ -85,19 +89,13 @@ class Instance(Record):
             raise InputError(f"tangents must be between 2 and {limits.MAX_TANGENTS}, not {self.tangents}")
         if self.step_minutes == 0:
             raise InputError("step_minutes is 0")
-        others = (
-            self.buses,
-            self.lines,
-            self.renewables,
-            self.storage,
-            self.price_sensitive_loads,
-            self.reserves,
-        )
-        limits.check_size(self.periods, sum(unit.count for unit in self.units), sum(map(len, others)))
+        others = len(self.buses) + sum(map(len, self._groups()[1:]))
+        limits.check_size(self.periods, sum(unit.count for unit in self.units), others)
         self._check_lengths()
         self._check_names()
         self._check_units()
         self._check_network()
+        self._check_constraints()
 
     def _groups(self) -> list[tuple[Any, ...]]:
         return [
@@ -107,6 +105,8 @@ class Instance(Record):
             self.price_sensitive_loads,
             self.reserves,
             self.lines,
+            self.links,
+            self.constraints,
         ]
 
     def _check_lengths(self) -> None:
@@ -137,6 +137,8 @@ class Instance(Record):
                     raise InputError(
                         f"unit {unit.name!r}: reserves: unknown reserve {name!r}{suggestion(name, products)}"
                     )
+            if self.rules != "uccuts" and min(np.min(unit.min_output), unit.initial_output or 0) < 0:
+                raise InputError(f"unit {unit.name!r}: the rules of {self.rules} allow no negative output")
             # The other formats let a unit begin below its minimum, on its way up.
             output, least = unit.initial_output, unit.min_output
             checked = self.rules == "uccuts" and (unit.initial_status or 0) > 0
@@ -148,8 +150,10 @@ class Instance(Record):
     def _check_network(self) -> None:
         buses = {bus: index for index, bus in enumerate(self.buses)}
         if not buses:
-            if self.lines:
-                raise InputError("with lines, demand must map each bus to its series")
+            if self.lines or self.links:
+                raise InputError(
+                    f"with {'lines' if self.lines else 'links'}, demand must map each bus to its series"
+                )
             return
         placed: list[Unit | Renewable | Storage | PriceSensitiveLoad]
         placed = [*self.units, *self.renewables, *self.storage, *self.price_sensitive_loads]
@@ -160,11 +164,13 @@ class Instance(Record):
                 raise InputError(
                     f"{part._noun} {part.name!r}: bus: unknown bus {part.bus!r}{suggestion(part.bus, buses)}"
                 )
-        if any(line.contingency for line in self.lines):
-            for index in bridges([(buses[line.from_bus], buses[line.to_bus]) for line in self.lines]):
-                line = self.lines[index]
-                if line.contingency:
-                    raise InputError(
-                        f"line {line.name!r}: contingency: its outage splits the network, "
-                        f"as no other path joins {line.from_bus!r} and {line.to_bus!r}"
-                    )
+
+    def _check_constraints(self) -> None:
+        if not self.constraints:
+            return
+        names = {kind: {part.name for part in getattr(self, group)} for kind, (group, _) in KINDS.items()}
+        for constraint in self.constraints:
+            for kind, part, _, _ in entries_of(constraint):
+                if part not in names[kind]:
+                    hint = suggestion(part, names[kind])
+                    raise InputError(f"constraint {constraint.name!r}: terms: unknown {kind} {part!r}{hint}")

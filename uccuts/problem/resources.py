@@ -1,6 +1,6 @@
 """The parts of a power system other than thermal units."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
@@ -48,6 +48,8 @@ class Storage(Record):
     charge_cost: Series = 0.0
     discharge_cost: Series = 0.0
     simultaneous: Flags = True
+    inflow: Amounts = 0.0
+    cyclic: Flag = False
 
     def _check(self) -> None:
         self._check_equal_lengths()
@@ -80,6 +82,7 @@ class Reserve(Record):
     name: Name
     amount: Amounts
     shortfall_penalty: Amount | None = None
+    direction: Literal["up", "down"] = "up"
 
 
 class Line(Record):
@@ -97,7 +100,25 @@ class Line(Record):
     contingency: Flag = False
 
     def _check(self) -> None:
-        if self.reactance == 0:
-            raise InputError("reactance is 0")
+        if self.from_bus == self.to_bus:
+            raise InputError(f"from and to are both {self.from_bus!r}")
+
+
+class Link(Record):
+    """A flow that is chosen, as on a DC cable. It leaves `from`; `to` gets it times the efficiency."""
+
+    _noun = "link"
+
+    name: Name
+    from_bus: Annotated[Name, Field(alias="from")]
+    to_bus: Annotated[Name, Field(alias="to")]
+    max_flow: Series
+    min_flow: Series = 0.0
+    efficiency: Amounts = 1.0
+    linear_cost: Series = 0.0
+
+    def _check(self) -> None:
+        self._check_equal_lengths()
+        self._check_order("min_flow", "max_flow")
         if self.from_bus == self.to_bus:
             raise InputError(f"from and to are both {self.from_bus!r}")

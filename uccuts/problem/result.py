@@ -22,6 +22,7 @@ class StorageSchedule(TypedDict):
     charge: list[float]
     discharge: list[float]
     level: list[float]
+    spill: NotRequired[list[float]]
 
 
 @dataclass(frozen=True)
@@ -69,8 +70,12 @@ class Result:
     shortfall: ByName = field(default_factory=dict, repr=False)  # only reserves that fall short
     overflow: ByName = field(default_factory=dict, repr=False)  # only lines that exceed a soft limit
     flows: ByName = field(default_factory=dict, repr=False)
+    link_flows: ByName = field(default_factory=dict, repr=False)
     prices: list[float] | ByName | None = field(default=None, repr=False)
     reserve_prices: ByName = field(default_factory=dict, repr=False)
+    # By period, or one number for a row over the horizon. The second has only soft rows that are missed.
+    constraint_prices: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
+    constraint_excess: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
     # [seconds, best cost, bound] at each improvement
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list, repr=False)
     options: dict[str, Any] = field(default_factory=dict, repr=False)

@@ -17,3 +17,6 @@ class Schedule:
     discharge: Floats  # [store, period]
     served: Floats  # [price-sensitive load, period]
     shed: Floats  # [bus, period]
+    link_flow: Floats  # [link, period]
+    spill: Floats  # [store, period]
+    first_level: Floats  # [store, 1]: before period 1. Only a cyclic store's counts

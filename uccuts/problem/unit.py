@@ -1,17 +1,18 @@
 """A thermal unit."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from uccuts.errors import InputError
+from uccuts.errors import InputError, warn
 from uccuts.problem.fields import (
     Amount,
-    Amounts,
     Count,
     Flag,
+    MinimumTime,
     Name,
     Number,
     Series,
@@ -29,7 +30,7 @@ SLOPE_ROUNDING = 1e-5  # how far a curve's slope may dip and still count as conv
 class CostPoint(Record):
     """The whole cost of a period at an output of `mw`."""
 
-    mw: Amounts
+    mw: Series
     cost: Series
 
 
@@ -48,10 +49,10 @@ class Unit(Record):
     name: Name
     count: Count = 1
     bus: Name | None = None
-    min_output: Amounts
-    max_output: Amounts
-    min_up: Time = 1
-    min_down: Time = 1
+    min_output: Series
+    max_output: Series
+    min_up: MinimumTime = 1
+    min_down: MinimumTime = 1
     ramp: Amount | None = None
     ramp_up: Amount | None = None
     ramp_down: Amount | None = None
@@ -65,10 +66,15 @@ class Unit(Record):
     quadratic_cost: Amount = 0.0
     cost_curve: tuple[CostPoint, ...] = ()
     initial_status: Whole | None = None
-    initial_output: Amount | None = None
+    initial_output: Number | None = None
     must_run: Flag = False
     commitment: tuple[Flag | None, ...] | None = None
     reserves: tuple[Name, ...] | None = None
+
+    def __init__(self, /, **data: Any) -> None:
+        for change in (changes := rounded_times(data)).values():
+            warn(f"{self._place(data)}{change[1]}")
+        super().__init__(**data | {field: change[0] for field, change in changes.items()})
 
     def _series(self) -> Iterator[tuple[str, int]]:
         yield from super()._series()
@@ -79,7 +85,8 @@ class Unit(Record):
 
     def _check(self) -> None:
         self._check_equal_lengths()
-        self._check_order("min_output", "max_output")
+        if isinstance(self.min_output, float) and isinstance(self.max_output, float):
+            self._check_order("min_output", "max_output")  # in a series, that is an outage
         if None not in (self.ramp, self.ramp_up, self.ramp_down):
             raise InputError("ramp has no effect beside ramp_up and ramp_down: leave it out")
         self._check_history()
@@ -95,9 +102,9 @@ class Unit(Record):
             return
         if status is None:
             raise InputError("initial_output needs initial_status")
-        if status < 0 and output > 0:
+        if status < 0 and output != 0:
             raise InputError(f"initial_output is {output:g}, but initial_status {status} says that it is off")
-        if isinstance(self.max_output, float) and output > self.max_output + MW_ROUNDING:
+        if status > 0 and isinstance(self.max_output, float) and output > self.max_output + MW_ROUNDING:
             raise InputError(f"initial_output {output:g} is above max_output {self.max_output:g}")
 
     def _check_startup_costs(self) -> None:
@@ -115,13 +122,17 @@ class Unit(Record):
     def _check_curve(self) -> None:
         if self.quadratic_cost:
             raise InputError("give quadratic_cost or cost_curve, not both")
-        if clash := first_above(self.cost_curve[0].mw, self.min_output, MW_ROUNDING):
+        least, most = self.min_output, self.max_output
+        if first_above(least, most):  # while it is out, the curve need span nothing
+            out = np.greater(least, most)
+            least, most = tuple(np.where(out, np.inf, least)), tuple(np.where(out, -np.inf, most))
+        if clash := first_above(self.cost_curve[0].mw, least, MW_ROUNDING):
             raise InputError(f"cost_curve begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
-        if clash := first_above(self.max_output, self.cost_curve[-1].mw, MW_ROUNDING):
+        if clash := first_above(most, self.cost_curve[-1].mw, MW_ROUNDING):
             raise InputError(f"cost_curve ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
         mws, costs = [point.mw for point in self.cost_curve], [point.cost for point in self.cost_curve]
         for mw, cost in each_period(mws, costs):
-            _check_convex(mw, cost)
+            _check_points(mw, cost)
 
 
 class Ramps(NamedTuple):
@@ -152,16 +163,20 @@ def real_names(unit: Unit) -> list[str]:
     return [unit.name] if unit.count == 1 else [f"{unit.name}#{i}" for i in range(1, unit.count + 1)]
 
 
-def _check_convex(mw: Sequence[float], cost: Sequence[float]) -> None:
-    steepest = -np.inf
+def rounded_times(unit: Mapping[str, Any]) -> dict[str, tuple[int, str]]:
+    """For each of a unit's unchecked minimum times that is not whole: the next one up, and words for it."""
+    given = {field: unit.get(field) for field in ("min_up", "min_down")}
+    return {
+        field: (whole := math.ceil(time - 1e-9), f"{field} {time:g} is rounded up to {whole} periods")
+        for field, time in given.items()
+        if isinstance(time, float) and 0 < time < math.inf and not time.is_integer()
+    }
+
+
+def _check_points(mw: Sequence[float], cost: Sequence[float]) -> None:
     for k in range(1, len(mw)):
         width, rise = mw[k] - mw[k - 1], cost[k] - cost[k - 1]
         if width < -MW_ROUNDING:
             raise InputError(f"cost_curve: point {k + 1} has a lower output than the one before")
-        if width <= MW_ROUNDING:
-            if abs(rise) > 1e-6 * (1 + abs(cost[k - 1])):
-                raise InputError(f"cost_curve: point {k + 1} repeats an output with another cost")
-        elif rise / width < steepest - SLOPE_ROUNDING:
-            raise InputError(f"cost_curve is not convex: its slope falls after point {k}")
-        else:
-            steepest = rise / width
+        if width <= MW_ROUNDING and abs(rise) > 1e-6 * (1 + abs(cost[k - 1])):
+            raise InputError(f"cost_curve: point {k + 1} repeats an output with another cost")

@@ -59,7 +59,25 @@ def loaded_lines(result: Result) -> Iterator[str]:
     )
 
 
-def _curves(result: Result, title: str, caption: str, by_name: ByName) -> str:
+def links(result: Result) -> Iterator[str]:
+    if result.link_flows:
+        yield _curves(result, "Links", "The flow on each link, where it leaves.", result.link_flows, "MW")
+
+
+def constraint_prices(result: Result) -> Iterator[str]:
+    caption = "What raising its limit by 1 adds to the cost, with the commitment fixed."
+    by_period = {name: row for name, row in result.constraint_prices.items() if isinstance(row, list)}
+    if by_period:
+        yield _curves(result, "Constraint prices", caption, by_period, "Cost")
+    if sums := {name: price for name, price in result.constraint_prices.items() if name not in by_period}:
+        columns = [
+            page.Column("Constraint", list(sums)),
+            page.Column("Price", list(sums.values()), "{:z,.4g}".format),
+        ]
+        yield page.table("Constraints over the horizon", caption, columns)
+
+
+def _curves(result: Result, title: str, caption: str, by_name: ByName, unit: str = "Cost per MW") -> str:
     values = series.array(result, by_name)
     if len(by_name) <= MOST_CURVES:
         traces = [figures.steps(name, row) for name, row in zip(by_name, values, strict=True)]
@@ -71,7 +89,5 @@ def _curves(result: Result, title: str, caption: str, by_name: ByName) -> str:
             ),
             figures.steps("median", np.median(values, axis=0), line_color=figures.BLUE),
         ]
-    figure = figures.by_period(
-        traces, values.shape[1], "Cost per MW", 260, showlegend=list(by_name) != ["system"]
-    )
+    figure = figures.by_period(traces, values.shape[1], unit, 260, showlegend=list(by_name) != ["system"])
     return page.chart(title, caption, figure)

@@ -30,7 +30,9 @@ def _sections(result: Result) -> Iterator[str]:
         yield from schedule.storage(result)
         yield from market.prices(result)
         yield from market.reserve_prices(result)
+        yield from market.constraint_prices(result)
         yield from market.loaded_lines(result)
+        yield from market.links(result)
     elif result.instance is not None:
         demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
         figure = figures.by_period([demand], result.instance.periods, "MW")

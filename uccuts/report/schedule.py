@@ -33,10 +33,12 @@ def dispatch(result: Result) -> str:
 def commitment(result: Result) -> str:
     names, on, output = list(result.units), series.on(result), series.output(result)
     units = _units_by_name(result)
-    capacity = [
-        np.max(units[name].max_output if name in units else output[g]) for g, name in enumerate(names)
+    limits = [
+        (units[name].min_output, units[name].max_output) if name in units else (0, output[g])
+        for g, name in enumerate(names)
     ]
-    share = np.where(on > 0, 100 * output / np.maximum(capacity, 1e-9)[:, None], np.nan)
+    capacity = [max(-np.min(least), np.abs(most).max()) for least, most in limits]
+    share = np.where(on > 0, 100 * np.abs(output) / np.maximum(capacity, 1e-9)[:, None], np.nan)
     caption = "Grey is off; darker blue is nearer the unit's maximum."
     order = np.arange(len(names))
     if len(names) > figures.MOST_NAMED:

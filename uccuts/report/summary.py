@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+import numpy as np
+
 from uccuts.problem import Instance, Result
 from uccuts.report import wording
 from uccuts.report.wording import Fact, amount, counted, duration, money
@@ -26,6 +28,12 @@ def outcome(result: Result) -> Iterator[Fact]:
     if result.gap is not None:
         yield "Gap", wording.percent(result.gap)
     yield from _shortages(result)
+    if excess := {name: np.max(missed) for name, missed in result.constraint_excess.items()}:
+        worst = max(excess, key=excess.__getitem__)
+        yield (
+            "Limits missed",
+            f"{counted(len(excess), 'constraint')}; at most {amount(excess[worst])}, of {worst!r}",
+        )
     by_bus = result.prices.values() if isinstance(result.prices, dict) else [result.prices or []]
     if prices := [price for series in by_bus for price in series]:
         yield "Prices", f"{money(min(prices))} to {money(max(prices))}"
@@ -58,8 +66,10 @@ def contents(instance: Instance) -> str:
     optional = [
         (len(instance.renewables), "renewable", ""),
         (len(instance.storage), "store", ""),
-        (len(instance.buses) if instance.lines else 0, "bus", "buses"),
+        (len(instance.buses) if instance.lines or instance.links else 0, "bus", "buses"),
         (len(instance.lines), "line", ""),
+        (len(instance.links), "link", ""),
+        (len(instance.constraints), "constraint", ""),
     ]
     parts = [counted(sum(unit.count for unit in instance.units), "unit")]
     parts += [counted(*entry) for entry in optional if entry[0]]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation import Formulation, general
-from uccuts.linear import ABSENT, Bools, Floats, values
+from uccuts.linear import Bools, Floats, values
 from uccuts.problem import Schedule
 from uccuts.search import assignment
 from uccuts.search.control.board import PRECISION, Prices
@@ -16,41 +16,38 @@ from uccuts.solvers.base import Search
 
 def dispatch(job: Job, on: Bools) -> bool:
     """Offer the board the best schedule with this commitment. Returns whether there is one."""
-    formulation = general(job.system, job.fleet.committed(on))
-    storage = formulation.parts.storage
-    while (
-        formulation.model.integer.any() and (np.append(storage.charging, storage.discharging) != ABSENT).any()
-    ):
+    formulation, modes = general(job.system, job.fleet.committed(on)), np.empty(0)
+    while len(formulation.modes):
         point = job.solver.search(Search(formulation.model, job.board.gap / 10), job.settings).point
         if point is None:
             return False
-        held = len(formulation.limits)
+        held, modes = len(formulation.limits), point[formulation.modes].round()
         formulation = formulation.with_limits(formulation.parts.lines.violated(point))
         if len(formulation.limits) == held:
-            formulation = _with_integers_at(formulation, point.round())
-    return _solve(job, replace(formulation, model=formulation.model.relaxed())) is not None
+            break
+    return _solve(job, formulation, modes) is not None
 
 
 def price(job: Job, schedule: Schedule) -> Prices | None:
     """The duals of the dispatch with every binary fixed. Its schedule is kept unless it is dearer."""
     formulation = general(job.system, job.fleet.committed(schedule.on))
-    storage, point = formulation.parts.storage, np.zeros(len(formulation.model.cost))
-    for active, rate in ((storage.charging, schedule.charge), (storage.discharging, schedule.discharge)):
-        point[active[active != ABSENT]] = rate[active != ABSENT] > 1e-6
-    return _solve(job, _with_integers_at(formulation, point))
+    return _solve(job, formulation, formulation.modes_of(schedule))
 
 
-def _with_integers_at(formulation: Formulation, point: Floats) -> Formulation:
-    """Only the stores' are fixed. The units' other integers follow from their commitment."""
-    model, storage = formulation.model, formulation.parts.storage
-    fixed = np.isin(np.arange(len(point)), [storage.charging, storage.discharging])
-    lower, upper = (np.where(fixed, point, bound) for bound in (model.lower, model.upper))
-    return replace(formulation, model=replace(model, lower=lower, upper=upper).relaxed())
+def _with_modes(formulation: Formulation, modes: Floats) -> Formulation:
+    """The other integers follow from the commitment."""
+    model = formulation.model.relaxed()
+    lower, upper = model.lower.copy(), model.upper.copy()
+    lower[formulation.modes] = upper[formulation.modes] = modes
+    return replace(formulation, model=replace(model, lower=lower, upper=upper))
 
 
-def _solve(job: Job, formulation: Formulation) -> Prices | None:
+def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
     """Where a shared column of shed load or overflow promised too much, solve again without it."""
-    began, relaxation = job.board.seconds, Relaxation(job.solver, formulation, job.settings)
+    began, relaxation = (
+        job.board.seconds,
+        Relaxation(job.solver, _with_modes(formulation, modes), job.settings),
+    )
     solved, lines = relaxation.solve(), formulation.parts.lines
     if solved.verdict != "optimal" or (schedule := formulation.schedule(solved.point)) is None:
         return None
@@ -60,7 +57,9 @@ def _solve(job: Job, formulation: Formulation) -> Prices | None:
     )
     limits, duals = relaxation.formulation.limits, solved.duals
     prices = Prices(
-        formulation.parts.bus_prices(duals, limits) + 0.0, values(duals, formulation.parts.reserve) + 0.0
+        formulation.parts.bus_prices(duals, limits) + 0.0,
+        values(duals, formulation.parts.reserve) + 0.0,
+        job.system.constraints.prices(formulation.parts.constraints, duals) + 0.0,
     )
     if lines.shares_relief(solved.point) and len(lines.violated(solved.point)):
         job.system.watch.split(
@@ -70,11 +69,7 @@ def _solve(job: Job, formulation: Formulation) -> Prices | None:
             job.board.offer(schedule)
             if solved.objective > job.board.cost + PRECISION * job.board.scale:
                 return None
-            finer = general(job.system, formulation.fleet)
-            point = np.zeros(len(finer.model.cost))
-            for ours, theirs in zip(formulation.parts.plain, finer.parts.plain, strict=True):
-                point[theirs[theirs != ABSENT]] = solved.point[ours[ours != ABSENT]].round()
-            return _solve(job, _with_integers_at(finer, point))
+            return _solve(job, general(job.system, formulation.fleet), modes)
     return prices if job.board.offer(schedule, prices).ok else None
 
 

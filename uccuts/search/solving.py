@@ -15,6 +15,7 @@ from uccuts.linear import Builder, Model
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result
 from uccuts.problem.decisions import commitment_of
+from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
 from uccuts.search.control.board import Board, Prices
 from uccuts.search.control.job import Job, settings_for
@@ -140,6 +141,7 @@ class _Run:
         )
         automatic = options.formulation == "auto"
         with board.during("building"):
+            board.notes += left_out(instance)
             system, fleet = System(instance), Fleet.of(instance).pooled()
             if automatic:
                 model, whole = _for_choosing(system, fleet)

@@ -1,51 +1,39 @@
 """The balance of each island, and DC flows before and after each listed outage."""
 
 import numpy as np
-from scipy import sparse
 
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Schedule
 from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats, Ints
+from uccuts.problem.graph import outages
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
+from uccuts.verify.flows import SINGULAR, PowerFlow
 from uccuts.verify.places import Places
 from uccuts.verify.resources import Parts, charged
 
 _OUTAGES_AT_ONCE = 64
 _KEPT_FACTORS = 50_000_000  # outage factors kept between checks (400 MB); the rest are computed each time
-_SINGULAR = "the lines' reactances cancel, so the flows are not determined"
 
 
 class Network:
     def __init__(self, instance: Instance) -> None:
         self._loads = bus_loads(instance)
         self._lines = Parts("line", instance.lines, instance.periods)
+        self._efficiency = Parts("link", instance.links, instance.periods)["efficiency"]
         self._places = Places(instance)
         if instance.lines:
-            self._factorise(instance)
+            self._reactance = np.array([line.reactance for line in instance.lines])
+            self._flows = PowerFlow(self._places.incidence, self._reactance)
             self._list_outages(instance)
-
-    def _factorise(self, instance: Instance) -> None:
-        """With each island's first bus at angle 0, the susceptance matrix has a regular block per island."""
-        from scipy.sparse.linalg import splu  # slow to import, and only lines need it
-
-        self._free = np.setdiff1d(np.arange(len(self._loads)), self._places.references)
-        self._ends = self._places.incidence[:, self._free]
-        self._angles_to_flows = (
-            sparse.diags_array([1 / line.reactance for line in instance.lines]) @ self._ends
-        )
-        try:
-            self._factors = splu(sparse.csc_array(self._ends.T @ self._angles_to_flows), "MMD_AT_PLUS_A")
-        except RuntimeError:
-            raise InputError(_SINGULAR) from None
 
     def _list_outages(self, instance: Instance) -> None:
         self._emergency = self._lines["emergency_limit"]
         if instance.rules != "unitcommitment.jl":
             self._emergency = np.where(np.isinf(self._emergency), self._lines["limit"], self._emergency)
         self._limited = np.flatnonzero(np.isfinite(self._emergency).any(axis=1))
-        outages = np.flatnonzero([line.contingency and len(self._limited) > 0 for line in instance.lines])
-        self._batches = [outages[k : k + _OUTAGES_AT_ONCE] for k in range(0, len(outages), _OUTAGES_AT_ONCE)]
+        listed = np.array(outages(instance.lines) if len(self._limited) else [], np.int64)
+        self._batches = [listed[k : k + _OUTAGES_AT_ONCE] for k in range(0, len(listed), _OUTAGES_AT_ONCE)]
         room = _KEPT_FACTORS // (_OUTAGES_AT_ONCE * max(1, len(self._limited)))
         self._kept = [self._shares(batch) for batch in self._batches[:room]]
 
@@ -55,7 +43,7 @@ class Network:
         lines = self._lines
         if not lines.places:
             return injections[:0], injections[:0], 0.0
-        flows = self._angles_to_flows @ self._factors.solve(injections[self._free])
+        flows = self._flows(injections)
         hard, limit, emergency = np.isinf(lines["penalty"]), lines["limit"], self._emergency
         broken = hard & exceeds(np.abs(flows), limit, SYSTEM_TOLERANCE)
         found.add(lines.places, broken, "flow {} is beyond limit {}", flows, limit)
@@ -71,6 +59,7 @@ class Network:
         """The net injections [bus, period]."""
         places = self._places
         supply = places.by_bus(schedule.output, schedule.renewable, schedule.discharge)
+        supply += places.by_link_end(-schedule.link_flow, self._efficiency * schedule.link_flow)
         demand = self._loads - schedule.shed + places.by_bus(stores=schedule.charge, loads=schedule.served)
         given, taken = places.by_island(supply), places.by_island(demand)
         for word, more, less in (("short", taken, given), ("in surplus", given, taken)):
@@ -82,12 +71,12 @@ class Network:
         """Where an outage takes a line past its emergency limit: the largest flow, and that outage."""
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
         margin, peak = (self._emergency - np.abs(flows)).min(axis=1)[self._limited], np.abs(flows).max(axis=1)
-        for number, outages in enumerate(self._batches):
-            shares = self._kept[number] if number < len(self._kept) else self._shares(outages)
+        for number, batch in enumerate(self._batches):
+            shares = self._kept[number] if number < len(self._kept) else self._shares(batch)
             # No other line can reach its limit, in any period.
-            near = np.abs(shares) * peak[outages] > margin[:, None]
+            near = np.abs(shares) * peak[batch] > margin[:, None]
             for row in np.flatnonzero(near.any(axis=1)):
-                line, lost = self._limited[row], outages[near[row]]
+                line, lost = self._limited[row], batch[near[row]]
                 after = np.abs(flows[line] + shares[row, near[row], None] * flows[lost])
                 cause[line] = np.where(
                     after.max(axis=0) > worst[line], lost[after.argmax(axis=0)], cause[line]
@@ -95,15 +84,20 @@ class Network:
                 worst[line] = np.maximum(after.max(axis=0), worst[line])
         return worst, cause
 
-    def _shares(self, outages: Ints) -> Floats:
+    def _shares(self, batch: Ints) -> Floats:
         """[limited line, outage]: the share of the lost flow that moves there.
 
         Losing a line is like a transfer between its ends that it alone carries away.
         """
-        transfers = self._angles_to_flows @ self._factors.solve(self._ends[outages].toarray().T)
-        own = outages, np.arange(len(outages))
+        incidence = self._places.incidence
+        transfers = self._flows(ends := incidence[batch].toarray().T)
+        for k in np.flatnonzero(self._reactance[batch] == 0):  # it would take the whole transfer
+            others = np.arange(len(transfers)) != batch[k]
+            transfers[:, k] = 0
+            transfers[others, k] = PowerFlow(incidence[others], self._reactance[others])(ends[:, [k]])[:, 0]
+        own = batch, np.arange(len(batch))
         elsewhere = 1 - transfers[own]
-        for outage in outages[np.abs(elsewhere) < 1e-12]:
-            raise InputError(f"{self._lines.places[outage]}: contingency: after its outage {_SINGULAR}")
+        for outage in batch[np.abs(elsewhere) < 1e-12]:
+            raise InputError(f"{self._lines.places[outage]}: contingency: after its outage {SINGULAR}")
         transfers[own] = -elsewhere
         return transfers[self._limited] / elsewhere

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.problem import Instance
-from uccuts.problem.buses import bus_numbers
+from uccuts.problem.buses import bus_numbers, link_ends
 from uccuts.problem.fields import Floats, Ints
 
 
@@ -20,8 +20,9 @@ class Places:
             bus_numbers(instance, instance.storage),
             bus_numbers(instance, instance.price_sensitive_loads),
         )
+        self._link_ends = link_ends(instance)
         self.incidence = _incidence(instance, self._shape[0])
-        count, self._island = _islands(self.incidence)
+        count, self._island = islands_of(self.incidence)
         _, self.references = np.unique(self._island, return_index=True)  # the first bus of each island
         self.islands = [f"island of bus {buses[b]!r}" for b in self.references] if count > 1 else ["system"]
 
@@ -39,6 +40,13 @@ class Places:
                 np.add.at(total, buses, values)
         return total
 
+    def by_link_end(self, sent: Floats, received: Floats) -> Floats:
+        """The sum [bus, period] of arrays [link, period], at each link's `from` and at its `to`."""
+        total = np.zeros(self._shape)
+        for buses, values in zip(self._link_ends, (sent, received), strict=True):
+            np.add.at(total, buses, values)
+        return total
+
     def by_island(self, by_bus: Floats) -> Floats:
         total = np.zeros((len(self.islands), self._shape[1]))
         np.add.at(total, self._island, by_bus)
@@ -54,7 +62,7 @@ def _incidence(instance: Instance, buses: int) -> sparse.csr_array:
     return sparse.csr_array((np.tile([1.0, -1.0], lines), (np.arange(2 * lines) // 2, ends)), (lines, buses))
 
 
-def _islands(incidence: sparse.csr_array) -> tuple[int, Ints]:
+def islands_of(incidence: sparse.csr_array) -> tuple[int, Ints]:
     """How many islands there are, and the one of each bus."""
     lines, buses = incidence.shape
     if not lines:

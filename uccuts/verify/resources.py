@@ -45,6 +45,7 @@ class Resources:
         self._stores = Parts("storage", instance.storage, periods)
         self._flexible = Parts("price-sensitive load", instance.price_sensitive_loads, periods)
         self._products = Parts("reserve", instance.reserves, periods)
+        self._links = Parts("link", instance.links, periods)
         self._buses = labels("bus", instance.buses) or ["system"]
         self._loads = bus_loads(instance)
 
@@ -53,6 +54,10 @@ class Resources:
         least, most = green.limit("min_output"), green.limit("max_output")
         found.within(green.places, "output", schedule.renewable, least, most)
         found.within(flexible.places, "served load", schedule.served, high=flexible.limit("demand"))
+        links = self._links
+        found.within(
+            links.places, "flow", schedule.link_flow, links.limit("min_flow"), links.limit("max_flow")
+        )
         if self._instance.shed_penalty is None:
             sheds = exceeds(np.abs(schedule.shed), 0.0)
             found.add(self._buses, sheds, "sheds {}, but there is no shed_penalty", schedule.shed)
@@ -96,11 +101,21 @@ class Resources:
         both = (stores["simultaneous"] == 0) & exceeds(np.minimum(schedule.charge, schedule.discharge), 0.0)
         rule = "charges {} and discharges {}, but simultaneous is false"
         found.add(places, both, rule, schedule.charge, schedule.discharge)
+        found.within(places, "spill", schedule.spill, high=stores.limit("inflow"))
         limits = stores.limit("min_level"), stores.limit("max_level")
         found.within(places, "level", levels, *limits, tolerance=SYSTEM_TOLERANCE)
         last = np.arange(levels.shape[1]) == levels.shape[1] - 1
         least = "min_final_level", np.nan_to_num(stores["min_final_level"], posinf=-np.inf)
         found.within(places, "level", levels, least, stores.limit("max_final_level"), last, SYSTEM_TOLERANCE)
+        first = schedule.first_level
+        drifts = (
+            last
+            & (stores["cyclic"] == 1)
+            & (exceeds(levels, first, SYSTEM_TOLERANCE) | exceeds(first, levels, SYSTEM_TOLERANCE))
+        )
+        found.add(
+            places, drifts, "level {} is not the first level {}, but the store is cyclic", levels, first
+        )
         return levels
 
     def _levels(self, schedule: Schedule) -> Floats:
@@ -108,9 +123,11 @@ class Resources:
         gained = (
             schedule.charge * stores["charge_efficiency"]
             - schedule.discharge / stores["discharge_efficiency"]
+            + stores["inflow"]
+            - schedule.spill
         )
         levels, kept = gained * self._instance.step_minutes / 60, 1 - stores["loss"]
-        level = stores["initial_level"][:, 0]
+        level = np.where(stores["cyclic"] == 1, schedule.first_level, stores["initial_level"])[:, 0]
         for t in range(levels.shape[1] if len(levels) else 0):
             level = levels[:, t] = kept[:, t] * level + levels[:, t]
         return levels
@@ -124,6 +141,8 @@ class Resources:
             parts["storage"] = (
                 stores["charge_cost"] * schedule.charge + stores["discharge_cost"] * schedule.discharge
             )
+        if instance.links:
+            parts["links"] = self._links["linear_cost"] * schedule.link_flow
         if instance.shed_penalty is not None:
             parts["shedding"] = per_period(instance.shed_penalty, instance.periods) * schedule.shed
         if instance.price_sensitive_loads:

@@ -30,7 +30,11 @@ def _check_commitment(units: Units, run: Operation, found: Findings) -> None:
 def _check_capacity(units: Units, run: Operation, found: Findings) -> None:
     places, output, reserve, most = units.places, run.output, run.reserve, units.max_output
     found.add(places, ~run.on & exceeds(np.abs(output), 0.0), "is off, but its output is {}", output)
-    found.add(places, ~run.on & exceeds(reserve, 0.0), "is off, but holds a reserve of {}", reserve)
+    held, lowest = reserve + run.down_reserve, output - run.down_reserve
+    found.add(places, ~run.on & exceeds(held, 0.0), "is off, but holds a reserve of {}", held)
+    broken = run.on & exceeds(units.min_output, lowest) & ~exceeds(units.min_output, output)
+    rule = "output {} less downward reserve {} is below min_output {}"
+    found.add(places, broken, rule, output, run.down_reserve, units.min_output)
     found.within(places, "output", output, ("min_output", units.min_output), ("max_output", most), run.on)
     broken = run.on & exceeds(output + reserve, most) & ~exceeds(output, most)
     found.add(places, broken, "output {} plus reserve {} is above max_output {}", output, reserve, most)
@@ -44,20 +48,25 @@ def _check_starts_and_stops(units: Units, run: Operation, found: Findings) -> No
     last = run.last_output + held
     rule = f"stops from {{}}{_with(held)}, above shutdown_ramp {{}}"
     found.add(units.places, run.stops & exceeds(last, units.shutdown_ramp), rule, last, units.shutdown_ramp)
+    for event, verb, field, taken, cap in (
+        (run.starts, "starts at", "startup_ramp", -run.output, units.startup_ramp),
+        (run.stops, "stops from", "shutdown_ramp", -run.last_output, units.shutdown_ramp),
+    ):
+        found.add(units.places, event & exceeds(taken, cap), f"{verb} {{}}, beyond {field} {{}}", -taken, cap)
 
 
 def _ramps_between_on_periods(units: Units, run: Operation, found: Findings) -> None:
     running = run.linked & run.on & run.was_on
     change = run.output - run.last_output
     _check_rise(units, run, found, running, change)
-    _check_fall(units, found, running, -change)
+    _check_fall(units, run, found, running, -change)
 
 
 def _ramps_above_minimum(units: Units, run: Operation, found: Findings) -> None:
     """pglib-uc: the output above the minimum ramps, also across a start or a stop."""
     change = _change_above_minimum(units, run)
     _check_rise(units, run, found, run.linked, change)
-    _check_fall(units, found, run.linked, -change)
+    _check_fall(units, run, found, run.linked, -change)
 
 
 def _ramps_with_reserve_both_ways(units: Units, run: Operation, found: Findings) -> None:
@@ -70,7 +79,7 @@ def _ramps_with_reserve_both_ways(units: Units, run: Operation, found: Findings)
     change = np.where(moved, run.output - run.last_output, _change_above_minimum(units, run))
     ramped = run.linked & (run.was_on | ~run.first) & (~moved | (run.on & run.was_on))
     _check_rise(units, run, found, ramped, change)
-    _check_fall(units, found, ramped, held - change, _with(held))
+    _check_fall(units, run, found, ramped, held - change, _with(held))
     last, cap = run.last_output + held, units.shutdown_ramp
     broken = moved & run.stops & exceeds(last, cap) & ~exceeds(run.last_output, cap)
     rule = "stops from {} (reserve included, as min_output changes), above shutdown_ramp {}"
@@ -88,7 +97,10 @@ def _check_rise(units: Units, run: Operation, found: Findings, where: Bools, cha
     found.add(units.places, where & exceeds(rise, units.ramp_up), rule, rise, units.ramp_up)
 
 
-def _check_fall(units: Units, found: Findings, where: Bools, fall: Floats, remark: str = "") -> None:
+def _check_fall(
+    units: Units, run: Operation, found: Findings, where: Bools, fall: Floats, remark: str = ""
+) -> None:
+    fall, remark = fall + run.down_reserve, remark or _with(run.down_reserve)
     rule = f"falls by {{}}{remark}, more than ramp_down {{}}"
     found.add(units.places, where & exceeds(fall, units.ramp_down), rule, fall, units.ramp_down)
 

@@ -30,6 +30,7 @@ class Units:
         self.must_run = self.table(lambda unit: unit.must_run) == 1
         self.commitment = self.table(lambda unit: unit.commitment or (None,) * periods, periods)
         products = [reserve.name for reserve in instance.reserves]
+        self.downward = np.array([reserve.direction == "down" for reserve in instance.reserves], bool)
         self.eligible = self.table(
             lambda unit: [unit.reserves is None or name in unit.reserves for name in products], len(products)
         ).astype(bool)
@@ -46,7 +47,9 @@ class Operation:
     def __init__(self, units: Units, schedule: Schedule) -> None:
         self.on = on = schedule.on.astype(bool)
         self.output = schedule.output
-        self.reserve = schedule.reserve.sum(axis=0)
+        self.reserve, self.down_reserve = (
+            schedule.reserve[way].sum(axis=0) for way in (~units.downward, units.downward)
+        )
         period = np.arange(on.shape[1])
         self.first = np.broadcast_to(period == 0, on.shape)
         self.linked = ~self.first | (units.status != 0)  # whether the period before is known
@@ -61,8 +64,12 @@ class Operation:
 
     def _initial_output(self, units: Units) -> Floats:
         """The output before period 1. Where only the status is given, the one that suits the schedule."""
-        highest = np.minimum(units.max_output[:, :1], self.output[:, :1] + units.ramp_down)
-        best = np.where(self.on[:, :1], highest, units.min_output[:, :1])
+        highest = np.minimum(
+            units.max_output[:, :1], (self.output - self.down_reserve)[:, :1] + units.ramp_down
+        )
+        best = np.where(
+            self.on[:, :1], highest, np.maximum(units.min_output, np.minimum(units.max_output, 0))[:, :1]
+        )
         return np.where(np.isnan(units.initial_output), best, units.initial_output) * (units.status > 0)
 
 

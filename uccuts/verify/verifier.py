@@ -8,6 +8,7 @@ from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Schedule
 from uccuts.problem.decisions import schedule_of
 from uccuts.problem.fields import Floats
+from uccuts.verify.constraints import check_constraints
 from uccuts.verify.findings import RELATIVE_TOLERANCE, SYSTEM_TOLERANCE, Findings, labels
 from uccuts.verify.network import Network
 from uccuts.verify.resources import Resources
@@ -28,6 +29,7 @@ class Verdict:
     overflow: Floats = field(repr=False)  # [line, period], beyond soft limits
     shortfall: Floats = field(repr=False)  # [product, period], of soft requirements
     levels: Floats = field(repr=False)  # [store, period], at the period's end
+    excess: Floats = field(repr=False)  # [constraint, period], by which soft ones are missed
 
     @property
     def ok(self) -> bool:
@@ -59,12 +61,17 @@ class Verifier:
             levels = self._resources.check_storage(schedule, found)
             shortfall, shortfall_cost = self._resources.check_reserves(schedule, found)
             flows, overflow, overflow_cost = self._network.check(schedule, found)
+            excess, excess_cost = check_constraints(
+                instance, schedule, self._units, run, flows, levels, found
+            )
             costs = self._unit_costs.parts(run) | self._resources.costs(schedule)
         if any(reserve.shortfall_penalty is not None for reserve in instance.reserves):
             costs["shortfall"] = shortfall_cost
         if any(line.penalty is not None for line in instance.lines):
             costs["overflow"] = overflow_cost
-        return Verdict(found.listed(), costs, flows, overflow, shortfall, levels)
+        if any(constraint.penalty is not None for constraint in instance.constraints):
+            costs["constraints"] = excess_cost
+        return Verdict(found.listed(), costs, flows, overflow, shortfall, levels, excess)
 
     def _list_decisions(self) -> dict[str, list[str]]:
         """Each array of a schedule, with what its rows stand for."""
@@ -79,6 +86,8 @@ class Verifier:
             "discharge": stores,
             "served": labels("price-sensitive load", [load.name for load in instance.price_sensitive_loads]),
             "shed": labels("bus", instance.buses) or ["system"],
+            "link_flow": labels("link", [link.name for link in instance.links]),
+            "spill": stores,
         }
 
     def _check_numbers(self, schedule: Schedule, found: Findings) -> None:

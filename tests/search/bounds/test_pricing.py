@@ -7,7 +7,9 @@ import pytest
 
 from tests.support import random_instances
 from tests.support.jobs import optimum_of
+from tests.support.wider_instances import wider
 from uccuts.formulation import Fleet, tight
+from uccuts.formulation.units import Products
 from uccuts.linear import ABSENT, Builder
 from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON, IF_START, IF_STOP
 from uccuts.search.bounds.prices.pricing import Pricer
@@ -23,8 +25,18 @@ def draw(seed, rules, periods=12):
 
 def milp(fleet, prices, plan=None, forced=None):
     builder = Builder()
-    units = tight.add_units(builder, fleet, np.ones((1, fleet.periods), bool), None)
-    for part, terms in enumerate(([(1, units.on)], units.output, [(1, units.reserve)])):
+    products = Products(np.ones((2, fleet.periods), bool), np.array([False, True]))
+    units = tight.add_units(
+        builder, replace(fleet, eligible=np.array([[True, prices.shape[-1] > 3]])), products, None
+    )
+    paid = [
+        [(1, units.on)],
+        units.output,
+        [(1, units.reserve[0])],
+        [(1, units.reserve[1])],
+        [(1, units.start)],
+    ]
+    for part, terms in enumerate(paid[: prices.shape[-1]]):
         least, most = (-np.inf, np.inf) if plan is None else (plan[..., part] - 1e-7, plan[..., part] + 1e-7)
         total = builder.columns("total", np.ones(fleet.low.shape, bool), least, most, -prices[..., part])
         builder.rows(total != ABSENT, [*terms, (-1, total)], 0, 0)
@@ -36,7 +48,7 @@ def milp(fleet, prices, plan=None, forced=None):
 
 def is_exact(fleet):
     short_pauses_cost_more = (np.diff(fleet.restart_cost[0, fleet.min_down[0] :]) < 0).any()
-    return not short_pauses_cost_more and fleet.first_reserve[0] >= fleet.capacity[0, 0]
+    return not short_pauses_cost_more and fleet.first_reserve[0] >= fleet.capacity[0, 0] - fleet.origin[0]
 
 
 @pytest.mark.parametrize("rules", ["uccuts", "pglib-uc"])
@@ -77,3 +89,22 @@ def test_threads_share_the_fleet_without_changing_the_answer():
     alone, shared = (Pricer(fleet, threads).respond(prices) for threads in (1, 2))
     assert np.array_equal(alone.best, shared.best)
     assert np.array_equal(alone.plans, shared.plans)
+
+
+def test_it_is_exact_for_pumps_downward_reserve_and_prices_on_starts():
+    exact = 0
+    for seed in range(90):
+        pump = Fleet.of(wider(seed, ("pump",))).take(np.array([1]))
+        fleet = pump if seed % 2 else draw(seed, "uccuts")[0]
+        prices = np.random.default_rng(seed).uniform(
+            [-50, -10, -10, -10, -200], [100, 80, 20, 30, 200], (1, fleet.periods, 5)
+        )
+        prices[..., 2:4] = prices[..., 2:4].clip(0)
+        response, best = Pricer(fleet).respond(prices), milp(fleet, prices)
+        assert response.best[0] <= best + 1e-4, seed
+        if is_exact(fleet) and best < np.inf:
+            exact += 1
+            assert [response.best[0], milp(fleet, prices, response.plans)] == pytest.approx(
+                [best] * 2, abs=1e-3
+            ), seed
+    assert exact > 50

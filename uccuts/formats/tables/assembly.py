@@ -5,7 +5,7 @@ from typing import Any
 from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns, parts
+from uccuts.formats.tables import columns, parts, unread
 from uccuts.formats.tables.columns import LISTS, PARTS, SETTINGS
 from uccuts.formats.tables.demand import read_demand
 from uccuts.formats.tables.periods import Periods, read_periods
@@ -16,13 +16,15 @@ from uccuts.problem import Instance, fields, limits
 def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     demand = tables["demand"]
     others = sum(len(table.rows) for kind, table in tables.items() if kind in PARTS and kind != "units")
-    others += max(0, len(demand.headers) - len(columns.COLUMNS["demand"]))  # at least so many are buses
+    if len(demand.rows) > len(columns.COLUMNS["demand"]):  # or else its columns may be the periods
+        others += max(0, len(demand.headers) - len(columns.COLUMNS["demand"]))  # at least so many are buses
     limits.check_size(len(demand.rows), len(tables["units"].rows), others)
     for table in tables.values():
         table.neighbours = list(tables.values())
         if table is not demand:
             table.name_columns(notes)
     buses = _buses(tables)
+    demand.turn(buses)
     demand.name_columns(notes, buses - {"period"})
     if not demand.rows:
         raise InputError(f"{demand.title}: expected a header, then a row for each period")
@@ -32,11 +34,11 @@ def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     groups = _parts(tables, periods, step, notes)
     if not groups["units"] and not groups.get("renewables"):
         raise InputError(f"{tables['units'].title}: expected a header, then a row for each unit")
-    system = read_demand(demand, buses, bool(groups.get("lines")), step, notes)
+    system = read_demand(demand, buses, bool(groups.get("lines") or groups.get("links")), step, notes)
     for field in system.keys() & data.keys():
         raise InputError(f"{field} is in both {demand.title} and {tables['settings'].title}: keep one")
     try:
-        return native.build({"period_labels": periods.labels} | data | system | groups)
+        return native.build({"period_labels": periods.labels} | data | system | groups, notes)
     except InputError as error:
         placed = (parts.with_cell(error, tables[kind], group) for kind, group in groups.items())
         raise next(filter(None, placed), error) from None
@@ -82,6 +84,8 @@ def _parts(
     groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in PARTS if kind in tables}
     for kind in LISTS.keys() & tables.keys():
         parts.add_lists(tables[kind], groups["units"], step, notes)
+    if "terms" in tables:
+        parts.add_terms(tables["terms"], groups.get("constraints", []), notes)
     if (series := tables.get("series")) and series.rows:
         demand = tables["demand"]
         if len(series.rows) != len(demand.rows):
@@ -93,4 +97,5 @@ def _parts(
         parts.add_series(series, groups, step)
     for kind, group in groups.items():
         parts.check_required(tables[kind], group)
+    unread.check_costs(tables["units"], groups["units"], notes)
     return groups

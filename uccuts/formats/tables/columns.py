@@ -8,7 +8,9 @@ from typing import Any
 
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
-from uccuts.problem import Line, PriceSensitiveLoad, Renewable, Reserve, Storage, Unit
+from uccuts.formats.tables import synonyms
+from uccuts.problem import Constraint, Line, Link, PriceSensitiveLoad, Renewable, Reserve, Storage, Unit
+from uccuts.problem.constraint import KINDS, VARIABLES
 from uccuts.problem.record import Record
 
 PARTS: dict[str, type[Record]] = {
@@ -18,6 +20,8 @@ PARTS: dict[str, type[Record]] = {
     "storage": Storage,
     "price_sensitive_loads": PriceSensitiveLoad,
     "reserves": Reserve,
+    "links": Link,
+    "constraints": Constraint,
 }
 # Tables that hold a list for each unit, with the field of Unit that they fill.
 LISTS = {"cost_curves": "cost_curve", "startup_costs": "startup_costs"}
@@ -34,22 +38,29 @@ TEXT_FIELDS = (
     "setting",
     "description",
     "rules",
+    "direction",
+    "over",
+    "constraint",
+    *KINDS,
 )
-FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous"}
-FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance"}
+FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic"}
+FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance", "efficiency"}
+FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE"}
 TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
+DATE_WORDS = ("year", "month", "day", "minute")
 
 COLUMNS: dict[str, tuple[str, ...]] = {
     **{
         table: tuple(
             info.alias or field
             for field, info in kind.model_fields.items()
-            if field not in (*LISTS.values(), "commitment")
+            if field not in (*LISTS.values(), "commitment", "terms")
         )
         for table, kind in PARTS.items()
     },
-    "demand": (*TIME_WORDS, "period_labels", "demand", *SYSTEM_SERIES),
-    "series": TIME_WORDS,
+    "demand": (*TIME_WORDS, *DATE_WORDS, "period_labels", "demand", *SYSTEM_SERIES),
+    "series": (*TIME_WORDS, *DATE_WORDS),
+    "terms": ("constraint", *KINDS, *VARIABLES),
     "cost_curves": ("unit", "mw", "cost"),
     "startup_costs": ("unit", "lag", "cost"),
     "settings": ("setting", "value"),
@@ -121,8 +132,12 @@ def check_unit(unit: str, field: str, step_minutes: float) -> None:
 def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str, str]:
     """Which file or sheet holds each table. `titles` pairs its name with the part that names the table."""
     chosen: dict[str, str] = {}
+    own = {recognise(stem, tuple(COLUMNS)) for _, stem in titles}
+    others = {
+        name: table for table, names in synonyms.TABLES.items() if table not in own for name in names.split()
+    }
     for title, stem in titles:
-        if (table := recognise(stem, tuple(COLUMNS))) is None:
+        if (table := recognise(stem, tuple(COLUMNS)) or others.get(spelling(stem))) is None:
             notes.add(f"unknown table {title!r} is ignored{nearest(stem, COLUMNS)}")
         elif chosen.setdefault(table, title) != title:
             raise InputError(f"{chosen[table]!r} and {title!r} are both the table {table!r}: keep one")

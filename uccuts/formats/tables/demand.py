@@ -5,7 +5,7 @@ from typing import Any
 
 from uccuts.errors import suggestion
 from uccuts.formats.notes import SHOWN, Notes
-from uccuts.formats.tables import columns
+from uccuts.formats.tables import columns, dates
 from uccuts.formats.tables.periods import period_column
 from uccuts.formats.tables.table import Table
 
@@ -18,8 +18,8 @@ def read_demand(
     for field in (*columns.SYSTEM_SERIES, "period_labels"):
         if field in table.known and (values := _series(table, table.known[field], field, step)):
             found[field] = values[0] if field in columns.SYSTEM_SERIES and len(set(values)) == 1 else values
-    times = [table.known[word] for word in columns.TIME_WORDS if word in table.known]
-    for column in times:
+    times = [table.known[word] for word in (*columns.TIME_WORDS, *columns.DATE_WORDS) if word in table.known]
+    for column in [] if dates.timestamps(table) else times:
         if column != period_column(table):
             notes.add(f"{table.title}: the column {table.headers[column]!r} is ignored: rows are periods")
     at_buses = _bus_columns(table, buses)

@@ -8,6 +8,7 @@ from uccuts.formats import native
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables.assembly import assemble
 from uccuts.formats.tables.columns import COLUMNS, LISTS, PARTS, SETTINGS, SYSTEM_SERIES
+from uccuts.formats.tables.parts import term_name
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
 
@@ -31,6 +32,7 @@ def lay_out(instance: Instance) -> Sheets:
         "demand": _by_period(instance.periods, demand | by_period),
         **{kind: _parts(kind, document[kind]) for kind in PARTS if kind in document and kind != "units"},
         **{kind: _lists(kind, document["units"]) for kind in LISTS},
+        "terms": _terms(document.get("constraints", [])),
         "series": _by_period(instance.periods, _series(document)),
         "settings": [list(COLUMNS["settings"])]
         + [[key, document[key]] for key in SETTINGS if key in document and key not in SYSTEM_SERIES],
@@ -72,6 +74,8 @@ def _document(instance: Instance) -> dict[str, Any]:
 def _parts(kind: str, parts: list[dict[str, Any]]) -> list[list[Any]]:
     def cell(part: dict[str, Any], field: str) -> Any:
         value = part.get(field)
+        if field == "linear_cost" and kind == "units" and not part.keys() & {"cost_curve", "quadratic_cost"}:
+            return value or 0  # an empty cell would be warned of
         if field == "reserves" and value is not None:
             return ", ".join(value) or "none"
         return None if isinstance(value, list) else value
@@ -89,13 +93,25 @@ def _lists(kind: str, units: list[dict[str, Any]]) -> list[list[Any]]:
     return [list(COLUMNS[kind]), *rows]
 
 
+def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
+    terms = [{"constraint": row["name"]} | term for row in constraints for term in row["terms"]]
+    header = [field for field in COLUMNS["terms"] if any(field in term for term in terms)]
+    return [
+        header,
+        *([None if isinstance(term.get(key), list) else term.get(key) for key in header] for term in terms),
+    ]
+
+
 def _series(document: dict[str, Any]) -> dict[str, list[Any]]:
+    named = [(part["name"], part) for kind in PARTS for part in document.get(kind, [])]
+    named += [
+        (term_name(row, term), term) for row in document.get("constraints", []) for term in row["terms"]
+    ]
     return {
-        f"{part['name']}: {field}": value
-        for kind in PARTS
-        for part in document.get(kind, [])
+        f"{name}: {field}": value
+        for name, part in named
         for field, value in part.items()
-        if isinstance(value, list) and field not in ("reserves", *LISTS.values())
+        if isinstance(value, list) and field not in ("reserves", "terms", *LISTS.values())
     }
 
 

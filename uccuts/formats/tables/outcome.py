@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
+import numpy as np
+
 from uccuts.problem import Result
 
 ByName = Mapping[str, Sequence[float]]
@@ -27,6 +29,11 @@ def schedule_rows(result: Result) -> Iterator[list[Any]]:
         "price_sensitive_load": {
             name: [0 - served for served in series] for name, series in result.price_sensitive_loads.items()
         },
+        "link_loss": {
+            link.name: ((np.asarray(link.efficiency) - 1) * result.link_flows[link.name] + 0.0).tolist()
+            for link in (result.instance.links if result.instance else ())
+            if link.name in result.link_flows
+        },
         "shed": result.shed,
     }
     for kind, by_name in injections.items():
@@ -42,6 +49,7 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
         "commitment": {name: unit["on"] for name, unit in result.units.items()},
         "prices": prices if isinstance(prices, dict) else {"price": prices},
         "flows": result.flows,
+        "link_flows": result.link_flows,
         "reserves": {
             f"{name}: {product}": series
             for name, unit in result.units.items()
@@ -59,10 +67,17 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
         "shed": result.shed,
         "shortfall": result.shortfall,
         "overflow": result.overflow,
+        "constraint_prices": _lists(result.constraint_prices),
+        "constraint_excess": _lists(result.constraint_excess),
     }
     labels = result.instance.period_labels if result.instance else None
     sheets = {title: _by_period(by_name, labels, widest) for title, by_name in quantities.items() if by_name}
     return {"summary": _summary(result), **sheets}
+
+
+def _lists(by_name: Mapping[str, Any]) -> ByName:
+    """The rest are single numbers, which the summary has."""
+    return {name: value for name, value in by_name.items() if isinstance(value, list)}
 
 
 def _summary(result: Result) -> list[list[Any]]:
@@ -70,6 +85,12 @@ def _summary(result: Result) -> list[list[Any]]:
         ("instance", result.instance.name if result.instance else None),
         *((key, getattr(result, key)) for key in (*_HEADLINE, *_METHOD)),
         *((f"cost: {part}", cost) for part, cost in result.costs.items()),
+        *(
+            (f"{label}: {name}", value)
+            for label, by_name in (("price", result.constraint_prices), ("excess", result.constraint_excess))
+            for name, value in by_name.items()
+            if not isinstance(value, list)
+        ),
         *((f"cuts: {family}", count) for family, count in result.cuts.items()),
         *((f"seconds: {phase}", seconds) for phase, seconds in result.timings.items()),
         *(("note", note) for note in result.notes),

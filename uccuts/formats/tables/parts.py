@@ -5,9 +5,11 @@ from typing import Any
 
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns
+from uccuts.formats.tables import columns, readings, synonyms, unread
 from uccuts.formats.tables.columns import COLUMNS, LISTS, PARTS
 from uccuts.formats.tables.table import Table
+from uccuts.problem import Term
+from uccuts.problem.constraint import KINDS
 from uccuts.problem.record import series_fields
 
 Fields = dict[str, Any]
@@ -16,6 +18,7 @@ Fields = dict[str, Any]
 def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
     if not table.rows:
         return []
+    unread.check_switches(table)
     table.note_unknown(notes, table.others)
     for field, column in table.known.items():
         table.check_unit(column, field, step)
@@ -23,10 +26,42 @@ def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
     for row in range(len(table.rows)):
         owner = _owner(table.kind, table.value(row, table.require("name"), "name", required=True))
         values = {field: table.value(row, column, field, owner) for field, column in table.known.items()}
-        parts.append({field: value for field, value in values.items() if value is not None})
+        parts.append(
+            _converted(
+                table, row, {field: value for field, value in values.items() if value is not None}, step
+            )
+        )
     if len(parts) > 1 and re.fullmatch(r"(?i)(grand )?totals?:?|sum", parts[-1]["name"]) and _adds_up(parts):
         raise table.error(len(parts) - 1, None, "this is a row of totals: delete it")
     return parts
+
+
+def _converted(table: Table, row: int, part: Fields, step: float) -> Fields:
+    """With shares, rates a minute and other tools' ways of saying things in our own terms."""
+    shares = {"min_output": part.pop("LEAST_SHARE", None), "max_output": part.pop("MOST_SHARE", None)}
+    if "LEAST_SHARE" in table.known and "min_output" not in table.known:
+        part["min_output"] = 0
+    elif shares["min_output"] is not None and "min_output" in part:
+        raise table.error(
+            row, table.known["LEAST_SHARE"], "min_output is given twice, once as a share: keep one"
+        )
+    for field in part.keys() & table.known.keys():
+        header = table.headers[table.known[field]]
+        if field in (*readings.RAMPS, "min_output") and readings.is_share(header):
+            shares[field] = part[field]
+        elif readings.is_per_minute(header, field):
+            part[field] *= step
+        elif not part[field] and columns.spelling(readings.split(header)[0]) in synonyms.ZERO_IS_NO_LIMIT:
+            del part[field]
+    if shares := {field: share for field, share in shares.items() if share is not None}:
+        capacity = table.value(row, table.require("max_output"), "max_output", required=True)
+        part |= {field: share * capacity for field, share in shares.items()}
+    up, down = part.pop("UP_BEFORE", 0), part.pop("DOWN_BEFORE", 0)
+    if up and down:
+        raise table.error(
+            row, table.known["DOWN_BEFORE"], "the unit cannot have been both on and off: make one 0"
+        )
+    return ({"initial_status": up or -down} if up or down else {}) | part
 
 
 def _adds_up(parts: list[Fields]) -> bool:
@@ -36,7 +71,7 @@ def _adds_up(parts: list[Fields]) -> bool:
 
 
 def _owner(kind: str, name: str) -> str:
-    return PARTS[kind]._place({"name": name})
+    return PARTS.get(kind, Term)._place({"name": name})
 
 
 def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> None:
@@ -52,12 +87,39 @@ def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> N
         by_name[name].setdefault(LISTS[table.kind], []).append(item)
 
 
+def add_terms(table: Table, constraints: list[Fields], notes: Notes) -> None:
+    """Give each constraint its rows of `terms`."""
+    table.note_unknown(notes, table.others)
+    by_name = {constraint["name"]: constraint for constraint in constraints}
+    for row in range(len(table.rows)):
+        name = table.value(row, table.require("constraint"), "constraint", required=True)
+        if name not in by_name:
+            raise table.error(
+                row, table.known["constraint"], f"unknown constraint {name!r}{suggestion(name, by_name)}"
+            )
+        values = {
+            field: table.value(row, column, field)
+            for field, column in table.known.items()
+            if field != "constraint"
+        }
+        by_name[name].setdefault("terms", []).append(
+            {field: value for field, value in values.items() if value is not None}
+        )
+
+
+def term_name(constraint: Fields, term: Fields) -> str:
+    """What the table `series` calls a term, as in 'co2: coal'."""
+    return f"{constraint['name']}: {next((term[kind] for kind in KINDS if kind in term), '')}"
+
+
 def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> None:
     """Fill the fields that vary by period, from columns named like 'wind: max_output'."""
     named: dict[str, list[tuple[str, Fields]]] = {}
     for kind, group in parts.items():
         for part in group:
             named.setdefault(part["name"], []).append((kind, part))
+            for term in part.get("terms", ()):
+                named.setdefault(term_name(part, term), []).append(("terms", term))
     for column, header in table.others.items():
         name, _, spelt = map(str.strip, header.rpartition(":"))
         fits = [
@@ -77,7 +139,7 @@ def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> Non
 
 
 def _varying(kind: str) -> tuple[str, ...]:
-    return (*series_fields(PARTS[kind]), *(["commitment"] if kind == "units" else []))
+    return (*series_fields(PARTS.get(kind, Term)), *(["commitment"] if kind == "units" else []))
 
 
 def _misfit(name: str, named: dict[str, list[tuple[str, Fields]]], fits: int) -> str:
@@ -96,6 +158,8 @@ def check_required(table: Table, parts: list[Fields]) -> None:
     ]
     for row, part in enumerate(parts):
         for field in (field for field in required if field not in part):
+            if field == "terms":
+                raise table.error(row, None, f"constraint {part['name']!r} has no row in the table 'terms'")
             table.value(row, table.require(field), field, _owner(table.kind, part["name"]), required=True)
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
 
+from uccuts.formats.tables import dates
 from uccuts.formats.tables.columns import TIME_WORDS
 from uccuts.formats.tables.table import Table
 
@@ -30,9 +31,12 @@ def period_column(table: Table) -> int | None:
 
 
 def read_periods(table: Table) -> Periods:
-    if (column := period_column(table)) is None:
+    if stamps := dates.timestamps(table):
+        labels, column = stamps, table.known.get("date", table.known.get("day"))
+    elif (column := period_column(table)) is None:
         return Periods()
-    labels = [table.value(row, column, "period", required=True) for row in range(len(table.rows))]
+    else:
+        labels = [table.value(row, column, "period", required=True) for row in range(len(table.rows))]
 
     def refuse(row: int, cause: str) -> Exception:
         return table.error(row, column, f"period {labels[row]!r} {cause}")

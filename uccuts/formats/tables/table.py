@@ -1,19 +1,26 @@
 """One table of raw cells: where its header is, what each column means, and how a message names a cell."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import cells, columns
+from uccuts.formats.tables import cells, columns, readings
 from uccuts.formats.tables.columns import COLUMNS, FLAG_FIELDS, FRACTIONS, TEXT_FIELDS
 from uccuts.problem import fields, limits
 
 Row = tuple[Any, Sequence[Any]]  # its number or label, and its cells
 HEADER_ROWS = 50  # how far down the header may be
 _UNLIMITED = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "limit")  # where no value means no limit
+_TOLD = {
+    "LEAST_SHARE": "min_output's share of the capacity",
+    "MOST_SHARE": "max_output's share of the capacity",
+    "UP_BEFORE": "initial_status",
+    "DOWN_BEFORE": "initial_status below 0",
+}
 
 
 def filled_rows(rows: Iterable[Row]) -> list[Row]:
@@ -36,7 +43,7 @@ def find_header(kind: str, rows: Sequence[Row]) -> tuple[int, int]:
 
     def merit(row: Sequence[Any]) -> tuple[int, int]:
         texts = {cell for cell in row[:200] if isinstance(cell, str)}
-        named = len({columns.recognise(cell, COLUMNS[kind]) for cell in texts} - {None})
+        named = len({found.field for cell in texts if (found := readings.synonym(cell, kind))})
         return named, sum(cell is not None for cell in row)
 
     merits = [merit(row) for _, row in rows[:HEADER_ROWS]] or [(0, 0)]
@@ -54,11 +61,13 @@ class Table:
         top: Row = rows[start] if rows else (1, [])
         self._header_label, header = top
         self.rows = rows[start + 1 :]
+        self._turned = False
         self.headers = {column: cells.text(cell) for column, cell in enumerate(header) if cell is not None}
         if len(self.rows) > 1 and columns.are_units(self.rows[0][1]):
             self._take_units(self.rows.pop(0)[1])
         self.known: dict[str, int] = {}
         self.others: dict[int, str] = {}
+        self.renamed: dict[str, str] = {}  # the known fields whose headers are not ours
         self.neighbours: Sequence[Table] = ()  # the tables that were saved with it
         self._width = len(header)
 
@@ -66,6 +75,47 @@ class Table:
         for column, unit in enumerate(units):
             if unit and column in self.headers:
                 self.headers[column] += f" ({unit.strip('()[]')})"
+
+    def turn(self, buses: Collection[str]) -> None:
+        """Where periods run along the rows, as papers print them, make each row a column."""
+        top = [self.headers.get(column) for column in range(self._width)]
+        rows = [(self._header_label, top), *self.rows]
+        first = min(self.headers, default=0)
+        names = [cells.text(values[first]) if first < len(values) else "" for _, values in rows]
+        fields = [found.field if (found := readings.synonym(name, "demand")) else None for name in names]
+        timed = fields[0] in columns.TIME_WORDS
+        own = [cell for cell in top[first + 1 :] if cell is not None]
+        by_bus = (
+            timed
+            and len(names) > 1
+            and set(names[1:]) <= set(buses)
+            and not any(cell in buses for cell in own)
+        )
+        along = "demand" in fields[timed:] and not any(readings.synonym(cell, "demand") for cell in own)
+        if (
+            self._frame
+            or not own
+            or not (by_bus or along)
+            or not (timed or len(readings.numbers(own)) == len(own))
+        ):
+            return
+        # A long row may be printed in several blocks, each under a row of periods.
+        blocks = [k for k, name in enumerate(names) if name == names[0]]
+        size, self.rows = (blocks[1:] or [len(rows)])[0], []
+        for begin, end in pairwise([*blocks, len(rows)]):
+            if names[begin:end] != names[:size]:
+                raise InputError(
+                    f"{self.title}: row {rows[begin][0]}: this block does not have the rows of the first"
+                )
+            labels, block = zip(*rows[begin:end], strict=True)
+            turned = enumerate(zip_longest(*block))
+            self.rows += [
+                ((labels, k), values)
+                for k, values in turned
+                if k > first and any(v is not None for v in values)
+            ]
+        self._header_label, self._turned = ([label for label, _ in rows[:size]], first), True
+        self.headers, self._width = dict(enumerate(names[:size])), size
 
     def name_columns(self, notes: Notes, reserved: Iterable[str] = ()) -> None:
         """Sort the columns into `known` and `others`. A `reserved` header, such as a bus, is never known."""
@@ -76,9 +126,47 @@ class Table:
                 self.others[column] = header
             elif self.known.setdefault(field, column) != column:
                 raise self.error(None, column, f"the column {field!r} is given twice")
+        self._read_synonyms(taken, notes)
         for row, (_, values) in enumerate(self.rows):
             if len(values) > len(self.headers):
                 self._check_strays(row, notes)
+
+    def _read_synonyms(self, taken: set[str], notes: Notes) -> None:
+        """A column under our own name wins, and leaves its synonyms unread."""
+        own = set(self.known)
+        ranks: dict[str, int] = {}
+        for column, header in list(self.others.items()):
+            fields = () if header in taken else readings.candidates(header, self.kind)
+            if (
+                not fields
+                or own.intersection(fields)
+                or not any(cell is not None for cell in self.column(column))
+            ):
+                continue
+            try:
+                found = readings.reading(header, self.kind, self.column(column))
+            except InputError as error:
+                raise self.error(None, column, error) from None
+            if found.field in self.renamed and found.field not in TEXT_FIELDS:
+                raise self.error(
+                    None,
+                    column,
+                    f"{self.renamed[found.field]!r} and {header!r} may both be {found.field}: "
+                    "keep one, or add them up",
+                )
+            if found.rank < ranks.get(found.field, math.inf):
+                if found.field in self.renamed:
+                    self.others[self.known[found.field]] = self.renamed[found.field]
+                self.known[found.field], self.renamed[found.field], ranks[found.field] = (
+                    column,
+                    self.others.pop(column),
+                    found.rank,
+                )
+        if self.renamed:
+            told = ", ".join(
+                f"{header!r} as {_TOLD.get(field, field)}" for field, header in self.renamed.items()
+            )
+            notes.add(f"{self.title}: read {told}")
 
     def _check_strays(self, row: int, notes: Notes) -> None:
         for column, cell in enumerate(self.rows[row][1]):
@@ -101,6 +189,8 @@ class Table:
     def place(self, row: int | None, column: int | None = None) -> str:
         """Row None is the header."""
         label = self._header_label if row is None else self.rows[row][0]
+        if self._turned:
+            label, column = label[0][column or 0], label[1]
         if self._frame:
             return "columns" if row is None else f"row {label!r}"
         return f"row {label}" + ("" if column is None else f", cell {_letters(column)}{label}")
@@ -128,8 +218,9 @@ class Table:
     def check_unit(self, column: int, field: str, step_minutes: float) -> None:
         header = self.headers[column]
         try:
-            if field not in TEXT_FIELDS:
-                columns.check_unit(columns.split_unit(header)[1], field, step_minutes)
+            if field not in TEXT_FIELDS and not readings.is_per_minute(header, field):
+                unit = (readings.split if field in self.renamed else columns.split_unit)(header)[1]
+                columns.check_unit(unit, field, step_minutes)
         except InputError as error:
             raise self.error(None, column, f"{header!r}: {error}") from None
 
@@ -153,7 +244,7 @@ class Table:
         if isinstance(cell, cells.Unreadable):
             raise InputError(cell.cause)
         if field in TEXT_FIELDS:
-            return cells.text(cell)
+            return cells.text(cell).casefold() if field in ("direction", "over") else cells.text(cell)
         if field in FLAG_FIELDS:
             return cells.flag(cell)
         if field == "reserves":
@@ -177,8 +268,13 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        wordy = (*TEXT_FIELDS, *columns.TIME_WORDS)
-        numeric = (column for column, header in self.headers.items() if not columns.recognise(header, wordy))
+        wordy = (*TEXT_FIELDS, *columns.TIME_WORDS, *columns.DATE_WORDS)
+        named = [header for field, header in self.renamed.items() if field in TEXT_FIELDS]
+        numeric = (
+            column
+            for column, header in self.headers.items()
+            if not columns.recognise(header, wordy) and header not in named
+        )
         texts = {cell for column in numeric for cell in self.column(column) if isinstance(cell, str)}
         return set(filter(None, map(cells.shown_mark, texts)))
 

@@ -19,7 +19,7 @@ from uccuts.errors import InputError, located
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import Unreadable
-from uccuts.formats.tables.table import Row, Table, filled_rows
+from uccuts.formats.tables.table import HEADER_ROWS, Row, Table, filled_rows
 from uccuts.problem import limits
 
 MAX_COLUMNS = 16_384  # Excel's
@@ -29,6 +29,7 @@ _NO_VALUE = Unreadable("its formula has no saved value: open the workbook in a s
 _UNSAVED = re.compile(
     rb'<c r="([A-Z]+\d+)"(?![^<>]*t="str")[^<>]*>\s*<f[^<>]*>(?:[^<>]*</f>)?\s*(?:<v ?/>|<v></v>)?\s*</c>'
 )
+_FILLED = re.compile(rb"<v>[^<]|<is>")
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
@@ -42,6 +43,8 @@ def read_workbook(data: bytes, notes: Notes) -> dict[str, Table]:
                 chosen = columns.choose_tables(
                     [(sheet.title, sheet.title) for sheet in book.worksheets], notes
                 )
+                for kind in chosen.keys() & {"demand", "series"}:
+                    _check_periods(archive.read(book[chosen[kind]]._worksheet_path), chosen[kind])
                 return {kind: _table(kind, book[title], archive) for kind, title in chosen.items()}
     except InputError:
         raise
@@ -62,6 +65,16 @@ def _check_archive(archive: zipfile.ZipFile) -> None:
         if b"<!DOCTYPE" in xml[:10_000].replace(b"\0", b""):
             raise InputError(f"{name} declares XML entities, which no spreadsheet does")
         limits.check_table(xml.count(b"></c></row>"), xml.count(b"<") // 2)
+
+
+def _check_periods(xml: bytes, title: str) -> None:
+    """Counting the rows that hold a value takes a moment, but parsing them takes minutes."""
+    if xml.count(b"</row>") > limits.MAX_PERIODS:
+        filled = sum(1 for row in xml.split(b"</row>") if _FILLED.search(row))
+        if filled > limits.MAX_PERIODS + HEADER_ROWS:
+            raise InputError(
+                f"sheet {title!r}: its {filled:,} rows are above the limit of {limits.MAX_PERIODS:,} periods"
+            )
 
 
 def _table(kind: str, sheet: Any, archive: zipfile.ZipFile) -> Table:

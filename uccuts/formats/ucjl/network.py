@@ -9,7 +9,6 @@ from uccuts.formats.entries import Entry
 from uccuts.formats.ucjl.unsupported import ADDED_IN_05
 from uccuts.problem import Line, fields
 from uccuts.problem.fields import Values
-from uccuts.problem.graph import bridges
 
 Demand = dict[str, tuple[float, ...]]
 
@@ -45,14 +44,7 @@ def read_demand(top: Entry) -> Demand:
 def read_lines(top: Entry, buses: Demand) -> list[Line]:
     names = top.names("Transmission lines")
     outages = dict(top.parts("Contingencies", partial(_outage, names), None))
-    lines = top.parts("Transmission lines", partial(_line, buses, outages), None)
-    for line in (lines[i] for i in bridges([(one.from_bus, one.to_bus) for one in lines])) if outages else ():
-        if line.contingency:
-            raise InputError(
-                f"Contingencies: {outages[line.name]!r}: the outage of line {line.name!r} splits the "
-                f"network, as no other path joins {line.from_bus!r} and {line.to_bus!r}"
-            )
-    return lines
+    return top.parts("Transmission lines", partial(_line, buses, outages), None)
 
 
 def _outage(lines: Collection[str], name: str, entry: Entry) -> tuple[str, str]:

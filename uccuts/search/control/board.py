@@ -21,6 +21,7 @@ PRECISION = 1e-7  # the relative error that a solver's tolerances leave in a cos
 class Prices:
     energy: Floats  # [bus, period]
     reserve: Floats  # [product, period]
+    constraint: Floats  # [constraint, period]; that of a sum is in the last period
 
 
 @dataclass(frozen=True)

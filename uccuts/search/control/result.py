@@ -70,14 +70,21 @@ def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
         units[name] = {"on": schedule.on[g].astype(int).tolist(), "output": schedule.output[g].tolist()}
         if instance.reserves:
             units[name]["reserve"] = _named(instance.reserves, schedule.reserve[:, g])
-    stores = zip(instance.storage, schedule.charge, schedule.discharge, verdict.levels, strict=True)
+    tables = {"charge": schedule.charge, "discharge": schedule.discharge, "level": verdict.levels}
     return {
         "costs": verdict.costs,
         "units": units,
         "renewables": _named(instance.renewables, schedule.renewable),
         "storage": {
-            store.name: {"charge": charge.tolist(), "discharge": discharge.tolist(), "level": level.tolist()}
-            for store, charge, discharge, level in stores
+            store.name: {key: table[s].tolist() for key, table in tables.items()}
+            | ({"spill": schedule.spill[s].tolist()} if np.any(store.inflow) else {})
+            for s, store in enumerate(instance.storage)
+        },
+        "link_flows": _named(instance.links, schedule.link_flow),
+        "constraint_excess": {
+            name: row
+            for name, row in _by_constraint(instance, verdict.excess).items()
+            if np.max(row) > NOTICEABLE
         },
         "price_sensitive_loads": _named(instance.price_sensitive_loads, schedule.served),
         "shed": _noticeable(_named(instance.buses or ["system"], schedule.shed), 0.0),
@@ -91,7 +98,13 @@ def _prices(instance: Instance, prices: Prices) -> dict[str, Any]:
     return {
         "prices": _named(instance.buses, prices.energy) if instance.buses else prices.energy[0].tolist(),
         "reserve_prices": _named(instance.reserves, prices.reserve),
+        "constraint_prices": _by_constraint(instance, prices.constraint),
     }
+
+
+def _by_constraint(instance: Instance, table: Floats) -> dict[str, Any]:
+    rows = zip(instance.constraints, table.tolist(), strict=True)
+    return {constraint.name: row[-1] if constraint.over == "horizon" else row for constraint, row in rows}
 
 
 def _named(parts: Any, table: Floats) -> ByName:

@@ -44,7 +44,7 @@ class Crew:
         self._workers = [Worker(self._serve) for _ in range(self.size)]
         return self
 
-    def __exit__(self, kind: type | None, *_: object) -> None:
+    def __exit__(self, kind: type | None, *rest: object) -> None:
         self._ended.set()
         for _ in self._workers:
             self._tasks.put(None)

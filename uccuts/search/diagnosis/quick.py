@@ -66,6 +66,11 @@ def _held_off(units: Units) -> list[_Hold]:
     return [
         _Hold(units.commitment == 0, "commitment"),
         _Hold(
+            units.max_output < units.min_output,
+            "max_output {} is below min_output {}",
+            (units.max_output, units.min_output),
+        ),
+        _Hold(
             began_off & (period < units.min_down + units.status),
             "initial_status {} with min_down {}",
             (units.status, units.min_down),
@@ -82,8 +87,13 @@ def _check_balance(instance: Instance, units: Units, must: Bools, may: Bools, fo
     places, loads, periods = Places(instance), bus_loads(instance), instance.periods
     green, stores = Parts("", instance.renewables, periods), Parts("", instance.storage, periods)
     firm = places.by_island(_firm_loads(instance))
+    links = Parts("", instance.links, periods)
+    lowest, highest = links["min_flow"], links["max_flow"]
+    imports, exports = (
+        places.by_link_end(-a, links["efficiency"] * b) for a, b in ((lowest, highest), (highest, lowest))
+    )
     most = places.by_island(
-        places.by_bus(units.max_output * may, green["max_output"], stores["max_discharge"])
+        imports + places.by_bus(_most(units, must, may), green["max_output"], stores["max_discharge"])
     )
     rule = "{} MW short: demand is {} MW, but all that can run gives at most {} MW"
     found.add(places.islands, exceeds(firm, most, SYSTEM_TOLERANCE), rule, firm - most, firm, most)
@@ -91,7 +101,12 @@ def _check_balance(instance: Instance, units: Units, must: Bools, may: Bools, fo
         return
     flexible = by_period((load.demand for load in instance.price_sensitive_loads), periods)
     taken = places.by_island(loads + places.by_bus(stores=stores["max_charge"], loads=flexible))
-    least = places.by_island(places.by_bus(units.min_output * must, green["min_output"]))
+    least = places.by_island(
+        exports
+        + places.by_bus(
+            np.where(must, units.min_output, units.min_output.clip(max=0) * may), green["min_output"]
+        )
+    )
     rule = "{} MW in surplus: the min_output of all that must run is {} MW, but demand takes at most {} MW"
     found.add(places.islands, exceeds(least, taken, SYSTEM_TOLERANCE), rule, least - taken, least, taken)
 
@@ -110,14 +125,20 @@ def _check_reserves(instance: Instance, units: Units, may: Bools, found: Finding
     needed = products["amount"] * np.isinf(products["shortfall_penalty"])
     discharge = Parts("", instance.storage, instance.periods)["max_discharge"].sum(axis=0)
     spare = _capacity(instance, units, may) + discharge - _firm_loads(instance).sum(axis=0)
+    spare = np.where(units.downward[:, None] | bool(instance.links), np.inf, spare)
     most = np.minimum(units.eligible.T @ ((units.max_output - units.min_output) * may), spare.clip(0))
     rule = "{} MW short: the amount is {} MW, but beside demand the eligible units can hold at most {} MW"
     found.add(products.places, exceeds(needed, most, SYSTEM_TOLERANCE), rule, needed - most, needed, most)
 
 
+def _most(units: Units, must: Bools, may: Bools) -> Floats:
+    """A unit that takes power gives most while it is off."""
+    return np.where(must, units.max_output, units.max_output.clip(0) * may)
+
+
 def _capacity(instance: Instance, units: Units, may: Bools) -> Floats:
     green = by_period((unit.max_output for unit in instance.renewables), instance.periods)
-    return (units.max_output * may).sum(axis=0) + green.sum(axis=0)
+    return (units.max_output.clip(0) * may).sum(axis=0) + green.sum(axis=0)
 
 
 def _firm_loads(instance: Instance) -> Floats:

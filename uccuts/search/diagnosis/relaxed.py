@@ -6,12 +6,13 @@ from typing import TypeVar
 
 import numpy as np
 
-from uccuts.problem import Instance, Schedule, Storage, Unit
+from uccuts.problem import Constraint, Instance, Schedule, Storage, Unit
 from uccuts.problem.fields import Floats, by_period
 from uccuts.search.diagnosis import variants
 from uccuts.search.diagnosis.trials import Trials, Undecided
 from uccuts.search.diagnosis.variants import RAMPS, STORAGE_RULES, UNIT_RULES, Part
 from uccuts.solvers.base import Settings, Solver
+from uccuts.verify import check_schedule
 from uccuts.verify.findings import SYSTEM_TOLERANCE, labels
 from uccuts.verify.places import Places
 
@@ -21,11 +22,12 @@ _NO_CAUSE = "no schedule meets every rule"
 _SUSPECTS = [
     ("contingency",),
     ("limit", "emergency_limit"),
+    ("max_flow", "min_flow"),
     *((field,) for field in (*UNIT_RULES, *STORAGE_RULES)),
     RAMPS,
     (*RAMPS, "min_up", "min_down"),
 ]
-_P = TypeVar("_P", bound=Part)
+_P = TypeVar("_P")
 
 
 def least_violation(instance: Instance, solver: Solver, settings: Settings) -> str:
@@ -34,6 +36,10 @@ def least_violation(instance: Instance, solver: Solver, settings: Settings) -> s
     parts: list[Unit | Storage] = [*plain.units, *plain.storage]
     clauses = []
     with suppress(Undecided):
+        if plain.constraints:
+            if trials.feasible(unconstrained := plain.replace(constraints=())):
+                return _own_rows(plain, trials)
+            plain = unconstrained
         if nearest := trials.best(variants.elastic(plain)):
             if not (missed := _what_is_missed(plain, *nearest)):
                 return f"{_NO_CAUSE} exactly, but one misses only by rounding"
@@ -44,6 +50,22 @@ def least_violation(instance: Instance, solver: Solver, settings: Settings) -> s
             clauses.append("the units cannot commit the capacity that reserve_factor requires")
         clauses.append(_what_binds(plain, trials))
     return "; ".join(filter(None, clauses)) or _NO_CAUSE
+
+
+def _own_rows(instance: Instance, trials: Trials) -> str:
+    """As few of the user's rows as leave no schedule, and by how much one of them is missed."""
+    rows = _fewest(
+        list(instance.constraints), lambda some: not trials.feasible(instance.replace(constraints=some))
+    )
+    reason = f"no schedule meets {_listed(_names(rows))}" + " together" * (len(rows) > 1)
+    with suppress(Undecided):
+        softened = instance.replace(constraints=[rows[0].replace(penalty=1), *rows[1:]])
+        if nearest := trials.best(softened):
+            excess = check_schedule(softened, nearest[0]).excess[0]
+            when = f" in period {excess.argmax() + 1}" * (rows[0].over == "period")
+            reason += ": the nearest" + " found" * (not nearest[1])
+            reason += f" misses {rows[0].name!r} by {excess.max():.6g}{when}"
+    return f"{reason}; there is a schedule without the constraints"
 
 
 def _what_is_missed(instance: Instance, schedule: Schedule, proven: bool) -> str:
@@ -90,7 +112,7 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
     def cures(parts: Sequence[Part]) -> bool:
         return trials.feasible(variants.lifted(instance, parts, fields))
 
-    everything: list[Part] = [*instance.lines, *instance.units, *instance.storage]
+    everything: list[Part] = [*instance.lines, *instance.links, *instance.units, *instance.storage]
     parts = [part for part in everything if variants.given(part, fields)]
     if not parts or not cures(parts):
         return None
@@ -111,7 +133,7 @@ def _clash(instance: Instance, parts: list[Unit | Storage], trials: Trials) -> s
             clashing.append(field)
         else:
             case = easier
-    history = variants.given(parts[0], ("initial_status", "initial_level", "loss"))
+    history = variants.given(parts[0], ("initial_status", "initial_level", "loss", "inflow"))
     stated = ", ".join(_stated(parts[0], field) for field in clashing + history)
     return f"{_names(parts)[0]}: these cannot all hold: {stated}"
 
@@ -131,7 +153,7 @@ def _fewest(parts: list[_P], holds: Callable[[Sequence[_P]], bool]) -> list[_P]:
     return parts
 
 
-def _names(parts: Sequence[Part]) -> list[str]:
+def _names(parts: Sequence[Part | Constraint]) -> list[str]:
     return [f"{part._noun} {part.name!r}" for part in parts]
 
 

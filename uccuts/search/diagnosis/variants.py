@@ -5,17 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from uccuts.problem import Instance, Line, Storage, Unit
+from uccuts.problem import Instance, Line, Link, Storage, Unit
 from uccuts.problem.buses import bus_loads
 from uccuts.problem.limits import MAX_MAGNITUDE
 
-Part = Unit | Storage | Line
+Part = Unit | Storage | Line | Link
 SHORTFALL_WEIGHT = 0.5  # below a MW of imbalance, so that demand is met before reserve
 
 # The fields that can stand in the way of a schedule, the likeliest first.
 RAMPS = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp")
 UNIT_RULES = (*RAMPS, "min_up", "min_down", "must_run", "commitment", "initial_output")
 STORAGE_RULES = (
+    "cyclic",
     "min_final_level",
     "max_final_level",
     "min_level",
@@ -26,7 +27,7 @@ STORAGE_RULES = (
     "max_charge",
     "max_discharge",
 )
-_CEILINGS = (*RAMPS, "max_output", "max_level", "max_charge", "max_discharge")
+_CEILINGS = (*RAMPS, "max_output", "max_level", "max_charge", "max_discharge", "max_flow")
 
 
 def without_costs(instance: Instance) -> Instance:
@@ -49,6 +50,8 @@ def without_costs(instance: Instance) -> Instance:
         storage=[store.replace(charge_cost=0, discharge_cost=0) for store in instance.storage],
         price_sensitive_loads=[load.replace(revenue=0) for load in instance.price_sensitive_loads],
         reserves=hard,
+        links=[link.replace(linear_cost=0) for link in instance.links],
+        constraints=[constraint for constraint in instance.constraints if constraint.penalty is None],
         lines=[line if line.penalty is None else _unlimited(line) for line in instance.lines],
     )
 
@@ -108,12 +111,15 @@ def lifted(instance: Instance, parts: Collection[Part], fields: Collection[str])
     def lift(part: Part) -> Part:
         if id(part) not in chosen:
             return part
-        names = given(part, fields)
-        return part.replace(
-            **{f: min(ceiling, MAX_MAGNITUDE) if f in _CEILINGS else _default(part, f) for f in names}
-        )
+        return part.replace(**{field: easiest(part, field) for field in given(part, fields)})
 
-    groups = ("units", "storage", "lines")
+    def easiest(part: Part, field: str) -> Any:
+        if field in _CEILINGS:
+            return min(ceiling, MAX_MAGNITUDE)
+        below_zero = field in ("min_output", "min_flow") and np.min(getattr(part, field)) < 0
+        return -min(ceiling, MAX_MAGNITUDE) if below_zero else _default(part, field)
+
+    groups = ("units", "storage", "lines", "links")
     return instance.replace(**{group: [lift(part) for part in getattr(instance, group)] for group in groups})
 
 
@@ -125,7 +131,15 @@ def _default(part: Part, field: str) -> Any:
 def _boundless(instance: Instance) -> float:
     """More MW than everything in the instance could give or take together."""
     sizes = [np.abs(bus_loads(instance)).sum(axis=0).max(), 1.0]
-    sizes += [unit.count * np.max(unit.max_output) + (unit.initial_output or 0) for unit in instance.units]
+    sizes += [
+        unit.count * (np.abs(unit.max_output).max() + np.abs(unit.min_output).max())
+        + abs(unit.initial_output or 0)
+        for unit in instance.units
+    ]
     sizes += [np.abs(unit.min_output).max() + np.abs(unit.max_output).max() for unit in instance.renewables]
     sizes += [np.max(s.max_charge) + np.max(s.max_discharge) + np.max(s.max_level) for s in instance.storage]
+    sizes += [
+        (np.abs(k.min_flow).max() + np.abs(k.max_flow).max()) * (1 + np.max(k.efficiency))
+        for k in instance.links
+    ]
     return min(float(sum(sizes)), MAX_MAGNITUDE)

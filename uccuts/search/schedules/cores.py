@@ -50,6 +50,6 @@ def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:
 
     That leaves most of them no choice at all. It may cut off the optimum, so no bound may rest on it.
     """
-    pricer, shift = Pricer(fleet), np.array([0, BAND * np.abs(prices[..., 1]).mean(), 0])
+    pricer, shift = Pricer(fleet), BAND * np.abs(prices[..., 1]).mean() * (np.arange(prices.shape[-1]) == 1)
     outputs = np.array([*also, *(pricer.respond(prices + side * shift).plans[..., 1] for side in (-1, 0, 1))])
     return fleet.confined(fleet.settled[:, None] & fleet.must_on, outputs.min(axis=0), outputs.max(axis=0))

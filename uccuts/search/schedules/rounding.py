@@ -42,8 +42,8 @@ def _without_surplus(units: Fleet, wanted: Floats, room: Floats) -> Bools:
     """Ask for less in each period whose minimum outputs exceed the `room` for them."""
     less = np.zeros(units.periods)
     for _ in range(30):
-        on = nearest(units, wanted - less * (units.low > 0))
-        if not (surplus := (units.low * on).sum(axis=0) > room).any():
+        on = nearest(units, wanted - less * np.sign(units.least))
+        if not (surplus := (units.least * on).sum(axis=0) > room).any():
             break
         less += surplus * (0.02 + less / 4)
     return on

@@ -23,11 +23,13 @@ def carried(cuts: Rows, source: Formulation, target: Formulation) -> Formulation
         return builder.matrix(shape[1])
 
     group, old, new = source.fleet.group_of[target.fleet.firsts], source.parts, target.parts
+    starts = source.units.start, target.units.start
     alike = mapping(
         (source.units.on[group], target.units.on, 1),
         (source.units.above[group], target.units.on, target.units.base),
         (source.units.above[group], target.units.above, 1),
         (source.units.reserve[:, group], target.units.reserve, 1),
+        *([] if starts[0] is None or starts[1] is None else [(starts[0][group], starts[1], 1)]),
         (old.lines.overflow, new.lines.overflow, 1),
         *((before, after, 1) for before, after in zip(old.plain, new.plain, strict=True)),
     )

@@ -26,6 +26,8 @@ class Period(NamedTuple):
     fixed: float  # the cost at the first knot, less the reward for being on
     price: float  # of output
     reward: float  # for reserve, at least 0
+    floor: float  # on output less downward reserve
+    down_reward: float
 
 
 @inlined
@@ -33,17 +35,23 @@ def spread(curve: Floats, size: int, value: float, now: Period, out: Floats) -> 
     """For each output now, the best earlier output within the ramps, with the reserve that it allows.
 
     Reserve is min(cap, earlier + up) - output. The first term is concave, so its reward keeps the curve
-    convex. The falling part then moves down by one ramp, and the rising part up by the other.
+    convex. So does that for downward reserve, output - max(floor, earlier - down).
+    The falling part then moves down by one ramp, and the rising part up by the other.
     Returns the new size and value, and the best earlier output of all.
     """
     kink, left = now.cap - now.up, curve[0, 0]
-    value -= now.reward * min(now.cap, left + now.up)
+    down_kink = now.floor + now.down
+    value += now.down_reward * max(now.floor, left - now.down) - now.reward * min(now.cap, left + now.up)
     out[0, 0] = left - now.down
     i, n, best, falling = 0, 0, curve[0, size], True
     while i < size:
         right, slope = curve[0, i + 1], curve[1, i]
         if now.reward > 0 and left < kink:
             right, slope = min(right, kink), slope - now.reward
+        if now.down_reward > 0:
+            right, slope = (
+                (min(right, down_kink), slope) if left < down_kink else (right, slope + now.down_reward)
+            )
         if falling and slope >= 0:
             falling, best = False, left
             out[0, n + 1], out[1, n] = left + now.up, 0.0
@@ -66,7 +74,7 @@ def charge(
     left, end = max(now.low, curve[0, 0]), min(now.top, now.cap, curve[0, size])
     if left > end + SLACK:
         return EMPTY, 0.0
-    i, k, pieces, margin = 0, 0, len(slopes), now.reward - now.price
+    i, k, pieces, margin = 0, 0, len(slopes), now.reward - now.down_reward - now.price
     while i < size - 1 and curve[0, i + 1] <= left + TINY:
         value += curve[1, i] * (curve[0, i + 1] - curve[0, i])
         i += 1

@@ -7,7 +7,8 @@ import numpy as np
 from uccuts.formulation import Fleet, System, assemble
 from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
-from uccuts.search.bounds.prices.pricing import Pricer, Response
+from uccuts.search.bounds.prices.pricing import KINDS, Pricer, Response
+from uccuts.search.bounds.prices.run_costs import DOWN_PRICE, RESERVE_PRICE, START_REWARD
 
 HIGHEST_PRICE = 1e7  # keeps the arithmetic sound where there is no schedule, and so no limit to the bound
 
@@ -31,7 +32,7 @@ class Evaluation:
     net_costs: Floats  # of each of Dual.others, less what it earns
     regrets: Floats
     offers: Floats  # [group, period, kind]: what each of a unit's columns earns
-    prices: Floats  # [group, period, (for being on, for output, for reserve)]
+    prices: Floats  # as `Pricer.respond` takes them
 
 
 class Dual:
@@ -40,9 +41,10 @@ class Dual:
     def __init__(self, system: System, fleet: Fleet, threads: int) -> None:
         def add_units(builder: Builder) -> UnitColumns:
             everywhere = np.ones(fleet.low.shape, bool)
-            offered = (system.reserve > 0)[:, None] & fleet.eligible.T[..., None]
+            offered = system.products.needed[:, None] & fleet.eligible.T[..., None]
             on, output = (builder.columns(name, everywhere) for name in ("on", "output"))
-            return UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered))
+            start = builder.columns("start", everywhere) if system.constraints.on_starts else None
+            return UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered), start)
 
         self._threads = threads
         self.restrict(fleet)
@@ -52,7 +54,9 @@ class Dual:
             self.formulation.units,
             self.formulation.parts.lines,
         )
-        self._columns = np.stack([units.on, units.above, *units.reserve], axis=-1)
+        starts = [] if units.start is None else [units.start]
+        self._columns = np.stack([units.on, units.above, *units.reserve, *starts], axis=-1)
+        self.downward = system.products.downward
         self.unit_columns = self._columns.reshape(len(fleet), -1)
         self.first_other = self._columns.max() + 1
         self.others = np.arange(self.first_other, len(model.cost))
@@ -60,11 +64,16 @@ class Dual:
         self.largest = np.where(self._bounded, np.maximum(model.upper, -model.lower), 0.0)  # in size
         self.largest[units.on] = fleet.count[:, None]
         amounts = self._columns[..., 1:]
-        most = fleet.count[:, None] * (np.abs(fleet.high) + np.abs(fleet.low))
+        most = fleet.count[:, None] * (1 + fleet.high - fleet.origin[:, None])
         self.largest[amounts[amounts != ABSENT]] = most[np.nonzero(amounts != ABSENT)[:2]]
         injected = (abs(self.lines.injection) @ self.largest).reshape(fleet.periods, -1).T
         self._injected = injected + np.abs(system.loads)
-        self.cuts, self._flow = Rows.stack(), 1.0
+        sides = _finite_side(model.rows.lower, model.rows.upper)
+        sizes = abs(model.rows.matrix(len(model.cost))) @ self.largest + np.abs(sides)
+        self.cuts, self._flow = (
+            Rows.stack(),
+            values(sizes, self.formulation.parts.constraints.rows).max(initial=1.0),
+        )
         self.hold(Rows.stack(), self.formulation.limits)
 
     def restrict(self, fleet: Fleet) -> None:
@@ -81,7 +90,7 @@ class Dual:
         self.limits, self.side = limits, _finite_side(lower, upper)
         self.sign = 1.0 * np.isfinite(lower) - np.isfinite(upper)  # that of a dual; 0 if it is free
         self.relief = self.lines.relief[limits[:, 0], limits[:, 2]]
-        # An overflow has no upper bound, but never needs to exceed the largest flow that could occur.
+        # An overflow has no upper bound, but need never exceed the largest flow. Likewise a row's excess.
         self._flow = flow = (np.abs(factors) @ self._injected).max(initial=self._flow)
         overflows = ~self._bounded & (np.arange(len(model.cost)) >= self.first_other)
         self.largest = np.where(overflows, flow, self.largest)
@@ -105,15 +114,23 @@ class Dual:
     def _answer(
         self, groups: Ints, offers: Floats, pricer: Pricer, with_regrets: bool = False
     ) -> tuple[Plans, Floats, Response]:
-        columns = self._columns[groups]
-        prices = np.dstack([offers[..., :2], offers[..., 2:].max(axis=-1, initial=0)])
+        columns, plans = self._columns[groups], np.zeros(offers.shape)
+        prices, paid = np.zeros((*offers.shape[:2], KINDS)), {}
+        prices[..., :2], counts_starts = offers[..., :2], offers.shape[-1] > 2 + len(self.downward)
+        for kind, products in ((RESERVE_PRICE, ~self.downward), (DOWN_PRICE, self.downward)):
+            if len(places := 2 + np.flatnonzero(products)):  # all reserve goes to the product that pays best
+                rates = np.where(columns[..., places] == ABSENT, -1, offers[..., places])
+                prices[..., kind], paid[kind] = (
+                    rates.max(axis=-1).clip(0),
+                    (places[rates.argmax(axis=-1)], rates.max(axis=-1) >= 0),
+                )
+        prices[..., START_REWARD] = offers[..., -1] * counts_starts
         response = pricer.respond(prices, with_regrets)
-        plans = np.zeros(offers.shape)
         plans[..., :2] = response.plans[..., :2]
-        if offers.shape[-1] > 2:  # all reserve goes to the product that pays best
-            product = np.where(columns[..., 2:] == ABSENT, -1, offers[..., 2:]).argmax(axis=-1)
-            np.put_along_axis(plans, 2 + product[..., None], response.plans[..., 2:], axis=-1)
-            plans[..., 2:] *= (columns[..., 2:] != ABSENT) & (offers[..., 2:] >= 0)
+        for kind, (place, pays) in paid.items():
+            np.put_along_axis(plans, place[..., None], (response.plans[..., kind] * pays)[..., None], axis=-1)
+        if counts_starts:
+            plans[..., -1] = response.plans[..., START_REWARD]
         costs = response.best + np.einsum("gtk,gtk->g", plans, offers)
         return Plans(groups, plans.reshape(len(groups), -1), costs), prices, response
 
@@ -130,11 +147,13 @@ class Dual:
     def merit_order(self) -> Floats:
         """First duals: in each period, the average cost of the dearest unit that the load needs."""
         fleet, system = self.fleet, self.formulation.parts.system
-        average = fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6) * (fleet.top > 0)
-        order = np.argsort(average, axis=0)
-        supply = np.take_along_axis(fleet.count[:, None] * fleet.top * ~fleet.must_off, order, 0).cumsum(
-            axis=0
+        average = (
+            fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6) * (fleet.top + fleet.origin[:, None] > 0)
         )
+        order = np.argsort(average, axis=0)
+        supply = np.take_along_axis(
+            fleet.count[:, None] * fleet.most.clip(0) * ~fleet.must_off, order, 0
+        ).cumsum(axis=0)
         load = system.loads.sum(axis=0) - system.renewable[1].sum(axis=0)
         marginal = np.minimum((supply < load).sum(axis=0), len(fleet) - 1)
         duals = np.zeros(len(self.side))

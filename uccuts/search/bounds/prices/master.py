@@ -44,10 +44,12 @@ class Master:
         self._shed = np.isin(dual.others, dual.lines.shedding.columns)
         self._overflow = np.isin(dual.others, dual.lines.overflow)
         self._active = ~self._shed & ~self._overflow
-        self._capacity = np.repeat(
-            fleet.count[:, None] * (fleet.high - np.minimum(fleet.low, 0)), self._layout.kinds, axis=1
-        )
+        self._capacity = np.repeat(fleet.count[:, None] * fleet.high, self._layout.kinds, axis=1)
         self._capacity[:, :: self._layout.kinds] = fleet.count[:, None] / np.maximum(fleet.high, 1)
+        if dual.formulation.units.start is not None:
+            self._capacity[:, self._layout.kinds - 1 :: self._layout.kinds] = self._capacity[
+                :, :: self._layout.kinds
+            ]
         self._other_costs = model.cost[dual.others]
         self._couple()
         self.weight = blur / (3 * len(fleet) + 2 * len(self._columns))
@@ -72,7 +74,9 @@ class Master:
         self._columns = columns = columns[np.argsort(period[columns], kind="stable")]
         self._coupling = Coupling(dual, self._layout, columns)
         self._lower, self._width = dual.lower[columns], (dual.upper - dual.lower)[columns]
-        counted = self._width * ~(self._shed | self._overflow)[columns]
+        counted = (
+            self._width * (~self._shed & np.isfinite(dual.formulation.model.upper[dual.others]))[columns]
+        )
         self._flexibility = self._coupling.flexibility(self._capacity, counted) + 1e-3
         self._list_choices()
 

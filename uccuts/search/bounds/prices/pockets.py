@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.linear import Floats, Ints
+from uccuts.linear import Bools, Floats, Ints
 
 FRACTIONAL = 0.03
 MOST_TARGETS = 30  # fractional units that one period looks at
@@ -23,12 +23,14 @@ SAFETY = 1e-7  # by which a cut is loosened, against rounding
 class Period:
     """Equations over the groups and over other columns, which include each row's slack.
 
-    A group with u units on gives q and holds reserves r, where q >= low × u and q + Σr <= high × u.
+    A group with u units on gives q and holds reserves r. With all that are upward q is at most high × u,
+    and less all that are downward it is at least low × u.
     """
 
     units: Floats  # [row, group, (u, q, each r)]
     others: Floats  # [row, column]
     side: Floats
+    downward: Bools  # [reserve]
     count: Ints  # [group]: the most that may be on
     low: Floats
     high: Floats
@@ -50,16 +52,20 @@ class Cuts:
 class _Shifted:
     """The equations over whole numbers and over continuous distances from bounds, all at least 0.
 
-    A group's room (high - low) × u has parts: q above the minimum, each reserve, and the rest. The largest is
-    replaced by the room less the others. Likewise u and each column count from the nearer bound.
+    A group's room (high - low) × u has parts: what q could shed beyond its reserves, each reserve, and the
+    rest. The largest is replaced by the room less the others. Likewise u and each column count from the
+    nearer bound.
     """
 
     def __init__(self, period: Period) -> None:
         self.period, on, room = period, period.mix[:, 0], period.high - period.low
-        parts = np.column_stack([period.mix[:, 1] - period.low * on, period.mix[:, 2:]])
+        parts = np.column_stack(
+            [period.mix[:, 1] - period.low * on - period.mix[:, 2:] @ period.downward, period.mix[:, 2:]]
+        )
         parts = np.column_stack([parts, room * on - parts.sum(axis=1)]).clip(0)
         largest = parts.argmax(axis=1)
         rates = np.pad(period.units[..., 1:], ((0, 0), (0, 0), (0, 1)))
+        rates[..., 1:-1] += rates[..., :1] * period.downward
         chosen = rates[:, np.arange(len(on)), largest]
         whole = period.units[..., 0] + period.units[..., 1] * period.low + chosen * room
         self.full, self.top = (
@@ -81,14 +87,15 @@ class _Shifted:
         on = np.where(self.full, -whole, whole) - parts[..., 0] * period.low + parts[..., -1] * period.high
         others = np.where(self.top, -others, others)
         side = side - whole @ (self.full * period.count) + others @ self.bound
-        return Cuts(np.dstack([on, parts[..., :-1] - parts[..., -1:]]), others, side)
+        reserves = parts[..., 1:-1] - np.where(period.downward, parts[..., :1], parts[..., -1:])
+        return Cuts(np.dstack([on, parts[..., 0] - parts[..., -1], reserves]), others, side)
 
 
 def separate(period: Period) -> Cuts:
     """The most violated cuts that are not nearly parallel."""
     shifted = _Shifted(period)
     doubt = np.abs(shifted.at - shifted.at.round())
-    targets = np.argsort(-doubt * period.high, kind="stable")
+    targets = np.argsort(-doubt * np.maximum(period.high, -period.low), kind="stable")
     targets = targets[doubt[targets] > FRACTIONAL][:MOST_TARGETS]
     sums = np.vstack([_isolating(shifted, targets, doubt * weight) for weight in (0.0, 0.5)])
     sums, target = np.vstack([sums, np.eye(len(period.side))]), np.tile(targets, 2)

@@ -9,6 +9,9 @@ from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.rules import OFF, ON
 from uccuts.linear import Floats
 from uccuts.search.bounds.prices.paths import Units, respond
+from uccuts.search.bounds.prices.run_costs import ON_REWARD, PRICE
+
+KINDS = 5  # of price
 
 
 @dataclass(frozen=True)
@@ -16,20 +19,31 @@ class Response:
     """Of one unit of each group."""
 
     best: Floats  # its cost less its revenue; infinite if it has no schedule
-    plans: Floats  # [group, period, (on, output, reserve)]
+    plans: Floats  # [group, period, (on, output, reserve, downward reserve, start)]
     regrets: Floats  # [group, period, paths.IF_ON...], if asked for
 
 
 class Pricer:
-    """Exact, with two exceptions that only lower the cost, and so keep a bound valid.
+    """Exact, with exceptions that only lower the cost, and so keep a bound valid.
 
-    Reserve does not count against the ramp down, and a short pause never costs more than a longer one.
+    Upward reserve does not count against the ramp down, a short pause never costs more than a longer one, and
+    a cost that is not convex is taken as its hull.
     """
 
     def __init__(self, fleet: Fleet, threads: int = 1) -> None:
         periods, before = fleet.periods, fleet.before[:, None]
         caps = (fleet.start_cap, fleet.stop_cap, fleet.stop_reserve_cap)
-        limits = (fleet.low, fleet.top, fleet.high, fleet.ramp_up, fleet.ramp_down, *caps, fleet.first_cost)
+        limits: tuple[Floats, ...] = (
+            fleet.low,
+            fleet.top,
+            fleet.high,
+            fleet.ramp_up,
+            fleet.ramp_down,
+            *caps,
+            fleet.first_cost,
+        )
+        limits += (fleet.floor, fleet.start_floor, fleet.stop_floor)
+        self._origin = fleet.origin[:, None]
         due = np.where(fleet.must_on, np.arange(periods), periods)
         due = np.minimum.accumulate(due[:, ::-1], axis=1)[:, ::-1]
         restart = np.minimum.accumulate(fleet.restart_cost[:, ::-1], axis=1)[:, ::-1]
@@ -53,14 +67,21 @@ class Pricer:
         self._shares = [np.arange(first, len(fleet), threads) for first in range(threads)]
 
     def respond(self, prices: Floats, with_regrets: bool = False) -> Response:
-        """`prices` is [group, period, (for being on, for output, for reserve)]."""
-        groups, periods, _ = prices.shape
-        best, plans = np.empty(groups), np.zeros(prices.shape)
-        regrets, prices = np.empty((groups * with_regrets, periods, 4)), np.ascontiguousarray(prices)
+        """`prices` is [group, period, kind], for the kinds of a plan. Those that are left off are 0."""
+        groups, periods, kinds = prices.shape
+        prices, given = np.zeros((groups, periods, KINDS)), prices
+        prices[..., :kinds] = given
+        prices[..., ON_REWARD] += self._origin * prices[..., PRICE]
+        best, plans, regrets = (
+            np.empty(groups),
+            np.zeros(prices.shape),
+            np.empty((groups * with_regrets, periods, 4)),
+        )
         arrays = prices, best, plans, regrets
         with ThreadPoolExecutor(len(self._shares)) as pool:
             others = [pool.submit(respond, self._units, share, *arrays) for share in self._shares[1:]]
             respond(self._units, self._shares[0], *arrays)
             for other in others:
                 other.result()
-        return Response(best, plans, regrets - best[: len(regrets), None, None])
+        plans[..., PRICE] += self._origin * plans[..., ON_REWARD]
+        return Response(best, plans[..., :kinds], regrets - best[: len(regrets), None, None])

@@ -13,7 +13,8 @@ from uccuts.search.bounds.prices.curves import EMPTY, Period, charge, lowest, sa
 
 # The columns of Unit.limits, and of Unit.prices and a plan.
 LOW, TOP, HIGH, UP, DOWN, START_CAP, STOP_CAP, STOP_RESERVE_CAP, FIRST_COST = range(9)
-ON_REWARD, PRICE, RESERVE_PRICE = range(3)
+FLOOR, START_FLOOR, STOP_FLOOR = range(9, 12)
+ON_REWARD, PRICE, RESERVE_PRICE, DOWN_PRICE, START_REWARD = range(5)
 
 
 class Unit(NamedTuple):
@@ -32,14 +33,30 @@ def period(unit: Unit, t: int, first: bool, starts: bool, stops: bool) -> Period
     """The `first` period of a run has no ramp. If the unit `stops`, this is its last period."""
     limits, prices = unit.limits, unit.prices
     top, cap, up, down = limits[t, TOP], limits[t, HIGH], limits[t, UP], limits[t, DOWN]
+    low = limits[t, LOW]
     if first:
         up = down = cap + 1
     if starts:
-        cap = min(cap, limits[t, START_CAP])
+        low, cap = max(low, limits[t, START_FLOOR]), min(cap, limits[t, START_CAP])
     if stops:
-        top, cap = min(top, limits[t, STOP_CAP]), min(cap, limits[t, STOP_RESERVE_CAP])
-    fixed = limits[t, FIRST_COST] - prices[t, ON_REWARD]
-    return Period(limits[t, LOW], top, cap, up, down, fixed, prices[t, PRICE], prices[t, RESERVE_PRICE])
+        low, top, cap = (
+            max(low, limits[t, STOP_FLOOR]),
+            min(top, limits[t, STOP_CAP]),
+            min(cap, limits[t, STOP_RESERVE_CAP]),
+        )
+    fixed = limits[t, FIRST_COST] - prices[t, ON_REWARD] - starts * prices[t, START_REWARD]
+    return Period(
+        low,
+        top,
+        cap,
+        up,
+        down,
+        fixed,
+        prices[t, PRICE],
+        prices[t, RESERVE_PRICE],
+        limits[t, FLOOR],
+        prices[t, DOWN_PRICE],
+    )
 
 
 @kernel
@@ -91,7 +108,7 @@ def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
 
 @kernel
 def dispatch_run(unit: Unit, a: int, stop: int, curves: Floats, plan: Floats) -> None:
-    """Write run a, which is off from period `stop`, into plan[period]: on, output and reserve."""
+    """Write run a, which is off from period `stop`, into plan[period]: what each of the prices pays for."""
     first, periods = max(a - 1, 0), len(unit.limits)
     curve, moved = curves[0], curves[1]
     curve[0, 0], size, value = 0.0, 0, 0.0
@@ -108,9 +125,13 @@ def dispatch_run(unit: Unit, a: int, stop: int, curves: Floats, plan: Floats) ->
         if t > first:
             earlier = plan[t - 1, PRICE] = min(max(plan[t - 1, PRICE], output - now.up), output + now.down)
         plan[t, ON_REWARD], plan[t, RESERVE_PRICE] = 1.0, max(0.0, min(now.cap, earlier + now.up) - output)
+        plan[t, DOWN_PRICE], plan[t, START_REWARD] = (
+            max(0.0, output - max(now.floor, earlier - now.down)),
+            t == a - 1,
+        )
 
 
 @kernel
 def room_for(periods: int, pieces: int) -> Floats:
-    """Work space for the two kernels above. A step adds at most pieces + 2 bends to a curve."""
-    return np.empty((periods + 3, 2, (periods + 1) * (pieces + 2) + 4))
+    """Work space for the two kernels above. A step adds at most pieces + 3 bends to a curve."""
+    return np.empty((periods + 3, 2, (periods + 1) * (pieces + 3) + 4))

@@ -41,19 +41,20 @@ def _table(dual: Dual, t: int, rows: Ints, units: Ints) -> tuple[Floats, Ints, I
 
 def _cuts_in(dual: Dual, point: Floats, t: int, rows: Ints) -> Rows:
     fleet, model = dual.fleet, dual.formulation.model
-    units = dual.unit_columns.reshape(len(fleet), fleet.periods, -1)[:, t]
+    units = dual.unit_columns.reshape(len(fleet), fleet.periods, -1)[:, t, : 2 + len(dual.downward)]
     table, rows, columns = _table(dual, t, rows, units)
     slack = ((table @ point[columns] - dual.side[rows]) * dual.sign[rows]).clip(0)
     tight = np.argsort(slack, kind="stable")[:MOST_ROWS]
     table, rows, slack = table[tight], rows[tight], slack[tight]
-    other, place, present = columns >= dual.first_other, np.searchsorted(columns, units), units != ABSENT
+    other, place, present = ~np.isin(columns, units), np.searchsorted(columns, units), units != ABSENT
     period = Period(
         units=table[:, place] * present,
         others=np.hstack([table[:, other], np.diag(-dual.sign[rows])]),
         side=dual.side[rows],
+        downward=dual.downward,
         count=fleet.count,
-        low=fleet.low[:, t],
-        high=fleet.high[:, t],
+        low=fleet.low[:, t] + fleet.origin,
+        high=fleet.high[:, t] + fleet.origin,
         lower=np.append(model.lower[columns[other]], np.zeros(len(rows))),
         upper=np.append(model.upper[columns[other]], np.full(len(rows), np.inf)),
         mix=values(point, units),
@@ -65,7 +66,7 @@ def _cuts_in(dual: Dual, point: Floats, t: int, rows: Ints) -> Rows:
     entries[:, place[present]] += cuts.units[:, present]
     entries[:, other] += cuts.others[:, : other.sum()]
 
-    in_mw = 1 / np.abs(entries[:, place[:, 1]]).max(axis=1, initial=1 / max(1.0, period.high.max()))
+    in_mw = 1 / np.abs(entries[:, place[:, 1]]).max(axis=1, initial=1 / max(1.0, fleet.high[:, t].max()))
     entries, side = entries * in_mw[:, None], side * in_mw
     tiny = (np.abs(entries) < 1e-8) & ((entries >= 0) | np.isfinite(model.upper[columns]) | ~other)
     row, column = np.nonzero(~tiny)

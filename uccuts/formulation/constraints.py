@@ -1,0 +1,135 @@
+"""The user's own rows. Each is scaled so that its largest coefficient is 1."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from uccuts.formulation.fleet import Fleet
+from uccuts.formulation.units import UnitColumns
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Term, values
+from uccuts.network.grid import INTACT, Grid
+from uccuts.problem import Instance
+from uccuts.problem.constraint import KINDS, entries_of
+from uccuts.problem.fields import by_period
+
+
+@dataclass(frozen=True)
+class _Entries:
+    """Those of one variable of one kind of part."""
+
+    constraint: Ints
+    part: Ints
+    coefficient: Floats  # [entry, period]
+
+
+@dataclass(frozen=True)
+class ConstraintRows:
+    """By [side, constraint, period]: first `min` or an equation, then `max`. A sum is in the last period."""
+
+    rows: Ints
+    slack: Ints  # [(short of min, beyond max), constraint, period]
+
+
+class Constraints:
+    def __init__(self, instance: Instance, grid: Grid) -> None:
+        given, periods = instance.constraints, instance.periods
+        places = {
+            kind: {part.name: k for k, part in enumerate(getattr(instance, group) if given else ())}
+            for kind, (group, _) in KINDS.items()
+        }
+        listed: dict[tuple[str, str], list] = {}
+        self.scale = np.zeros((len(given), 1))
+        for number, constraint in enumerate(given):
+            for kind, part, variable, coefficient in entries_of(constraint):
+                listed.setdefault((kind, variable), []).append((number, places[kind][part], coefficient))
+                self.scale[number] = max(self.scale[number, 0], np.abs(coefficient).max())
+        self.scale[self.scale == 0] = 1
+        self._entries = {}
+        for key, entries in listed.items():
+            rows, parts, coefficients = zip(*entries, strict=True)
+            scaled = by_period(coefficients, periods) / self.scale[list(rows)]
+            self._entries[key] = _Entries(np.array(rows), np.array(parts), scaled)
+        self.summed = np.array([constraint.over == "horizon" for constraint in given], bool)[:, None]
+        self._least = by_period((constraint.min for constraint in given), periods, -np.inf) / self.scale
+        self._most = by_period((constraint.max for constraint in given), periods) / self.scale
+        self._penalty = by_period((constraint.penalty for constraint in given), periods) * self.scale
+        self._on_flows = self._by_bus(grid, periods)
+
+    def _by_bus(self, grid: Grid, periods: int) -> sparse.csr_array:
+        """[constraint × periods + period, period × buses + bus]: what an injection adds through the flows."""
+        shape = len(self.scale) * periods, periods * grid.buses
+        if not (lines := self._entries.get(("line", "flow"))):
+            return sparse.csr_array(shape)
+        factors, pair = grid.factors(np.column_stack([lines.part, np.full(len(lines.part), INTACT)]))
+        rows, t = lines.constraint[:, None] * periods + np.arange(periods), np.arange(periods)
+        places = rows.ravel(), (t * len(factors) + pair[:, None]).ravel()
+        weights = sparse.csr_array((lines.coefficient.ravel(), places), (shape[0], periods * len(factors)))
+        return weights @ sparse.kron(sparse.eye_array(periods), sparse.csr_array(factors), "csr")
+
+    @property
+    def on_flows(self) -> bool:
+        return ("line", "flow") in self._entries
+
+    @property
+    def on_starts(self) -> bool:
+        return ("unit", "starts") in self._entries
+
+    def add_to(
+        self,
+        builder: Builder,
+        fleet: Fleet,
+        units: UnitColumns,
+        others: Mapping[tuple[str, str], Ints],
+        injection: sparse.csr_array,
+        loads: Floats,
+    ) -> ConstraintRows:
+        periods = loads.shape[1]
+        drawn = (self._on_flows @ loads.T.ravel()).reshape(-1, periods)
+        drawn = np.where(self.summed, drawn.sum(axis=1, keepdims=True), drawn)
+        least, most, equal = self._least + drawn, self._most + drawn, self._least == self._most
+        limited = np.isfinite([least, most]) & (~self.summed | (np.arange(periods) == periods - 1))
+        slack = builder.columns("excess", limited & np.isfinite(self._penalty), cost=self._penalty)
+        at_least = builder.rows(
+            limited[0], [(1, slack[0]), (-1.0 * equal, slack[1])], least, np.where(equal, most, np.inf)
+        )
+        rows = np.array([at_least, builder.rows(limited[1] & ~equal, [(-1, slack[1])], upper=most)])
+        targets = np.where(self.summed, rows[..., -1:], rows)
+        for key, entries in self._entries.items():
+            if key[0] == "unit":
+                _add_units(builder, targets, entries, fleet, units, key[1])
+            elif key[0] != "line":
+                builder.add(
+                    targets[:, entries.constraint], [(entries.coefficient, others[key][entries.part])]
+                )
+        flows = (self._on_flows @ injection).tocoo()
+        builder.add(targets.reshape(2, -1)[:, flows.row], [(flows.data, flows.col)])
+        return ConstraintRows(rows, slack)
+
+    def prices(self, rows: ConstraintRows, duals: Floats) -> Floats:
+        """[constraint, period]: what raising its limits by 1 adds to the cost."""
+        return values(duals, rows.rows).sum(axis=0) / self.scale
+
+    def bus_prices(self, rows: ConstraintRows, duals: Floats) -> Floats:
+        """[bus, period]: what the rows on flows add to the price."""
+        own = values(duals, rows.rows).sum(axis=0)
+        return (np.where(self.summed, own[:, -1:], own).ravel() @ self._on_flows).reshape(own.shape[1], -1).T
+
+
+def _add_units(
+    builder: Builder, targets: Ints, entries: _Entries, fleet: Fleet, units: UnitColumns, variable: str
+) -> None:
+    """A group takes the coefficients of its first unit's entry, as only units of one role are pooled."""
+    size = max(entries.part.max(), fleet.entry.max()) + 1
+    of_entries, of_groups = (
+        sparse.eye_array(size, format="csr")[part] for part in (entries.part, fleet.entry)
+    )
+    entry, group = (of_entries @ of_groups.T).nonzero()
+    starts = np.full_like(units.on, ABSENT) if units.start is None else units.start
+    terms: list[Term] = (
+        units.output if variable == "output" else [(1, units.on if variable == "on" else starts)]
+    )
+    for factor, columns in terms:
+        coefficient = entries.coefficient[entry] * np.broadcast_to(factor, columns.shape)[group]
+        builder.add(targets[:, entries.constraint[entry]], [(coefficient, columns[group])])

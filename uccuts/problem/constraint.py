@@ -1,0 +1,89 @@
+"""A row of the user's own."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from uccuts.errors import InputError
+from uccuts.problem.fields import Amount, Name, Series, Values
+from uccuts.problem.record import Record
+
+# Each kind of part that a term may name: its list in an instance, and its variables.
+KINDS = {
+    "unit": ("units", ("output", "on", "starts")),
+    "renewable": ("renewables", ("output",)),
+    "storage": ("storage", ("charge", "discharge", "level")),
+    "line": ("lines", ("flow",)),
+    "link": ("links", ("flow",)),
+}
+VARIABLES = tuple(dict.fromkeys(name for _, names in KINDS.values() for name in names))
+
+
+class Term(Record):
+    """One part, with the coefficients of its variables. A unit stands for the sum of its copies."""
+
+    unit: Name | None = None
+    renewable: Name | None = None
+    storage: Name | None = None
+    line: Name | None = None
+    link: Name | None = None
+    output: Series | None = None
+    on: Series | None = None
+    starts: Series | None = None
+    charge: Series | None = None
+    discharge: Series | None = None
+    level: Series | None = None
+    flow: Series | None = None
+
+    def _check(self) -> None:
+        kinds = [kind for kind in KINDS if getattr(self, kind) is not None]
+        if len(kinds) != 1:
+            raise InputError(f"a term names exactly one of {', '.join(KINDS)}, not {len(kinds)}")
+        known, given = KINDS[kinds[0]][1], [name for name in VARIABLES if getattr(self, name) is not None]
+        if wrong := [name for name in given if name not in known] or not given:
+            fault = f"it has no {wrong[0]!r}" if isinstance(wrong, list) else "there is no coefficient"
+            raise InputError(f"{kinds[0]} {getattr(self, kinds[0])!r}: {fault}: give {' or '.join(known)}")
+
+
+class Constraint(Record):
+    """min <= the sum of the terms <= max, in each period or over the horizon. Hard without a penalty."""
+
+    _noun = "constraint"
+
+    name: Name
+    terms: tuple[Term, ...]
+    min: Series | None = None
+    max: Series | None = None
+    over: Literal["period", "horizon"] = "period"
+    penalty: Amount | None = None
+
+    def _series(self) -> Iterator[tuple[str, int]]:
+        yield from super()._series()
+        for number, term in enumerate(self.terms, 1):
+            yield from ((f"term {number} {field}", length) for field, length in term._series())
+
+    def _check(self) -> None:
+        if not self.terms:
+            raise InputError("terms is empty")
+        if self.min is None and self.max is None:
+            raise InputError("give min, max or both")
+        for field in ("min", "max"):
+            if self.over == "horizon" and isinstance(getattr(self, field), tuple):
+                raise InputError(f"{field} is a list, but a sum over the horizon takes one number")
+        self._check_equal_lengths()
+        self._check_order("min", "max")
+
+
+class Entry(NamedTuple):
+    kind: str
+    part: str
+    variable: str
+    coefficient: Values
+
+
+def entries_of(constraint: Constraint) -> Iterator[Entry]:
+    """Each coefficient of each term."""
+    for term in constraint.terms:
+        kind = next(kind for kind in KINDS if getattr(term, kind) is not None)
+        for variable in KINDS[kind][1]:
+            if (coefficient := getattr(term, variable)) is not None:
+                yield Entry(kind, getattr(term, kind), variable, coefficient)
