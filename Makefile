@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := separation building callbacks twins networks regression scaling batches promptness real_fleets
+BENCHMARKS := separation building callbacks twins networks regression wider scaling batches promptness real_fleets
 
 .PHONY: help run test lint test-cplex test-slurm test-package bench clean
 
@@ -22,8 +22,9 @@ lint: $(VENV)/.has-lint ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-cplex: $(VENV)/.has-test ## Run the full-size checks, which need a licensed CPLEX
+test-cplex: $(VENV)/.has-test ## Check a licensed CPLEX at full size, and time it beside HiGHS
 	$(BIN)/pytest -m licensed
+	$(BIN)/python -m benchmarks.solvers
 
 test-slurm: $(VENV)/.has-test ## Run batches on a one-node Slurm, which must be installed
 	$(BIN)/pytest -m slurm

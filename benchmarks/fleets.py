@@ -104,3 +104,22 @@ def network(buses: int, periods: int = 24, seed: int = 0) -> Instance:
             for number, (a, b, x, limit) in enumerate(zip(sources, targets, reactance, limits, strict=True))
         ],
     )
+
+
+def near_twins(number: int, seed: int = 0) -> Instance:
+    """One of the paper's instances, with each unit's costs moved by up to 1–3% and its size by up to 2%."""
+    instance, random = ostrowski.build(number), np.random.default_rng([number, seed])
+    spread, units = random.uniform(0.01, 0.03), []
+    for unit in instance.units:
+        for copy in range(unit.count):
+            size = random.uniform(0.98, 1.02)
+            sizes = {
+                field: getattr(unit, field) * size
+                for field in ("min_output", "max_output", "ramp", "startup_ramp")
+            }
+            costs = {
+                field: getattr(unit, field) * random.uniform(1 - spread, 1 + spread)
+                for field in ("fixed_cost", "linear_cost", "quadratic_cost")
+            }
+            units.append(unit.replace(name=f"{unit.name}-{copy}", count=1, **sizes, **costs))
+    return instance.replace(units=units)

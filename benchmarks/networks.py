@@ -57,7 +57,8 @@ def peer(name: str, path: Path | str) -> Run:
     module = "benchmarks.egret_grid" if name == "Egret" else "benchmarks.scigrid"
     process = python("-m", module, path, GAP, PEER_SECONDS, timeout=PEER_SECONDS + 45)
     events = [json.loads(line) for line in process.output.splitlines() if line.startswith('["')]
-    cost, bound = next(((cost, bound) for _, _, cost, bound in reversed(events) if cost), (None, None))
+    found = [(relative_gap(cost, bound) or 1e9, cost, bound) for _, _, cost, bound in events if cost]
+    _, cost, bound = min(found, default=(0, None, None))  # its best, even if that lacked some line's row
     return {"objective": cost, "gap": relative_gap(cost, bound), "wall": process.seconds, "events": events}
 
 
@@ -77,7 +78,9 @@ def _against(runs: dict[str, list[Run]], peers: dict[tuple[str, str], Run]) -> I
     for (name, case), theirs in peers.items():
         if case in runs:
             mine = runs[case][1]
-            reached = time_to(mine, max(GAP, theirs["gap"])) if theirs["objective"] else first_schedule(mine)
+            reached = (
+                time_to(mine, max(GAP, theirs["gap"] or 1)) if theirs["objective"] else first_schedule(mine)
+            )
             seconds = min(theirs["wall"], PEER_SECONDS)
             figures = figure(theirs["objective"], ",.0f"), percent(theirs["gap"]), f"{seconds:.0f}"
             yield case, name, *figures, figure(reached), figure(reached and seconds / reached)

@@ -20,6 +20,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property, update_wrapper
 from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any, Generic, ParamSpec, TypeVar
@@ -93,7 +94,7 @@ class Kernel(Generic[P, R]):
         import numba
 
         dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **self._options)(self.py_func)
-        if dispatcher is not self.py_func:  # as it is under NUMBA_DISABLE_JIT
+        if dispatcher is not self.py_func and _has_internals():  # the first as it is under NUMBA_DISABLE_JIT
             dispatcher._cache = cache = _Cache(self, dispatcher)
             dispatcher.compile = cache.compile
         return dispatcher
@@ -106,6 +107,20 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
 def inlined(function: Callable[P, R]) -> Kernel[P, R]:
     """A kernel for inner loops: its calls cost nothing, but it can neither create nor return an array."""
     return Kernel(function, forceinline=True, _nrt=False)
+
+
+def _has_internals() -> bool:
+    """Whether numba has the private parts that `_Cache` needs. Without them, each process compiles anew."""
+    needed = {
+        "compiler": "CompileResult._rebuild",
+        "compiler_lock": "global_compiler_lock",
+        "runtime": "rtsys.initialize",
+        "serialize": "dumps",
+    }
+    try:
+        return all(attrgetter(name)(import_module(f"numba.core.{module}")) for module, name in needed.items())
+    except (ImportError, AttributeError):
+        return False
 
 
 class _Cache:

@@ -162,6 +162,12 @@ def test_each_bus_may_have_a_row(read):
             "minutes after",
         ),
         ({"demand": "Year,Month,Day,Hour,Load\n2021,2,29,1,5"}, "cell C2: there is no such date"),
+        (
+            {"constraints": "name,max\nc,5", "terms": "constraint,unit,on\nc,cole,1"},
+            "terms.csv: row 2, cell B2: unknown unit",
+        ),
+        ({"demand": "Hour,n/a,2,3\nLoad,5,6,7"}, "cell B1: period 'n/a' is not of the same kind"),
+        ({"units": "Unit,Pmin （MW）,Pmax (MW)\n-,MW,MW\n,1,2"}, "cell A3: name: the cell is empty"),
         ({"constraints": "name,max\nco2,5"}, "constraint 'co2' has no row in the table 'terms'"),
         (
             {"constraints": "name,max\nco2,5", "terms": "constraint,unit,output\nc02,coal,1"},

@@ -1,16 +1,14 @@
 """Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
 
-from functools import partial
-
 from uccuts.machine import serial_blas
-from uccuts.search.bounds.prices.ascent import Guide, ascend
+from uccuts.search.bounds.prices.ascent import Guide, ascend, with_cuts
 from uccuts.search.bounds.proof import prove, race
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
 from uccuts.search.schedules import cores, first, price_dive
 from uccuts.search.schedules.neighbourhoods import Neighbourhoods
 
-DECOMPOSE_FROM = 800  # groups × periods
+DECOMPOSE_FROM = 400  # groups × periods
 MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
 
 
@@ -22,11 +20,15 @@ def solve(job: Job) -> None:
         aside = job.limited(until=crew.ended, threads=1)
         if fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
             with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
-                hurried = job.limited(job.settings.seconds_left() / 2)
-                guide = ascend(hurried, max(board.gap / 20, 2e-6), first.Early(aside, crew).take)
+                cut_first = (
+                    job.system.grid.has_limits or fleet.low.size <= cores.LARGE
+                )  # large fleets seldom need them
+                guide = ascend(
+                    job.limited(job.work_left / 2), _tolerance(job), first.Early(aside, crew).take, cut_first
+                )
         with board.during("diving"), board.tolerating("a dive"):
             if guide:
-                first.from_prices(job, guide)
+                first.from_prices(job, guide, aside, crew)
             if not board.best:
                 first.from_lp(job)
         if not job.over:
@@ -34,11 +36,18 @@ def solve(job: Job) -> None:
                 _search_core(job, guide, aside, crew) if guide else race(job, aside, crew)
 
 
+def _tolerance(job: Job) -> float:
+    return max(job.board.gap / 20, 2e-6)
+
+
 def _search_core(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
     job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
-    spare, own = job.settings.threads // 2, Neighbourhoods(job.limited(threads=1), guide, 0)
+    spare = job.settings.threads // 2
     for number in range(spare):
-        crew.offer(partial(Neighbourhoods(aside, guide, 1 + number).run))
+        crew.offer(Neighbourhoods(aside.apart(), guide, 1 + number).run)
+    with job.board.tolerating("pricing"):
+        guide = with_cuts(job.limited(job.work_left / 4), guide, _tolerance(job))
+    own = Neighbourhoods(job.limited(threads=1), guide, 0)
     if price_dive.suits(job, guide):  # branch-and-cut is slow there, so let it begin from the least gap
         own.while_fruitful()
     pulse = (lambda: None) if spare else own.now_and_then

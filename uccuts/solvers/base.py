@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 from scipy import sparse
@@ -17,10 +17,29 @@ Verdict = Literal["optimal", "infeasible", "stopped"]
 Style = Literal["default", "lean", "brisk", "proof"]
 
 
+class Meter:
+    """Work done, counted from iterations and sizes alone, in what would be about seconds on one core.
+
+    Effort is shared out by this and never by the clock, so that a busy machine takes the same steps.
+    """
+
+    def __init__(self) -> None:
+        self.total = 0.0
+
+    def for_model(self, entries: int, integer: bool = False) -> None:
+        self.total += 2e-3 + entries * (1e-5 if integer else 5e-7)
+
+    def for_iterations(self, iterations: int, entries: int, integer: bool = False) -> None:
+        """Those of a branch-and-cut search also stand for its cuts and its branching."""
+        self.total += iterations * (1e-5 + 3e-7 * math.sqrt(entries)) * (2 if integer else 1)
+
+
 @dataclass(frozen=True)
 class Settings:
     deadline: float = math.inf  # on the clock of time.monotonic
     cancelled: Callable[[], bool] = lambda: False  # cheap and thread-safe; polled often
+    meter: Meter = field(default_factory=Meter)
+    work_limit: float = math.inf  # on the meter
     threads: int = 1
     seed: int = 0
     traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
@@ -32,7 +51,7 @@ class Settings:
         return max(0.0, self.deadline - time.monotonic())
 
     def must_stop(self) -> bool:
-        return self.cancelled() or time.monotonic() >= self.deadline
+        return self.cancelled() or self.meter.total >= self.work_limit or time.monotonic() >= self.deadline
 
 
 @dataclass(frozen=True)

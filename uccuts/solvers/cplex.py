@@ -44,7 +44,7 @@ class Cplex:
             return Outcome("infeasible", bound=search.cutoff)
         if settings.must_stop():
             return Outcome("stopped")
-        ledger, listener = Ledger(), Listener(search)
+        ledger, listener = Ledger(), Listener(search, settings)
         with reporting(), load(model, settings) as loaded:
             engine = loaded.get_cplex()
             engine.set_problem_type(
@@ -112,6 +112,9 @@ def _report(listener: Listener, context: Context) -> None:
     if context.get_int_info(Context.info.feasible):
         listener.solution(context.get_incumbent_objective(), lambda: np.array(context.get_incumbent()))
     _report_bound(listener, context.get_double_info(Context.info.best_bound))
+    listener.worked(context.get_long_info(Context.info.iteration_count))
+    if listener.settings.must_stop():  # now, and not when the watching thread next looks
+        context.abort()
 
 
 def _report_bound(listener: Listener, bound: float) -> None:

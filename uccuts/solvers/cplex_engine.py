@@ -1,15 +1,14 @@
 """A docplex model that is loaded in bulk, and the running of its CPLEX engine."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from itertools import islice, pairwise
 from typing import Any
 
 import cplex
 import numpy as np
-from cplex._internal import _procedural, _pycplex
 from cplex.exceptions import CplexError, CplexSolverError, error_codes
 
 from uccuts.callbacks.cplex import pairs
@@ -64,9 +63,6 @@ def finite(values: Floats) -> list[float]:
 def optimise(engine: cplex.Cplex, settings: Settings, ledger: Ledger) -> None:
     """Solve until done, cancelled or out of time."""
     engine.parameters.timelimit.set(min(settings.seconds_left(), engine.parameters.timelimit.max()))
-    # `engine.solve` would take over SIGINT for the whole process, so call what it wraps.
-    is_lp = engine.get_problem_type() == engine.problem_type.LP
-    run = _pycplex.CPXXlpopt if is_lp else _pycplex.CPXXmipopt
     with engine.use_aborter(cplex.Aborter()) as aborter:
 
         def poll() -> None:
@@ -74,9 +70,23 @@ def optimise(engine: cplex.Cplex, settings: Settings, ledger: Ledger) -> None:
                 aborter.abort()
 
         with polling(poll, aborter.abort, ledger):
-            status = run(engine._env._e, engine._lp)
+            check = _solve(engine)
     ledger.raise_error()
-    _procedural.check_status(engine._env._e, status)
+    check()
+
+
+def _solve(engine: cplex.Cplex) -> Callable[[], object]:
+    """Returns what raises CPLEX's error. `engine.solve` takes over SIGINT, so it is the second choice."""
+    try:
+        from cplex._internal import _procedural, _pycplex
+
+        is_lp = engine.get_problem_type() == engine.problem_type.LP
+        run, check = _pycplex.CPXXlpopt if is_lp else _pycplex.CPXXmipopt, _procedural.check_status
+        environment, problem = engine._env._e, engine._lp
+    except (ImportError, AttributeError):
+        engine.solve()
+        return lambda: None
+    return partial(check, environment, run(environment, problem))
 
 
 @contextmanager

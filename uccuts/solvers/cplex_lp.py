@@ -62,6 +62,9 @@ class CplexLp:
             return "stopped"
         optimise(self._engine, self._settings, Ledger())
         solution = self._engine.solution
+        entries = self._engine.linear_constraints.get_num_nonzeros()
+        self._settings.meter.for_model(entries // 10)
+        self._settings.meter.for_iterations(solution.progress.get_num_iterations(), entries)
         status, known = solution.get_status(), solution.status
         if status in (
             known.optimal,

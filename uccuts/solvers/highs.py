@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import count
 from typing import Any
 
 import highspy
@@ -12,8 +13,10 @@ from uccuts.linear import Floats, Model
 from uccuts.solvers.base import Outcome, Search, Settings, Style
 from uccuts.solvers.highs_engine import Session
 from uccuts.solvers.highs_lp import HighsLp
+from uccuts.solvers.watch import Listener
 
 _NODES_TO_COMPLETE = 100
+_ITERATIONS_PER_LOOK = 30  # a guess for each node and each callback, which is not told the true number
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -63,7 +66,10 @@ class Highs:
         if (start := self._completed(search.start, search, settings)) is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
 
+        listener, looks = Listener(search, settings), count()
+
         def report_bound(event: Any) -> None:
+            listener.worked(_ITERATIONS_PER_LOOK * (next(looks) + event.data_out.mip_node_count))
             if math.isfinite(bound := event.data_out.mip_dual_bound):
                 search.proved(min(bound, search.cutoff))
 

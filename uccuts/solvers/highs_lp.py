@@ -15,7 +15,7 @@ _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 class HighsLp:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._session = Session(model.relaxed(), settings, threads=1)
-        self._offset = model.offset
+        self._offset, self._meter = model.offset, settings.meter
         self._highs = self._session.highs
         self._session.watch(self._highs.cbSimplexInterrupt)
 
@@ -46,6 +46,10 @@ class HighsLp:
                 "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_)
             )
         verdict = self._session.run()
+        self._meter.for_model(self._highs.getNumNz() // 10)
+        self._meter.for_iterations(
+            max(0, self._highs.getInfo().simplex_iteration_count), self._highs.getNumNz()
+        )
         if verdict != "optimal":
             return LpOutcome(verdict, math.nan, np.empty(0), np.empty(0))
         solution, objective = self._highs.getSolution(), self._highs.getInfo().objective_function_value

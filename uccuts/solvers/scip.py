@@ -48,7 +48,7 @@ class Scip:
 
 
 def _search(scip: pyscipopt.Model, variables: list[Variable], search: Search, settings: Settings) -> Outcome:
-    ledger, listener = Ledger(), Listener(search)
+    ledger, listener = Ledger(), Listener(search, settings)
     _configure(scip, search, settings)
     reporter = _Reporter(listener, variables, ledger)
     scip.includeEventhdlr(reporter, "reporter", "passes on solutions and bounds")
@@ -132,6 +132,10 @@ class _Reporter(Eventhdlr):
                 self._listener.proof(bound)
                 if self._listener.within_gap():
                     stop(scip)
+            if scip.getStage() == SCIP_STAGE.SOLVING:
+                self._listener.worked(scip.getNLPIterations())
+            if self._listener.settings.must_stop():  # now, and not when the watching thread next looks
+                stop(scip)
 
     def report_end(self) -> None:
         self._report_solution()

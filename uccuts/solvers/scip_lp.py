@@ -64,6 +64,8 @@ class ScipLp:
         while not self._settings.must_stop():
             with reporting():
                 lp.solve()
+            self._settings.meter.for_model(size := lp.nrows() + lp.ncols())
+            self._settings.meter.for_iterations(lp.getNIterations(), 3 * size)
             if lp.isOptimal():
                 return "optimal"
             if lp.getDualRay() is not None:

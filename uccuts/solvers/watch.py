@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from uccuts.callbacks.hook import Ledger
 from uccuts.linear import Floats, Model
-from uccuts.solvers.base import Search
+from uccuts.solvers.base import Search, Settings
 
 POLL_SECONDS = 0.05
 
@@ -15,7 +15,9 @@ POLL_SECONDS = 0.05
 class Listener:
     """Passes on only better solutions and higher bounds, one at a time."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, settings: Settings) -> None:
+        self.settings, self._iterations = settings, 0
+        settings.meter.for_model(len(search.model.rows.value), integer=True)
         self.point: Floats | None = None
         self.objective = math.inf
         self.bound = -math.inf
@@ -35,6 +37,12 @@ class Listener:
             if self.bound < bound < math.inf:
                 self.bound = bound
                 self._search.proved(bound)
+
+    def worked(self, iterations: int) -> None:
+        """So many of the simplex method, in the whole search so far."""
+        with self._lock:
+            more, self._iterations = max(0, iterations - self._iterations), max(iterations, self._iterations)
+            self.settings.meter.for_iterations(more, len(self._search.model.rows.value), integer=True)
 
     def within_gap(self) -> bool:
         allowed = self._search.gap * max(1.0, abs(self.objective))

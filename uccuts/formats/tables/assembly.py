@@ -85,7 +85,7 @@ def _parts(
     for kind in LISTS.keys() & tables.keys():
         parts.add_lists(tables[kind], groups["units"], step, notes)
     if "terms" in tables:
-        parts.add_terms(tables["terms"], groups.get("constraints", []), notes)
+        parts.add_terms(tables["terms"], groups, notes)
     if (series := tables.get("series")) and series.rows:
         demand = tables["demand"]
         if len(series.rows) != len(demand.rows):

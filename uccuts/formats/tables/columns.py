@@ -67,6 +67,7 @@ COLUMNS: dict[str, tuple[str, ...]] = {
 }
 
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:*]*", re.DOTALL)
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _SUFFIXED = re.compile(r"(.*?[^\W_])[\s_,/]+(?:in[\s_])?([kmg]wh?|h|%)", re.IGNORECASE)
 _SYNONYMS = {"frombus": "from", "tobus": "to", "pmin": "minoutput", "pmax": "maxoutput"}
 _OTHER_SCALE = re.compile(
@@ -94,6 +95,7 @@ def spelling(text: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """('Max output', 'MW') from 'Max output (MW)'."""
+    header = header.translate(_WIDE_BRACKETS)
     match = len(header) < 200 and (_BRACKETED.fullmatch(header) or _SUFFIXED.fullmatch(header))
     return (match[1], "".join(filter(None, match.groups()[1:])).strip()) if match else (header, "")
 

@@ -87,8 +87,10 @@ def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> N
         by_name[name].setdefault(LISTS[table.kind], []).append(item)
 
 
-def add_terms(table: Table, constraints: list[Fields], notes: Notes) -> None:
+def add_terms(table: Table, groups: dict[str, list[Fields]], notes: Notes) -> None:
     """Give each constraint its rows of `terms`."""
+    constraints = groups.get("constraints", [])
+    names = {kind: {part["name"] for part in groups.get(group, [])} for kind, (group, _) in KINDS.items()}
     table.note_unknown(notes, table.others)
     by_name = {constraint["name"]: constraint for constraint in constraints}
     for row in range(len(table.rows)):
@@ -102,6 +104,12 @@ def add_terms(table: Table, constraints: list[Fields], notes: Notes) -> None:
             for field, column in table.known.items()
             if field != "constraint"
         }
+        for kind in (kind for kind in KINDS if values.get(kind) and values[kind] not in names[kind]):
+            raise table.error(
+                row,
+                table.known[kind],
+                f"unknown {kind} {values[kind]!r}{suggestion(values[kind], names[kind])}",
+            )
         by_name[name].setdefault("terms", []).append(
             {field: value for field, value in values.items() if value is not None}
         )

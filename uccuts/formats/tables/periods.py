@@ -48,6 +48,8 @@ def read_periods(table: Table) -> Periods:
                 row, f"follows {labels[row - 1]!r}: periods must be in order, none missing or repeated"
             )
         return Periods(None if numbers[0] == 1 else labels)
+    if len(labels) > 2 and not _NUMBER.fullmatch(labels[0]) and all(map(_NUMBER.fullmatch, labels[1:])):
+        raise refuse(0, f"is not of the same kind as {labels[1]!r}")
     for pattern in (_MOMENT.search, _NUMBER.fullmatch):
         for row in (row for row, label in enumerate(labels) if pattern(labels[0]) and not pattern(label)):
             raise refuse(row, f"is not of the same kind as {labels[0]!r}")

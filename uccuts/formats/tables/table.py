@@ -73,7 +73,11 @@ class Table:
 
     def _take_units(self, units: Sequence[str | None]) -> None:
         for column, unit in enumerate(units):
-            if unit and column in self.headers:
+            if unit and unit.strip("-–") and column in self.headers:
+                if (stated := readings.split(self.headers[column])[1]) and columns.spelling(
+                    stated
+                ) == columns.spelling(unit):
+                    continue
                 self.headers[column] += f" ({unit.strip('()[]')})"
 
     def turn(self, buses: Collection[str]) -> None:
@@ -137,10 +141,11 @@ class Table:
         ranks: dict[str, int] = {}
         for column, header in list(self.others.items()):
             fields = () if header in taken else readings.candidates(header, self.kind)
+            empty = all(cell is None for cell in self.column(column)) if fields else True
             if (
                 not fields
                 or own.intersection(fields)
-                or not any(cell is not None for cell in self.column(column))
+                or (empty and (len(fields) > 1 or fields[0] in self.renamed))
             ):
                 continue
             try:

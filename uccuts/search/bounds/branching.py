@@ -68,7 +68,7 @@ class _Tree:
         at_root = only_root or (mode == "callback" and has_twins)
         if not (at_root or formulation.lacks_limits):
             return
-        share = job.limited(job.settings.seconds_left() / 2)
+        share = job.limited(job.work_left / 2)
         relaxation = Relaxation(job.solver, formulation, share.settings)
         separator = formulation.separator(cuts.EXHAUSTIVE) if at_root and self.separator else None
         rounds = cut_rounds(relaxation, separator, self.pool if at_root else None, self._prove, ROOT_GAIN)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,11 +16,12 @@ from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.control.board import PRECISION
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
-from uccuts.solvers.base import Search
+from uccuts.solvers.base import Search, Style
 
 SUMMED, BY_RUNS, SEPARATE = range(3)  # ever more exact models of a group, and ever slower ones
 RESTART = 0.25  # begin again, on a smaller core, once better schedules have cut the gap to this share
 MOST_PERIODS_FOR_RUNS = 72
+RIVALS: tuple[Style, ...] = ("brisk", "default", "lean")
 
 
 def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lambda: None) -> None:
@@ -52,10 +54,15 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
 
 
 def race(job: Job, aside: Job, crew: Crew) -> None:
-    """Searches differ so much in their luck that a second one is the best use of a second core."""
+    """Searches differ so much in their luck that rivals are the best use of the first spare cores.
+
+    Beyond those, a third of the threads go to rivals, and the rest to the first search's own tree.
+    """
     job.board.tell("branch-and-cut")
-    crew.offer(lambda: prove(aside.styled("default", reseed=1)))
-    prove(job.limited(threads=max(1, job.settings.threads - 1)).styled("brisk"))
+    rivals = min(crew.size, max(1, job.settings.threads // 3))
+    for number in range(1, rivals + 1):
+        crew.offer(partial(prove, aside.apart().styled(RIVALS[number % len(RIVALS)], reseed=number)))
+    prove(job.limited(threads=job.settings.threads - rivals).styled("brisk"))
 
 
 def _overstated(job: Job, formulation: Formulation, point: Floats) -> Bools:

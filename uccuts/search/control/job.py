@@ -1,7 +1,6 @@
 """One solve: its data, its solver, its limits and its board."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from threading import Event
@@ -10,7 +9,7 @@ from uccuts import machine
 from uccuts.formulation import Fleet, System
 from uccuts.options import Options
 from uccuts.search.control.board import Board
-from uccuts.solvers.base import Settings, Solver, Style
+from uccuts.solvers.base import Meter, Settings, Solver, Style
 
 
 @dataclass(frozen=True)
@@ -26,11 +25,29 @@ class Job:
     def over(self) -> bool:
         return self.settings.must_stop()
 
+    @property
+    def work(self) -> float:
+        """What this thread has done so far, on its meter."""
+        return self.settings.meter.total
+
+    @property
+    def work_left(self) -> float:
+        """What a step may plan for. The meter may outrun the clock, so a time limit never makes it 0."""
+        planned = math.inf if self.options.time_limit is None else self.options.time_limit
+        return max(0.0, min(self.settings.work_limit - self.work, max(planned - self.work, planned / 4)))
+
+    def spend(self, work: float) -> None:
+        self.settings.meter.total += work
+
+    def apart(self) -> "Job":
+        """The same job for another thread, with a meter of its own."""
+        return replace(self, settings=replace(self.settings, meter=Meter(), work_limit=math.inf, threads=1))
+
     def styled(self, style: Style, reseed: int = 0) -> "Job":
         return replace(self, settings=replace(self.settings, style=style, seed=self.settings.seed + reseed))
 
     def limited(
-        self, seconds: float = math.inf, until: Callable[[], bool] | None = None, threads: int | None = None
+        self, work: float = math.inf, until: Callable[[], bool] | None = None, threads: int | None = None
     ) -> "Job":
         """The same job, for a part of the work that has tighter limits."""
         settings, cancelled = self.settings, self.settings.cancelled
@@ -38,7 +55,7 @@ class Job:
             self,
             settings=replace(
                 settings,
-                deadline=min(settings.deadline, time.monotonic() + seconds),
+                work_limit=min(settings.work_limit, self.work + work),
                 cancelled=(lambda: cancelled() or until()) if until else cancelled,
                 threads=threads or settings.threads,
             ),

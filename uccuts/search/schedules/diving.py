@@ -5,7 +5,6 @@ The small units then fill the gaps. On a large fleet this ends before a solver h
 
 import heapq
 import math
-import time
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -18,7 +17,7 @@ from uccuts.search.lp.presolve import Presolved
 from uccuts.search.lp.relaxation import Relaxation
 
 WHOLE = 1e-6
-PATIENCE = 8.0  # seconds
+PATIENCE = 6.0  # on the meter
 RETRIES = 3  # of a dive that fails while there is no schedule yet
 
 
@@ -50,10 +49,10 @@ class Diver:
     def dive(self, haste: float, patience: float | None = None) -> Floats | None:
         """A whole point that beats the board, if the way down from the root leads to one.
 
-        Columns are rounded up many at once while that costs under the share `haste`. After `patience`
-        seconds the haste grows quickly, so that the dive ends.
+        Columns are rounded up many at once while that costs under the share `haste`. After the work
+        `patience` the haste grows quickly, so that the dive ends.
         """
-        patience = min(PATIENCE, self._job.settings.seconds_left() / 4) if patience is None else patience
+        patience = min(PATIENCE, self._job.work_left / 4) if patience is None else patience
         point = self._descend(self.root, haste, patience)
         for _ in range(RETRIES * (self._job.board.best is None)):
             point = self._retry(haste, patience) if point is None else point
@@ -63,10 +62,10 @@ class Diver:
         if point is not None:
             harvest(self._job, self._relaxation.formulation, point)
 
-    def keep_trying(self, seconds: float) -> None:
+    def keep_trying(self, work: float) -> None:
         """Dive again from the best branches not yet taken."""
-        until = time.monotonic() + seconds
-        while self._untried and time.monotonic() < until and not self._job.over:
+        until = self._job.work + work
+        while self._untried and self._job.work < until and not self._job.over:
             self.offer(self._retry(0.0, PATIENCE))
 
     def _retry(self, haste: float, patience: float) -> Floats | None:
@@ -80,12 +79,12 @@ class Diver:
         return board.cost - 1e-6 * board.scale
 
     def _descend(self, node: _Node, haste: float, patience: float) -> Floats | None:
-        batch, began, spent = len(self._columns), time.monotonic(), 0.0
+        batch, began, spent = len(self._columns), self._job.work, 0.0
         while node.point is not None and node.cost < self._cutoff:
             levels = node.point[self._columns]
             if not len(order := self._candidates(levels)):
                 return node.point
-            late = min(20.0, 8 * max(0.0, (time.monotonic() - began) / (patience + 1e-3) - 1))
+            late = min(20.0, 8 * max(0.0, (self._job.work - began) / (patience + 1e-3) - 1))
             allowance = (haste + 1e-4 * (2**late - 1)) * abs(node.cost) - spent
             if (batch := min(batch, len(order))) == 1 or allowance <= 0:
                 node, batch = self._better_branch(node, order[:1], levels), 2

@@ -1,5 +1,8 @@
 """The ways to a first good schedule, and which of them an instance takes."""
 
+from functools import partial
+from threading import Event
+
 import numpy as np
 
 from uccuts.formulation import general
@@ -11,7 +14,7 @@ from uccuts.search.control.workers import Crew
 from uccuts.search.dispatch import dispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
-from uccuts.search.schedules.price_dive import PriceDive, suits
+from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, few_twins, suits
 from uccuts.search.schedules.rolling import ROLL_FROM, roll
 from uccuts.search.schedules.rounding import round_up
 
@@ -32,18 +35,34 @@ class Early:
             self._job.board.tell("the prices' choice rounded up")
             self._crew.do(lambda: self._round(climb))
         elif len(climb.dual.limits):
-            self._crew.offer(lambda: _dive(self._job, climb, HASTY))
+            self._crew.do(lambda: self._job.board.best or self._round(climb))
+            self._crew.offer(
+                lambda: _dive(self._job.apart(), climb, HASTY if self._job.board.best else MOST_HASTE)
+            )
 
     def _round(self, climb: Climb) -> None:
-        with self._job.board.tolerating("rounding"):
-            round_up(self._job, climb.mix)
+        job = self._job.apart() if self._crew.size else self._job
+        with job.board.tolerating("rounding"):
+            round_up(job, climb.mix, climb.needed if len(climb.dual.limits) else None)
 
 
-def from_prices(job: Job, guide: Guide) -> None:
+def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
     """Dive near the convex hull's optimum. If that fails, round it, and then dive without a core."""
     board = job.board
     if job.over:
         return
+    dived = Event()  # dives differ in their luck, so each spare thread tries another order
+    rival = aside if suits(job, guide) else aside.limited(until=dived.is_set)
+    for number in range(crew.size * few_twins(job, guide)):
+        crew.offer(
+            partial(
+                _dive,
+                rival.apart(),
+                guide.climb,
+                2 * CAREFUL,
+                np.random.default_rng([job.options.seed, number]),
+            )
+        )
     if suits(job, guide):
         board.tell("a dive in the prices")
         _dive(job, guide.climb, CAREFUL)
@@ -54,6 +73,7 @@ def from_prices(job: Job, guide: Guide) -> None:
         roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), board.gap / 4)
         if board.best and not board.best.prices and not job.over:
             dispatch(job, board.best.schedule.on)  # without the core's narrow bands
+    dived.set()
     if not board.best or board.cost > guide.bound + 0.01 * board.scale:
         round_up(job, guide.mix)
     if not board.best and not job.over:

@@ -17,7 +17,7 @@ from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
 from uccuts.search.schedules.price_dive import PriceDive, suits
 
-STEP_SECONDS = 3.0
+STEP_WORK = 3.0
 LONGEST = 6  # times that, once short steps no longer gain
 LEAST_SHARE = 0.15  # of a single core
 MARGIN = 3  # periods beside a free one in which outputs may change
@@ -30,7 +30,7 @@ class _Move:
     choose: Callable[[Floats, Bools, int], Floats]
     search: Callable[[Job, Schedule, Bools], bool]  # returns whether there was time to spare
     cells: float  # adapts, so that a search takes about as long as a step
-    credit: float = 0.0  # less the time that it has wasted; the move with the most goes next
+    credit: float = 0.0  # less the work that it has wasted; the move with the most goes next
 
 
 class Neighbourhoods:
@@ -60,26 +60,24 @@ class Neighbourhoods:
 
     def now_and_then(self) -> None:
         """For a single core: call this often. Its share of the time shrinks while it fails."""
-        while (began := time.monotonic()) >= self._due and self._job.board.best and not self._job.over:
+        while (began := self._job.work) >= self._due and self._job.board.best and not self._job.over:
             self.step()
-            spent = time.monotonic() - began
-            self._due = time.monotonic() + spent * min(
-                LEAST_SHARE**-1, max(0, self._wasted / STEP_SECONDS - 0.5)
-            )
+            spent = self._job.work - began
+            self._due = self._job.work + spent * min(LEAST_SHARE**-1, max(0, self._wasted / STEP_WORK - 0.5))
 
     def step(self) -> None:
-        job, board, began = self._job, self._job.board, time.monotonic()
+        job, board, began = self._job, self._job.board, self._job.work
         if not (best := board.best):
             return
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         with board.tolerating("a neighbourhood search"):
-            seconds = max(STEP_SECONDS, self._guide.seconds / 2) * min(LONGEST, 1 + self._wasted / 10)
-            finished = move.search(job.limited(seconds), best.schedule, self._free(best.schedule, move))
+            work = max(STEP_WORK, self._guide.work / 2) * min(LONGEST, 1 + self._wasted / 10)
+            finished = move.search(job.limited(work), best.schedule, self._free(best.schedule, move))
             move.cells = float(np.clip(move.cells * (1.3 if finished else 0.6), 10, 10 + job.fleet.low.size))
             if board.best and board.best is not best and not board.best.prices:
                 dispatch(job, board.best.schedule.on)
         gained = best.verdict.cost - board.cost > gap / 100
-        spent = time.monotonic() - began
+        spent = self._job.work - began
         self._failures = 0 if gained else self._failures + 1
         move.credit -= spent * (0.1 if gained else 1)
         self._wasted = self._wasted / 4 if gained else self._wasted + spent
@@ -122,10 +120,10 @@ class Neighbourhoods:
         return np.where(np.isfinite(doubt), order, np.inf)
 
     def _dive(self, job: Job, schedule: Schedule, free: Bools) -> bool:
-        half, diver = job.settings.seconds_left() / 2, Diver(job, self._near(schedule, free))
+        half, diver = job.work_left / 2, Diver(job, self._near(schedule, free))
         diver.offer(diver.dive(0.0, 2 * half))
-        spare = job.settings.seconds_left() > half
-        diver.keep_trying(min(STEP_SECONDS / 2, job.settings.seconds_left() - half))
+        spare = job.work_left > half
+        diver.keep_trying(min(STEP_WORK / 2, job.work_left - half))
         return spare
 
     def _branch(self, job: Job, schedule: Schedule, free: Bools) -> bool:
@@ -140,7 +138,7 @@ class Neighbourhoods:
         within = replace(fleet, must_on=fleet.must_on | must_on, must_off=fleet.must_off | must_off)
         haste, patient = (
             (board.cost - board.bound) / board.scale / 15,
-            self._job.limited(4 * job.settings.seconds_left()),
+            self._job.limited(4 * job.work_left),
         )
         PriceDive(patient, self._guide.climb, max(haste, 1e-6), self._random).run(within)
         return not job.over

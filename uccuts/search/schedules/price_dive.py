@@ -23,13 +23,19 @@ STEPS = 12  # after one fixing, at most
 ROUND_UP_FROM = 0.4
 CAREFUL, JUMP, DEAD_END = 2, 6, 30  # rises, as multiples of the haste
 MOST_RELEASES = 20
-MOST_RETREATS = 4
+MOST_RETREATS = 3
+PATIENCE = 20.0  # on the meter: after that, or a quarter of what is left, the haste grows
+MOST_HASTE = 1e-2
 
 
 def suits(job: Job, guide: Guide) -> bool:
     """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins."""
+    return len(job.system.watch.limits) > 0 and few_twins(job, guide)
+
+
+def few_twins(job: Job, guide: Guide) -> bool:
     partly = np.abs(guide.mix - guide.mix.round()) * job.fleet.high
-    return len(job.system.watch.limits) > 0 and partly[job.fleet.count > 1].sum() <= partly.sum() / 10
+    return partly[job.fleet.count > 1].sum() <= partly.sum() / 10
 
 
 class PriceDive:
@@ -47,12 +53,16 @@ class PriceDive:
     def run(self, within: Fleet | None = None) -> bool:
         """Returns whether it led to a schedule. Groups of twins are only rounded."""
         job = self._job
+        patience, began, hurried = min(PATIENCE, job.work_left / 4), job.work, 0
         if within is not None:
             self._free, self._climb = within, self._best_of([within], job.board.cost)
         for self._least, sharpness in STAGES:
             self._blur, batch = sharpness * min(self._haste, BLURRIEST), 2
             self._settle([self._climb], job.board.cost)
             while self._promising and len(units := self._fractional()):
+                while self._haste < MOST_HASTE and job.work - began > patience * (1 + hurried / 3):
+                    hurried, self._haste = hurried + 1, 2 * self._haste
+                    self._blur = sharpness * min(self._haste, BLURRIEST)
                 batch = self._fix(units[:batch])
             if not self._promising:
                 return False
@@ -130,6 +140,7 @@ class PriceDive:
             if climb.sharp(self._blur) or climb.hopeless or climb.best.bound >= ceiling or self._job.over:
                 break
             climb.step(self._blur)
+            self._job.spend(climb.effort)
         return min(climbs, key=lambda each: each.best.bound)
 
     def _rounded(self, units: Ints, threshold: float) -> Bools:

@@ -26,7 +26,7 @@ def roll(job: Job, formulation: Formulation, haste: float) -> None:
     while end < periods and not job.over:
         end = min(periods, first + STEP + LOOKAHEAD)
         formulation = formulation.with_limits(job.system.watch.limits)
-        patience = min(1.0, job.settings.seconds_left() * STEP / (periods - first) / 3)
+        patience = min(1.0, job.work_left * STEP / (periods - first) / 3)
         for begin in dict.fromkeys([first, max(0, first - STEP)]):
             window = _window(formulation, period, point, begin, end)
             if (found := Diver(job, window).dive(haste, patience)) is not None:

@@ -18,19 +18,22 @@ def nearest(fleet: Fleet, wanted: Floats) -> Bools:
     return Pricer(fleet).respond(prices).plans[..., 0] > 0
 
 
-def round_up(job: Job, mix: Floats) -> bool:
-    """`mix` says how many units of each group are on. Returns whether it led to a schedule."""
+def round_up(job: Job, mix: Floats, needed: Floats | None = None) -> bool:
+    """`mix` says how many units of each group are on. Returns whether it led to a schedule.
+
+    `needed` says how many could give the same output. Rounding that moves the flows least.
+    """
     units, tried = job.fleet.separated(), set()
     rank = np.concatenate([np.arange(count) for count in job.fleet.count])[
         np.argsort(np.concatenate(job.fleet.members))
     ]
-    share = np.clip(mix[job.fleet.group_of] - rank[:, None], 0, 1)
-    for wanted in (
-        share - 0.3,
-        share + 0.1 * (share > 0.02) - 0.1,
-        share + 0.1 * widened(share > 0.002) - 0.05,
-        share + 0.05,
-    ):
+    share, least = (
+        np.clip(counts[job.fleet.group_of] - rank[:, None], 0, 1)
+        for counts in (mix, mix if needed is None else needed)
+    )
+    generous = share + 0.1 * (share > 0.02) - 0.1, share + 0.1 * widened(share > 0.002) - 0.05, share + 0.05
+    by_output = [] if needed is None else [least - 0.6, least - 0.95, least - 0.3]
+    for wanted in (*by_output, share - 0.3, *generous):
         on = _without_surplus(units, wanted, job.system.most_demand)
         if not job.over and on.tobytes() not in tried and dispatch(job, on):
             return True

@@ -27,7 +27,8 @@ class Guide:
     converged: bool  # if not, the rest is valid but says little
     prices: Floats  # as `Pricer.respond` takes them
     climb: Climb  # to be forked, and never changed
-    seconds: float  # that the ascent took
+    work: float  # that the ascent took
+    cut: bool  # whether cuts were looked for
 
     def tightened(self, formulation: Formulation) -> Formulation:
         """With the cuts that have a price. The formulation's groups are the job's, or parts of them."""
@@ -38,37 +39,58 @@ class Guide:
 
 
 def ascend(
-    job: Job, tolerance: float, on_the_way: Callable[[Climb], None] = lambda climb: None
+    job: Job, tolerance: float, on_the_way: Callable[[Climb], None] = lambda climb: None, cutting: bool = True
 ) -> Guide | None:
-    """Until the bound is within the share `tolerance` of the convex hull's optimum, or has no end.
+    """Until the bound is within the share `tolerance` of its maximum. None if it has none.
 
     `on_the_way` is given a climb of its own when the prices are roughly right, and again before the cuts.
     """
-    began, climb = job.board.seconds, Climb(job.system, job.fleet, job.settings.threads)
+    began, climb = job.work, Climb(job.system, job.fleet, job.settings.threads)
     job.board.prove(climb.best.bound)
-
-    def rise(blur: float, until: int = MOST_STEPS) -> bool:
-        while not (job.over or climb.hopeless or climb.steps >= until):
-            climb.step(blur)
-            job.board.prove(climb.best.bound)
-            if climb.settled:
-                return True
-        return False
-
     for blur, until in (
         ((ROUGH, 12), (2 * CUTTING, 60)) if job.system.grid.has_limits else ((2 * CUTTING, 30),)
     ):
-        rise(blur, until)
+        _rise(job, climb, blur, until)
         if not climb.hopeless:
             on_the_way(climb.fork())
+    return _finish(job, climb, tolerance, began, cutting)
+
+
+def with_cuts(job: Job, guide: Guide, tolerance: float) -> Guide:
+    """Go on from a guide that was made without them."""
+    if guide.cut or job.over:
+        return guide
+    climb = guide.climb.fork()
+    climb.soften(CUTTING)
+    return _finish(job, climb, tolerance, job.work - guide.work, True) or guide
+
+
+def _rise(job: Job, climb: Climb, blur: float, until: int = MOST_STEPS) -> bool:
+    """Returns whether the climb has settled."""
+    while not (job.over or climb.hopeless or climb.steps >= until):
+        climb.step(blur)
+        job.spend(climb.effort)
+        job.board.prove(climb.best.bound)
+        if climb.settled:
+            return True
+    return False
+
+
+def _finish(job: Job, climb: Climb, tolerance: float, began: float, cutting: bool) -> Guide | None:
     history, worthwhile = [-np.inf, -np.inf], max(2 * tolerance, CUTTING / 4) * climb.scale
-    while rise(CUTTING) and climb.best.bound - history[-2] > worthwhile and climb.tighten():
+    while (
+        cutting
+        and _rise(job, climb, CUTTING)
+        and climb.best.bound - history[-2] > worthwhile
+        and climb.tighten()
+    ):
         history.append(climb.best.bound)
+        job.spend(4 * climb.effort)
         climb.step(CUTTING)  # before their prices have moved, the cuts would seem to have settled
-    converged = rise(tolerance)
+    converged = _rise(job, climb, tolerance)
     if climb.hopeless:
         return None
     climb.teach(job.system.watch)
     best, mix = climb.with_regrets(), climb.mix
     mix = np.where(np.abs(mix - mix.round()) < WHOLE, mix.round(), mix)
-    return Guide(best.bound, best.regrets, mix, converged, best.prices, climb, job.board.seconds - began)
+    return Guide(best.bound, best.regrets, mix, converged, best.prices, climb, job.work - began, cutting)

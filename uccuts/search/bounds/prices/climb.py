@@ -52,6 +52,25 @@ class Climb:
         """[group, period]: how many units the master has on."""
         return values(self.master.point(), self.dual.formulation.units.on)
 
+    @property
+    def needed(self) -> Floats:
+        """[group, period]: how many units could give the mix's output, were each at its minimum."""
+        output, least = values(self.master.point(), self.dual.formulation.units.above), self.dual.fleet.least
+        return np.minimum(
+            np.divide(output, least, out=self.mix, where=least > 0), self.dual.fleet.count[:, None]
+        )
+
+    @property
+    def effort(self) -> float:
+        """Of one step, on the meter."""
+        rows, fleet = len(self.dual.side), self.dual.fleet
+        return 0.008 + 3e-8 * rows**2 + 2e-6 * fleet.low.size + 1e-7 * rows * len(fleet)
+
+    def soften(self, blur: float) -> None:
+        """Under a sharp barrier the prices cannot go far."""
+        self.master.weight *= max(1, 0.7 * blur / self.blur)
+        self.settled = False
+
     def sharp(self, blur: float) -> bool:
         return self.settled and self.blur <= blur
 
@@ -146,7 +165,7 @@ class Climb:
         self.best, self.settled = self.dual.evaluate(self.master.duals), False
         if self.best.bound < np.inf:
             self.master.restrict(self.best)
-            self.master.weight *= max(1, 0.7 * blur / self.blur)
+            self.soften(blur)
 
     def with_regrets(self) -> Evaluation:
         """The best prices again."""
