@@ -121,9 +121,9 @@ def julia_case(mw, cost, load, parameters=None, **fields):
     }
 
 
-def test_a_curve_that_is_not_convex_is_an_error_in_our_format():
-    with pytest.raises(InputError, match="unit 'a': cost_curve is not convex"):
-        Instance(demand=[50], units=[unit("a", cost_curve=curve((0, 0), (50, 1500), (100, 2000)))])
+def test_a_curve_that_is_not_convex_is_priced_exactly_in_our_format(solver):
+    bent = unit("a", cost_curve=curve((0, 0), (50, 1500), (100, 2000)))
+    assert_optimum(Instance(demand=[50], units=[bent]), 1500, solver=solver)
 
 
 def test_unitcommitment_jl_lifts_a_curve_that_is_not_convex_and_we_say_so(read, solver):

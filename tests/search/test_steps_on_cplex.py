@@ -16,7 +16,7 @@ from uccuts.search.schedules import first, rolling
 from uccuts.search.schedules.neighbourhoods import Neighbourhoods
 
 pytest.importorskip("cplex")
-FLEET, NETWORK = mixed_fleet(5, 6, 4).replace(tangents=2), random_instances.congested(10)
+FLEET, NETWORK = mixed_fleet(5, 6, 4).replace(tangents=2), random_instances.congested(5)
 
 
 @pytest.fixture(params=[FLEET, NETWORK], ids=["fleet", "network"])

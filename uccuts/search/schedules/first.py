@@ -35,12 +35,14 @@ class Early:
             self._job.board.tell("the prices' choice rounded up")
             self._crew.do(lambda: self._round(climb))
         elif len(climb.dual.limits):
-            self._crew.do(lambda: self._job.board.best or self._round(climb))
+            self._crew.do(lambda: self._round(climb))
             self._crew.offer(
                 lambda: _dive(self._job.apart(), climb, HASTY if self._job.board.best else MOST_HASTE)
             )
 
     def _round(self, climb: Climb) -> None:
+        if self._job.board.best:
+            return
         job = self._job.apart() if self._crew.size else self._job
         with job.board.tolerating("rounding"):
             round_up(job, climb.mix, climb.needed if len(climb.dual.limits) else None)

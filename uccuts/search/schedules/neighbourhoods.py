@@ -18,6 +18,7 @@ from uccuts.search.schedules.diving import Diver
 from uccuts.search.schedules.price_dive import PriceDive, suits
 
 STEP_WORK = 3.0
+LEAST_WORK = 0.05  # of a step: building its model, even if the solver then has nothing to do
 LONGEST = 6  # times that, once short steps no longer gain
 LEAST_SHARE = 0.15  # of a single core
 MARGIN = 3  # periods beside a free one in which outputs may change
@@ -70,6 +71,7 @@ class Neighbourhoods:
         if not (best := board.best):
             return
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
+        job.spend(LEAST_WORK)
         with board.tolerating("a neighbourhood search"):
             work = max(STEP_WORK, self._guide.work / 2) * min(LONGEST, 1 + self._wasted / 10)
             finished = move.search(job.limited(work), best.schedule, self._free(best.schedule, move))
