@@ -32,6 +32,10 @@ def _generator(unit: uccuts.Unit) -> dict[str, Any]:
         "startup_capacity": unit.startup_ramp,
         "shutdown_capacity": unit.shutdown_ramp,
     }
+    # Egret refuses a cap below the minimum. Such a unit can never start, or never stop.
+    least, on = float(np.max(unit.min_output)), (unit.initial_status or 0) > 0
+    stuck = (cap := ramps["shutdown_capacity" if on else "startup_capacity"]) is not None and cap < least
+    ramps |= {name: max(least, cap) for name, cap in ramps.items() if "capacity" in name and cap is not None}
     by_lag = {max(kind.lag, unit.min_down): kind.cost for kind in unit.startup_costs}
     starts = [(lag, cost) for cost, lag in sorted({c: lag for lag, c in reversed(by_lag.items())}.items())]
     curve = [(point.mw, point.cost) for point in unit.cost_curve]
@@ -46,7 +50,7 @@ def _generator(unit: uccuts.Unit) -> dict[str, Any]:
         "min_down_time": unit.min_down,
         "initial_status": unit.initial_status,
         "initial_p_output": unit.initial_output,
-        "fixed_commitment": 1 if unit.must_run else None,
+        "fixed_commitment": 1 if unit.must_run else int(on) if stuck else None,
         "startup_cost": [(unit.min_down, starts[0][1] if starts else unit.startup_cost), *starts[1:]],
         "p_cost": {"data_type": "cost_curve", "cost_curve_type": "piecewise", "values": curve},
     } | {name: most if limit is None else min(limit, most) for name, limit in ramps.items()}

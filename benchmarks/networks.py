@@ -57,6 +57,8 @@ def peer(name: str, path: Path | str) -> Run:
     module = "benchmarks.egret_grid" if name == "Egret" else "benchmarks.scigrid"
     process = python("-m", module, path, GAP, PEER_SECONDS, timeout=PEER_SECONDS + 45)
     events = [json.loads(line) for line in process.output.splitlines() if line.startswith('["')]
+    if not events and process.seconds < PEER_SECONDS:
+        raise SystemExit(f"{name} failed on {path}:\n{process.output[-2000:]}")
     found = [(relative_gap(cost, bound) or 1e9, cost, bound) for _, _, cost, bound in events if cost]
     _, cost, bound = min(found, default=(0, None, None))  # its best, even if that lacked some line's row
     return {"objective": cost, "gap": relative_gap(cost, bound), "wall": process.seconds, "events": events}
