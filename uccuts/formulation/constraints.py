@@ -55,7 +55,9 @@ class Constraints:
         self._least = by_period((constraint.min for constraint in given), periods, -np.inf) / self.scale
         self._most = by_period((constraint.max for constraint in given), periods) / self.scale
         self._penalty = by_period((constraint.penalty for constraint in given), periods) * self.scale
-        self._on_flows = self._by_bus(grid, periods)
+        self._on_flows, self._circulating = self._by_bus(grid, periods), np.zeros((len(given), periods))
+        if lines := self._entries.get(("line", "flow")):
+            np.add.at(self._circulating, lines.constraint, lines.coefficient * grid.circulating[lines.part])
 
     def _by_bus(self, grid: Grid, periods: int) -> sparse.csr_array:
         """[constraint × periods + period, period × buses + bus]: what an injection adds through the flows."""
@@ -86,7 +88,7 @@ class Constraints:
         loads: Floats,
     ) -> ConstraintRows:
         periods = loads.shape[1]
-        drawn = (self._on_flows @ loads.T.ravel()).reshape(-1, periods)
+        drawn = (self._on_flows @ loads.T.ravel()).reshape(-1, periods) - self._circulating
         drawn = np.where(self.summed, drawn.sum(axis=1, keepdims=True), drawn)
         least, most, equal = self._least + drawn, self._most + drawn, self._least == self._most
         limited = np.isfinite([least, most]) & (~self.summed | (np.arange(periods) == periods - 1))

@@ -79,7 +79,9 @@ def starts(unit: Unit, rules: str, periods: int) -> dict[str, Any]:
 
     def after(time_off: Any) -> Floats:
         category = np.searchsorted(lags, time_off, side="right") - 1
-        return prices[np.maximum(category, 0) if rules == "uccuts" else category]  # -1 is the coldest
+        return prices[
+            np.maximum(category, 0) if rules in ("uccuts", "pypsa") else category
+        ]  # -1 is the coldest
 
     longest = t + max(0, -status) if status else np.full(periods, lags[-1])
     start, reach = after(longest), np.full(periods, periods)
@@ -88,7 +90,7 @@ def starts(unit: Unit, rules: str, periods: int) -> dict[str, Any]:
         start = after(np.maximum(longest, lags[0]))
         needs_stop = np.searchsorted(lags[1:], t + 1, side="right")
         start, reach = np.maximum(start, prices[needs_stop]), np.append(0, lags[1:] - 1)[needs_stop]
-    elif status > 0 and rules != "uccuts":
+    elif status > 0 and rules not in ("uccuts", "pypsa"):
         start = np.full(periods, prices[-1]) if lags[0] > max(unit.min_down, 1) else start
     restart = after(t)
     restart[t < max(unit.min_down, 1)] = prices[-1]

@@ -97,7 +97,7 @@ class Lines:
 
     def sides(self, limits: Ints) -> tuple[Floats, Floats]:
         (factors, pair), rating, sign = self.grid.factors(limits), self.grid.rating(limits), limits[:, 3]
-        drawn = (factors @ self.loads)[pair, limits[:, 2]]
+        drawn = (factors @ self.loads)[pair, limits[:, 2]] - self.grid.offset(limits)
         return np.where(sign > 0, -np.inf, drawn - rating), np.where(sign < 0, np.inf, drawn + rating)
 
     def rows(self, limits: Ints) -> Rows:

@@ -111,6 +111,10 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
         below = instance.rules != "uccuts" and (unit.initial_status or 0) > 0
         for unusual, feature in (
             (fleet.origin[g] < 0, "negative output"),
+            (
+                max(fleet.start_floor[g, 0], fleet.stop_floor[g, 0]) > fleet.low[g].min(),
+                "PyPSA's least output at a start or stop",
+            ),
             (fleet.bump_slopes[g].any(), "a cost_curve that is not convex"),
             (np.any(np.greater(unit.min_output, unit.max_output)), "a max_output below min_output"),
             (unit.must_run, "must_run"),

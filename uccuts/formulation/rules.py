@@ -30,7 +30,7 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
         ramps._replace(start=ramps.start - origin, stop=ramps.stop - origin), instance.rules, least, most
     )
     limits["start_floor"], limits["stop_floor"] = (
-        np.full(periods, max(0.0, -origin - cap)) for cap in ramps[2:]
+        np.full(periods, max(0.0, floor - origin)) for floor in _floors(ramps, instance.rules)
     )
     if status > 0:
         must_on[: _periods_before_stop(unit, origin, instance.rules, limits)] = True
@@ -57,7 +57,10 @@ def describe(unit: Unit, instance: Instance) -> dict[str, Any]:
         "must_off": must_off,
         "capacity": capacity,
         # An initial output that is not given must still be one number for both ramps.
-        "first_reserve": min(most[0], up + down if status > 0 and unit.initial_output is None else np.inf),
+        "first_reserve": min(
+            most[0],
+            up + down if status > 0 and unit.initial_output is None and instance.rules != "pypsa" else np.inf,
+        ),
         "reserve_ramps_down": instance.rules == "unitcommitment.jl",
         "eligible": np.array(
             [unit.reserves is None or r.name in unit.reserves for r in instance.reserves], bool
@@ -90,6 +93,17 @@ def _limits(ramps: Ramps, rules: str, least: Floats, most: Floats) -> dict[str, 
     }
 
 
+def _floors(ramps: Ramps, rules: str) -> tuple[float, float]:
+    """The least output in the first period of a run, and in the last."""
+    if rules != "pypsa":
+        return -ramps.start, -ramps.stop
+    # PyPSA's row for a fall also binds a start, and its row for a rise a stop.
+    first, last = (
+        c - r if c + r < np.inf else -np.inf for c, r in ((ramps.stop, ramps.down), (ramps.start, ramps.up))
+    )
+    return first, last
+
+
 def _obligations(unit: Unit, periods: int) -> tuple[Bools, Bools]:
     must_on, must_off = np.full(periods, unit.must_run), np.zeros(periods, bool)
     if unit.commitment:
@@ -109,7 +123,13 @@ def _periods_before_stop(unit: Unit, origin: float, rules: str, limits: dict[str
     nearest = max(least, min(limits["high"][0], -origin))  # to no output at all
     output = nearest if unit.initial_output is None else unit.initial_output - origin
     ramps_allow = rules == "uccuts" or -up - SLACK <= output - least <= down + SLACK
-    if abs(output + origin) <= stop + SLACK and ramps_allow:
+    if rules == "pypsa":
+        if (
+            unit.initial_output is None
+            or _floors(ramps_of(unit), rules)[1] - SLACK <= unit.initial_output <= stop + SLACK
+        ):
+            return 0
+    elif abs(output + origin) <= stop + SLACK and ramps_allow:
         return 0
     if origin < 0:
         return 1  # the ramps see to the rest

@@ -43,14 +43,16 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
     everywhere, t = np.ones_like(exclusive), np.arange(instance.periods)
     (charge, charging), (discharge, discharging) = add_rate("charge"), add_rate("discharge")
     builder.rows(exclusive, [(1, charging), (1, discharging)], upper=1)
-    level = builder.columns("level", everywhere, series("min_level"), series("max_level"))
+    level = builder.columns(
+        "level", everywhere, series("min_level"), series("max_level"), series("level_cost")
+    )
     least, most = series("min_final_level", -np.inf), series("max_final_level")
     builder.rows((t == t[-1]) & (np.isfinite(least) | np.isfinite(most)), [(1, level)], least, most)
-    kept, hours = 1 - series("loss"), instance.step_minutes / 60
+    kept, hours = 1 - series("loss"), series("hours", instance.step_minutes / 60)
     cyclic, inflow = series("cyclic") == 1, series("inflow")
     carried = kept * series("initial_level") * (t == 0) * ~cyclic + hours * inflow
     before = np.where(cyclic, np.roll(level, 1, axis=1), shifted(level, -1))
-    spill = builder.columns("spill", inflow > 0, 0, inflow)
+    spill = builder.columns("spill", inflow > 0, 0, inflow, series("spill_cost"))
     flows: list[Term] = [
         (-hours * series("charge_efficiency"), charge),
         (hours / series("discharge_efficiency"), discharge),

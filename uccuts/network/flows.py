@@ -40,6 +40,11 @@ class Flows:
         """[line, period], for injections [bus, period]."""
         return self._by_state @ self._lu.solve(injection[self._kept])
 
+    def driven_by(self, shift: Floats) -> Floats:
+        """[line, period], for phase shifts [line, period] and no injections."""
+        pushed = shift / np.where(self._reactance == 0, np.inf, self._reactance)[:, None]
+        return self._by_state @ self._lu.solve(self._incidence.T @ pushed) - pushed
+
     def shift_factors(self, sums: sparse.csr_array) -> Floats:
         """[row, bus]: what one MW adds to each weighted sum [row, line] of flows.
 

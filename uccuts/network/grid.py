@@ -36,11 +36,14 @@ class Grid:
         self.penalty = by_period((line.penalty for line in lines), periods)
         self._limited = np.flatnonzero((np.isfinite(self.limit) | np.isfinite(self.emergency)).any(axis=1))
         self._factors: dict[tuple[int, int], Floats] = {}
-        self.island = np.arange(self.buses)
+        self.island, shift = np.arange(self.buses), by_period((line.phase_shift for line in lines), periods)
+        self.circulating = np.zeros(shift.shape)  # [line, period]: what phase shifts alone drive
         if lines:
             ends = np.array([(number[line.from_bus], number[line.to_bus]) for line in lines])
             self._flows = Flows(self.buses, ends, np.array([line.reactance for line in lines]))
             self.island = self._flows.island
+            if shift.any():
+                self.circulating = self._flows.driven_by(shift)
 
     @property
     def has_limits(self) -> bool:
@@ -62,6 +65,12 @@ class Grid:
         if new := [pair for pair in pairs if pair not in self._factors]:
             self._factors.update(zip(new, self._flows.shift_factors(self._sums(np.array(new))), strict=True))
         return np.array([self._factors[pair] for pair in pairs]).reshape(-1, self.buses), pair_of
+
+    def offset(self, limits: Ints) -> Floats:
+        """Each limit's flow where nothing is injected."""
+        if not len(limits) or not self.circulating.any():
+            return np.zeros(len(limits))
+        return (self._sums(limits[:, :2]) @ self.circulating)[np.arange(len(limits)), limits[:, 2]]
 
     def _sums(self, pairs: Ints) -> sparse.csr_array:
         """Each pair's flow as a sum over the flows of the intact network."""
@@ -87,7 +96,7 @@ class Grid:
 
     def violated(self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE) -> Ints:
         """The worst limits of each period, at most one for each line."""
-        flows, limited = self._flows.of(injection), self._limited
+        flows, limited = self._flows.of(injection) + self.circulating, self._limited
         flow, allowed = flows[limited], (self.emergency + overflow)[limited]
         excess, outage = np.abs(flow) - (self.limit + overflow)[limited], np.full(flow.shape, INTACT)
         if len(self.outages):

@@ -15,7 +15,7 @@ from uccuts.problem.record import Record
 from uccuts.problem.resources import Line, Link, PriceSensitiveLoad, Renewable, Reserve, Storage
 from uccuts.problem.unit import MW_ROUNDING, Unit, real_names
 
-Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl"]
+Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl", "pypsa"]
 
 
 def _demand(value: Any) -> tuple[float, ...] | dict[str, tuple[float, ...]]:
@@ -137,7 +137,10 @@ class Instance(Record):
                     raise InputError(
                         f"unit {unit.name!r}: reserves: unknown reserve {name!r}{suggestion(name, products)}"
                     )
-            if self.rules != "uccuts" and min(np.min(unit.min_output), unit.initial_output or 0) < 0:
+            if (
+                self.rules not in ("uccuts", "pypsa")
+                and min(np.min(unit.min_output), unit.initial_output or 0) < 0
+            ):
                 raise InputError(f"unit {unit.name!r}: the rules of {self.rules} allow no negative output")
             # The other formats let a unit begin below its minimum, on its way up.
             output, least = unit.initial_output, unit.min_output

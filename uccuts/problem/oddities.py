@@ -38,7 +38,7 @@ def _oddities(instance: Instance) -> Iterator[tuple[str, str]]:
     for unit in instance.units:
         _, _, start, stop = ramps_of(unit)
         least = min(unit.min_output) if isinstance(unit.min_output, tuple) else unit.min_output
-        drawn = -np.max(unit.max_output) if least < 0 else 0
+        drawn = -np.max(unit.max_output) if least < 0 and instance.rules != "pypsa" else 0
         if min(start, stop) < (needed := max(least, drawn)):
             verb, field, limit = (
                 ("start", "startup_ramp", start) if start < needed else ("stop", "shutdown_ramp", stop)

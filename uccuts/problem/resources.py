@@ -50,6 +50,9 @@ class Storage(Record):
     simultaneous: Flags = True
     inflow: Amounts = 0.0
     cyclic: Flag = False
+    level_cost: Series = 0.0
+    spill_cost: Series = 0.0
+    hours: Amounts | None = None
 
     def _check(self) -> None:
         self._check_equal_lengths()
@@ -98,8 +101,11 @@ class Line(Record):
     emergency_limit: Amounts | None = None
     penalty: Amounts | None = None
     contingency: Flag = False
+    phase_shift: Series = 0.0
 
     def _check(self) -> None:
+        if self.reactance == 0 and np.any(self.phase_shift):
+            raise InputError("a phase_shift needs a reactance")
         if self.from_bus == self.to_bus:
             raise InputError(f"from and to are both {self.from_bus!r}")
 

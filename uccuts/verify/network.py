@@ -43,7 +43,9 @@ class Network:
         lines = self._lines
         if not lines.places:
             return injections[:0], injections[:0], 0.0
-        flows = self._flows(injections)
+        # A phase shift acts as a transfer between the line's ends, which the line itself does not carry.
+        transfer = lines["phase_shift"] / np.where(self._reactance == 0, 1, self._reactance)[:, None]
+        flows = self._flows(injections + self._places.incidence.T @ transfer) - transfer
         hard, limit, emergency = np.isinf(lines["penalty"]), lines["limit"], self._emergency
         broken = hard & exceeds(np.abs(flows), limit, SYSTEM_TOLERANCE)
         found.add(lines.places, broken, "flow {} is beyond limit {}", flows, limit)

@@ -126,20 +126,24 @@ class Resources:
             + stores["inflow"]
             - schedule.spill
         )
-        levels, kept = gained * self._instance.step_minutes / 60, 1 - stores["loss"]
+        hours = np.where(np.isinf(stores["hours"]), self._instance.step_minutes / 60, stores["hours"])
+        levels, kept = gained * hours, 1 - stores["loss"]
         level = np.where(stores["cyclic"] == 1, schedule.first_level, stores["initial_level"])[:, 0]
         for t in range(levels.shape[1] if len(levels) else 0):
             level = levels[:, t] = kept[:, t] * level + levels[:, t]
         return levels
 
-    def costs(self, schedule: Schedule) -> dict[str, float]:
+    def costs(self, schedule: Schedule, levels: Floats) -> dict[str, float]:
         """A part for each kind of resource that the instance has."""
         instance, stores, parts = self._instance, self._stores, {}
         if instance.renewables:
             parts["renewables"] = self._renewables["linear_cost"] * schedule.renewable
         if instance.storage:
             parts["storage"] = (
-                stores["charge_cost"] * schedule.charge + stores["discharge_cost"] * schedule.discharge
+                stores["charge_cost"] * schedule.charge
+                + stores["discharge_cost"] * schedule.discharge
+                + stores["level_cost"] * levels
+                + stores["spill_cost"] * schedule.spill
             )
         if instance.links:
             parts["links"] = self._links["linear_cost"] * schedule.link_flow

@@ -61,7 +61,7 @@ class UnitCosts:
     def _allowed_categories(self, run: Operation, g: Ints, t: Ints) -> Bools:
         """[start, each category but the last], for the starts of units g at positions t."""
         lag, next_lag = self._lags[g[:, 0], :-1], self._lags[g[:, 0], 1:]
-        if self._units.rules == "uccuts":
+        if self._units.rules in ("uccuts", "pypsa"):
             return run.age[g, t] < next_lag
         stops_before = np.pad(run.stops.cumsum(axis=1), ((0, 0), (1, 0)))
         stopped = (

@@ -47,7 +47,10 @@ def _check_starts_and_stops(units: Units, run: Operation, found: Findings) -> No
     held = run.last_reserve * (units.rules != "unitcommitment.jl")
     last = run.last_output + held
     rule = f"stops from {{}}{_with(held)}, above shutdown_ramp {{}}"
-    found.add(units.places, run.stops & exceeds(last, units.shutdown_ramp), rule, last, units.shutdown_ramp)
+    stops = run.stops & (run.last_known | (units.rules != "pypsa"))  # PyPSA asks nothing of an unknown output
+    found.add(units.places, stops & exceeds(last, units.shutdown_ramp), rule, last, units.shutdown_ramp)
+    if units.rules == "pypsa":
+        return
     for event, verb, field, taken, cap in (
         (run.starts, "starts at", "startup_ramp", -run.output, units.startup_ramp),
         (run.stops, "stops from", "shutdown_ramp", -run.last_output, units.shutdown_ramp),
@@ -60,6 +63,31 @@ def _ramps_between_on_periods(units: Units, run: Operation, found: Findings) -> 
     change = run.output - run.last_output
     _check_rise(units, run, found, running, change)
     _check_fall(units, run, found, running, -change)
+
+
+def _ramps_that_bind_starts_and_stops(units: Units, run: Operation, found: Findings) -> None:
+    """PyPSA: a start is also a fall from shutdown_ramp, and a stop a rise to startup_ramp."""
+    running, change = run.last_known & run.on & run.was_on, run.output - run.last_output
+    _check_rise(units, run, found, running, change)
+    _check_fall(units, run, found, running, -change)
+    for event, output, cap, ramp, rule in (
+        (
+            run.starts,
+            run.output,
+            units.shutdown_ramp,
+            units.ramp_down,
+            "starts at {}, below shutdown_ramp {} less ramp_down {}",
+        ),
+        (
+            run.stops & run.last_known,
+            run.last_output,
+            units.startup_ramp,
+            units.ramp_up,
+            "stops from {}, below startup_ramp {} less ramp_up {}",
+        ),
+    ):
+        short = np.isfinite(cap) & exceeds(np.nan_to_num(cap, posinf=0), output + ramp)
+        found.add(units.places, event & short, rule, output, cap, ramp)
 
 
 def _ramps_above_minimum(units: Units, run: Operation, found: Findings) -> None:
@@ -111,6 +139,7 @@ def _with(reserve: Floats) -> str:
 
 _RAMPS = {
     "uccuts": _ramps_between_on_periods,
+    "pypsa": _ramps_that_bind_starts_and_stops,
     "pglib-uc": _ramps_above_minimum,
     "unitcommitment.jl": _ramps_with_reserve_both_ways,
 }

@@ -60,6 +60,7 @@ class Operation:
         changed = np.maximum.accumulate(np.where(on != self.was_on, period, origin), axis=1)
         self.age = period - earlier(changed, origin)
         self.last_output = earlier(self.output, self._initial_output(units))
+        self.last_known = ~self.first | ~np.isnan(units.initial_output)
         self.last_reserve = earlier(self.reserve, np.zeros_like(origin))
 
     def _initial_output(self, units: Units) -> Floats:

@@ -64,7 +64,7 @@ class Verifier:
             excess, excess_cost = check_constraints(
                 instance, schedule, self._units, run, flows, levels, found
             )
-            costs = self._unit_costs.parts(run) | self._resources.costs(schedule)
+            costs = self._unit_costs.parts(run) | self._resources.costs(schedule, levels)
         if any(reserve.shortfall_penalty is not None for reserve in instance.reserves):
             costs["shortfall"] = shortfall_cost
         if any(line.penalty is not None for line in instance.lines):

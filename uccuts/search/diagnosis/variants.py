@@ -47,7 +47,10 @@ def without_costs(instance: Instance) -> Instance:
         shed_penalty=None if instance.shed_penalty is None else 0,
         units=[without_cost(unit) for unit in instance.units],
         renewables=[unit.replace(linear_cost=0) for unit in instance.renewables],
-        storage=[store.replace(charge_cost=0, discharge_cost=0) for store in instance.storage],
+        storage=[
+            store.replace(charge_cost=0, discharge_cost=0, level_cost=0, spill_cost=0)
+            for store in instance.storage
+        ],
         price_sensitive_loads=[load.replace(revenue=0) for load in instance.price_sensitive_loads],
         reserves=hard,
         links=[link.replace(linear_cost=0) for link in instance.links],
