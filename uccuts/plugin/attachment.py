@@ -1,6 +1,6 @@
 """`uccuts.attach`. The cuts are found in terms of x and y, then rewritten in the model's own variables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +11,7 @@ from uccuts.cuts import Columns, Separator, two_period_rows
 from uccuts.errors import InputError
 from uccuts.plugin.grids import period_grids
 from uccuts.plugin.owners import checked_units, envelope, row_owners
-from uccuts.plugin.substitution import Host, Substitution
+from uccuts.plugin.substitution import Host, RootHost, Substitution
 from uccuts.problem import Unit
 
 
@@ -22,6 +22,7 @@ class Attachment:
     two_period_rows: int  # how many rows (5)-(10) were added to the model
     _separator: Separator
     _ledger: Ledger
+    callback: Callable[[Any, int], None] | None = None  # for gurobipy's `optimize`
 
     @property
     def counts(self) -> dict[str, int]:
@@ -42,14 +43,19 @@ class Attachment:
         return f"Attachment(two_period_rows={self.two_period_rows}, counts={self.counts})"
 
 
-def attach(model: Any, units: Iterable[Unit | Mapping[str, Any]], x: Any, y: Any) -> Attachment:
-    """Add rows (5)-(10) to a docplex or PySCIPOpt model, and separate (13)-(22) at each node of its solves.
+def attach(
+    model: Any, units: Iterable[Unit | Mapping[str, Any]], x: Any, y: Any, *, solver: Any = None
+) -> Attachment:
+    """Add rows (5)-(10) to a model, and separate (13)-(22) at each node of its solves.
+
+    The model is of docplex, PySCIPOpt, gurobipy or Pyomo. Gurobi must be handed the attachment's `callback`.
+    Pyomo has no callbacks, so its model gets rounds of cuts on its LP, which `solver` solves, here and now.
 
     `x[g][t]` is unit g's total output in period t, and `y[g][t]` is 1 when it is on. Each may be a variable,
     a linear expression or a number. The model must already enforce the units' output limits, ramps, start-up
     and shut-down limits and minimum up times, or the cuts will remove solutions: see docs/attach.md.
     """
-    host = _host(model)
+    host = _host(model, solver)
     fleet = checked_units(units)
     owners, x_rows, y_rows = row_owners(fleet, x, y)
     x_grid, y_grid = period_grids(x_rows, y_rows)
@@ -62,12 +68,24 @@ def attach(model: Any, units: Iterable[Unit | Mapping[str, Any]], x: Any, y: Any
     ledger = Ledger()
     host.separate_with(lambda point: substitution.rewrite(separator(substitution.evaluate(point))), ledger)
     host.add_rows(rows)
-    return Attachment(len(rows), separator, ledger)
+    if isinstance(host, RootHost):
+        host.run_rounds()
+    return Attachment(len(rows), separator, ledger, getattr(host, "callback", None))
 
 
-def _host(model: Any) -> Host:
+def _host(model: Any, solver: Any) -> Host:
     """Go by the class's package, so that only the user's solver is imported."""
     ancestors = {(kind.__module__.split(".")[0], kind.__name__) for kind in type(model).__mro__}
+    if ("pyomo", "BlockData") in ancestors:
+        from uccuts.plugin.pyomo_host import PyomoHost
+
+        return PyomoHost(model, solver)
+    if solver is not None:
+        raise InputError("solver: only a Pyomo model takes one")
+    if ("gurobipy", "Model") in ancestors:
+        from uccuts.plugin.gurobi_host import GurobiHost
+
+        return GurobiHost(model)
     if ("docplex", "Model") in ancestors:
         from uccuts.plugin.docplex_host import DocplexHost
 
@@ -76,4 +94,7 @@ def _host(model: Any) -> Host:
         from uccuts.plugin.scip_host import ScipHost
 
         return ScipHost(model)
-    raise InputError(f"model: expected a docplex.mp or PySCIPOpt Model, found {type(model).__name__}")
+    raise InputError(
+        f"model: expected a docplex.mp or PySCIPOpt Model, or one of gurobipy or Pyomo, "
+        f"found {type(model).__name__}"
+    )

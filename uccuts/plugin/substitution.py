@@ -3,7 +3,7 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from typing import Any, Protocol
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 from scipy import sparse
@@ -27,6 +27,14 @@ class Host(Protocol):
 
     def separate_with(self, separator: RowFinder, ledger: Ledger) -> None:
         """Have the model's own solves call `separator` at every node."""
+
+
+@runtime_checkable
+class RootHost(Protocol):
+    """A host without callbacks."""
+
+    def run_rounds(self) -> None:
+        """Add the separator's cuts to the model itself."""
 
 
 class Substitution:
