@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from uccuts import Instance, machine
+from uccuts import machine
 
 # The least output and the hourly ramp as shares of capacity, hours up and down, and a start's cost per MW.
 PLANTS = {
@@ -48,65 +48,6 @@ def network(path: Path, rating: float = 1.0, seed: int = 0) -> Any:
         }.items():
             plants.loc[chosen, column] = value
     return grid
-
-
-def instance(grid: Any) -> Instance:
-    grid.calculate_dependent_values()
-    available = grid.get_switchable_as_dense("Generator", "p_max_pu") * grid.generators.p_nom
-    loads = grid.get_switchable_as_dense("Load", "p_set").T.groupby(grid.loads.bus).sum()
-    plants, branches = grid.generators, {"line": grid.lines, "transformer": grid.transformers}
-    return Instance(
-        demand={bus: row.tolist() for bus, row in loads.iterrows()},
-        units=[
-            {
-                "name": name,
-                "bus": plant.bus,
-                "min_output": plant.p_min_pu * plant.p_nom,
-                "max_output": plant.p_nom,
-                "ramp": plant.ramp_limit_up * plant.p_nom,
-                "startup_ramp": plant.ramp_limit_start_up * plant.p_nom,
-                "min_up": plant.min_up_time,
-                "min_down": plant.min_down_time,
-                "initial_status": plant.up_time_before,
-                "startup_cost": plant.start_up_cost,
-                "linear_cost": plant.marginal_cost,
-            }
-            for name, plant in plants[plants.committable].iterrows()
-        ],
-        renewables=[
-            {
-                "name": name,
-                "bus": plant.bus,
-                "max_output": available[name],
-                "linear_cost": plant.marginal_cost,
-            }
-            for name, plant in plants[~plants.committable].iterrows()
-        ],
-        storage=[
-            {
-                "name": name,
-                "bus": store.bus,
-                "max_level": store.max_hours * store.p_nom,
-                "max_charge": store.p_nom,
-                "max_discharge": store.p_nom,
-                "charge_efficiency": store.efficiency_store,
-                "discharge_efficiency": store.efficiency_dispatch,
-                "discharge_cost": store.marginal_cost,
-            }
-            for name, store in grid.storage_units.iterrows()
-        ],
-        lines=[
-            {
-                "name": f"{kind} {name}",
-                "from": line.bus0,
-                "to": line.bus1,
-                "reactance": line.x_pu_eff,
-                "limit": line.s_nom * line.s_max_pu,
-            }
-            for kind, table in branches.items()
-            for name, line in table.iterrows()
-        ],
-    )
 
 
 def main(path: str, gap: float, seconds: float) -> None:

@@ -8,6 +8,7 @@ TYPE_CHECKING = False  # nothing is imported here, so that Ctrl-C is handled fro
 if TYPE_CHECKING:
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
+    from uccuts.optimizing import optimize
     from uccuts.plugin import attach
     from uccuts.problem import (
         Constraint,
@@ -50,6 +51,7 @@ __all__ = [
     "Unit",
     "attach",
     "check",
+    "optimize",
     "read",
     "read_result",
     "solve",
@@ -59,6 +61,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "InputWarning", "SolverError"),
     "formats": ("read", "read_result", "write"),
+    "optimizing": ("optimize",),
     "plugin": ("attach",),
     "search": ("solve",),
     "verify": ("check",),

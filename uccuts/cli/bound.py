@@ -23,7 +23,7 @@ def add_parser(commands: flags.Commands) -> None:
     flags.add(
         parser, "instance", "--formulation", "--solver", "--cuts", "--time-limit", "--threads", "--seed"
     )
-    flags.add(parser, "--tangents", "--after", "--json", "--quiet", "--verbose")
+    flags.add(parser, "--periods", "--tangents", "--after", "--json", "--quiet", "--verbose")
     parser.add_argument("--output", metavar="FILE", help="write the bound as .json")
 
 

@@ -14,10 +14,10 @@ if TYPE_CHECKING:
 
 
 def read_instance(args: argparse.Namespace) -> "Instance":
-    """INSTANCE, as `--tangents` and `--after` change it."""
+    """INSTANCE, as `--periods`, `--tangents` and `--after` change it."""
     from uccuts.formats import read, read_result
 
-    instance = read(args.instance)
+    instance = read(args.instance, periods=args.periods)
     if args.tangents is not None:
         with located("--tangents"):
             instance = instance.replace(tangents=args.tangents)

@@ -53,7 +53,7 @@ def _switch(text: str) -> dict[str, Any]:
 _FLAGS: dict[str, dict[str, Any]] = {
     "instance": {
         "metavar": "INSTANCE",
-        "help": "a JSON file, a workbook, a folder of CSV tables, or a name from 'ucsolve list'",
+        "help": "a JSON, .xlsx, PyPSA or MATPOWER file, a folder of tables, or a name from 'ucsolve list'",
     },
     "--formulation": {
         **_one_of(FORMULATIONS),
@@ -79,6 +79,10 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "type": int,
         "metavar": "N",
         "help": "tangents to each quadratic cost (default: the instance's, or 9)",
+    },
+    "--periods": {
+        "metavar": "FIRST:LAST",
+        "help": "only these, by number from 1 or by date; both ends count",
     },
     "--after": {"metavar": "RESULT", "help": "take history and storage levels from the end of this result"},
     "--json": _switch("print the result as JSON, and nothing else, on standard output"),

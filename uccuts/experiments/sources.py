@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from uccuts.errors import InputError
+from uccuts.formats.folders import foreign_kind
 
-_EXTENSION = re.compile(r"(?i)(?<=.)\.(json|json\.gz|gz|xls[xm]|zip)$")
+_EXTENSION = re.compile(r"(?i)(?<=.)\.(json|json\.gz|gz|xls[xm]|zip|nc|m)$")
 _UNREADABLE = "unreadable"  # the run then fails, with the reader's own account of why
 
 
@@ -44,7 +45,9 @@ def find(arguments: Iterable[str], output: Path) -> list[Source]:
             raise InputError(f"{given}: the results need a folder of their own: choose another --output")
         found = list(_search(Path(given), {output.resolve()}))
         if not found:
-            raise InputError(f"{given}: no instance in this folder: expected .json, .xlsx or units.csv")
+            raise InputError(
+                f"{given}: no instance in this folder: expected .json, .xlsx, .nc, .m or units.csv"
+            )
         sources += map(Source.of, found)
     return sources
 
@@ -54,7 +57,7 @@ def _search(folder: Path, seen: set[Path]) -> Iterator[Path]:
         return
     seen.add(folder.resolve())
     entries = sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
-    if any(path.name.lower() == "units.csv" for path in entries):
+    if any(path.name.lower() == "units.csv" for path in entries) or foreign_kind(folder):
         yield folder
         return
     for path in entries:
@@ -68,6 +71,9 @@ def _digest(place: str) -> str:
     try:
         if os.path.isdir(place):
             tables = sorted(path for path in Path(place).iterdir() if path.suffix.lower() == ".csv")
+            if foreign_kind(Path(place)) == "rts-gmlc":  # its series lie beside its tables
+                top = Path(place) if (Path(place) / "SourceData").is_dir() else Path(place).parent
+                tables += sorted([*top.glob("SourceData/*.csv"), *top.glob("timeseries_data_files/*/*.csv")])
             return digest_of([(path.name, _digest(str(path))) for path in tables])
         if os.path.exists(place):
             with open(place, "rb") as file:

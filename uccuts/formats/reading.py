@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from uccuts.errors import InputError, located, suggestion
-from uccuts.formats import jsontext, native, pglib, results, ucjl
+from uccuts.formats import jsontext, matpower, native, pglib, pypsa, results, rts_gmlc, ucjl
+from uccuts.formats.folders import foreign_kind
 from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath
 from uccuts.formats.source import OLD_EXCEL, ZIP, decode, load
@@ -16,20 +17,31 @@ from uccuts.formats.tables import csvfiles, frames
 from uccuts.formats.tables.assembly import assemble
 from uccuts.instances import BUILT_IN
 from uccuts.problem import Instance, Result
+from uccuts.problem.excerpt import excerpt, span
 from uccuts.problem.oddities import warn_of_oddities
 
 if TYPE_CHECKING:
     import pandas
+    from pypsa import Network
 
 
-def read(source: "AnyPath | Mapping[str, pandas.DataFrame]") -> Instance:
-    """Read an instance from a file or folder in any known format, a built-in name, or pandas tables.
+def read(
+    source: "AnyPath | Mapping[str, pandas.DataFrame] | Network", *, periods: str | None = None
+) -> Instance:
+    """Read an instance from a file or folder in any known format, a built-in name, tables or a PyPSA network.
 
+    `periods` is "FIRST:LAST", by number from 1 or by date, and both ends count.
     Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
     """
+    instance = _read(source)
+    with located("periods"):
+        return instance if periods is None else excerpt(instance, span(instance, periods))
+
+
+def _read(source: Any) -> Instance:
     notes = Notes()
-    if isinstance(source, Mapping):
-        instance = _read_mapping(source, notes)
+    if isinstance(source, Mapping) or pypsa.is_network(source):
+        instance = _read_mapping(source, notes) if isinstance(source, Mapping) else pypsa.read(source, notes)
         notes.warn("the data")
         warn_of_oddities(instance)
         return instance
@@ -89,16 +101,23 @@ def _is_json(text: str) -> bool:
 
 
 def _read_path(path: Path, notes: Notes) -> Instance:
-    instance = (
-        assemble(csvfiles.read_folder(path, notes), notes) if path.is_dir() else _read_file(path, notes)
-    )
+    instance = _read_folder(path, notes) if path.is_dir() else _read_file(path, notes)
     if "name" in instance.model_fields_set:
         return instance
     return instance.model_copy(update={"name": _name_of(path)})
 
 
+def _read_folder(path: Path, notes: Notes) -> Instance:
+    kind = foreign_kind(path)
+    if kind == "pypsa":
+        return pypsa.read(pypsa.load(path), notes)
+    return rts_gmlc.read(path, notes) if kind else assemble(csvfiles.read_folder(path, notes), notes)
+
+
 def _read_file(path: Path, notes: Notes) -> Instance:
     data = load(path)
+    if data.startswith(pypsa.NETCDF):
+        return pypsa.read(pypsa.load(path), notes)
     if data.startswith(ZIP):
         from uccuts.formats.tables.workbook import read_workbook  # openpyxl is slow to import
 
@@ -106,6 +125,8 @@ def _read_file(path: Path, notes: Notes) -> Instance:
     if data.startswith(OLD_EXCEL):
         raise InputError("it is an .xls workbook, or has a password: save it as .xlsx without one")
     text = decode(data, notes)
+    if path.suffix.lower() == ".m" or (not _is_json(text) and matpower.is_case(text)):
+        return matpower.read(text, notes)
     if not _is_json(text) and path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("an instance is several tables: give the folder that holds units.csv and demand.csv")
     return _read_document(jsontext.parse(text, notes), notes)
@@ -119,7 +140,7 @@ def _read_mapping(source: Mapping[str, Any], notes: Notes) -> Instance:
 
 def _name_of(path: Path) -> str:
     name = os.fsencode(os.path.basename(os.path.abspath(path))).decode("utf-8", "replace")
-    return re.sub(r"(?i)(?<=.)(\.(json|xls[xm]))?(\.gz)?$", "", name)
+    return re.sub(r"(?i)(?<=.)(\.(json|xls[xm]|nc|m))?(\.gz)?$", "", name)
 
 
 def _read_document(document: dict[str, Any], notes: Notes) -> Instance:

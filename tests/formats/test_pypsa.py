@@ -1,0 +1,210 @@
+"""Against PyPSA itself."""
+
+import sys
+import warnings
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import uccuts
+from tests.support.command import ucsolve
+from tests.support.pypsa_networks import random_network
+from uccuts.search import auto
+
+pypsa = pytest.importorskip("pypsa")
+pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
+
+
+def their_optimum(network):
+    status, _ = network.optimize(
+        solver_name="highs", log_to_console=False, io_api="direct", output_flag=False, mip_rel_gap=0
+    )
+    return network.objective if status == "ok" else None
+
+
+@pytest.mark.parametrize("seed", range(34))
+def test_the_optimum_is_pypsas(seed, monkeypatch):
+    if seed % 3 == 0:
+        monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
+    network = random_network(seed)
+    warnings.filterwarnings("ignore", ".*can never")
+    result = uccuts.solve(uccuts.read(network), gap=0, solver="highs", threads=1)
+    assert result.objective == pytest.approx(their_optimum(network))
+    assert result.objective is None or uccuts.check(result.instance, result).ok
+
+
+def two_plants(load, coal=(), gas=()):
+    network = pypsa.Network(snapshots=range(len(load)))
+    network.add("Bus", "town")
+    network.add("Load", "town", bus="town", p_set=load)
+    plant = {"bus": "town", "committable": True}
+    network.add(
+        "Generator", "coal", **plant | {"p_nom": 900, "p_min_pu": 0.3, "marginal_cost": 20} | dict(coal)
+    )
+    network.add(
+        "Generator", "gas", **plant | {"p_nom": 500, "p_min_pu": 0.1, "marginal_cost": 70} | dict(gas)
+    )
+    return network
+
+
+@pytest.mark.parametrize(
+    ("load", "coal", "gas"),
+    [
+        pytest.param([400, 600, 500, 80], {}, {}, id="part load"),
+        pytest.param(
+            [400, 80, 500, 400],
+            {},
+            {"min_up_time": 3, "up_time_before": 0, "stand_by_cost": 50},
+            id="minimum up time",
+        ),
+        pytest.param(
+            [300, 80, 300, 800], {"min_down_time": 2, "down_time_before": 1}, {}, id="minimum down time"
+        ),
+        pytest.param(
+            [300, 80, 300, 800], {"start_up_cost": 5000}, {"shut_down_cost": 25}, id="starts and stops"
+        ),
+        pytest.param(
+            [400, 700, 700, 700, 400],
+            {"committable": False, "ramp_limit_up": 0.1, "ramp_limit_down": 0.2},
+            {"committable": False, "p_min_pu": 0},
+            id="ramps",
+        ),
+        pytest.param(
+            [0, 200, 700, 700, 500, 200, 0],
+            {
+                "p_min_pu": 0.05,
+                "up_time_before": 0,
+                "ramp_limit_start_up": 0.1,
+                "ramp_limit_up": 0.2,
+                "ramp_limit_down": 0.25,
+                "ramp_limit_shut_down": 0.15,
+            },
+            {},
+            id="ramps at starts and stops",
+        ),
+    ],
+)
+def test_the_kinds_of_example_in_pypsas_manual(load, coal, gas):
+    network = two_plants(load, coal, gas)
+    assert uccuts.solve(uccuts.read(network), gap=0).objective == pytest.approx(their_optimum(network) + 0)
+
+
+@pytest.mark.parametrize("seed", [3, 7])
+def test_optimize_writes_what_pypsa_would(seed):
+    ours, theirs = random_network(seed), random_network(seed)
+    theirs.remove("Load", "closed")  # PyPSA would count it in the bus's p, though it is inactive
+    uccuts.optimize(ours, gap=0, solver="highs")
+    assert ours.objective == pytest.approx(their_optimum(theirs))
+    assert ours.is_solved
+    written = {
+        "generators": "p status",
+        "loads": "p",
+        "lines": "p0 p1",
+        "transformers": "p0",
+        "links": "p0 p1",
+        "stores": "p e",
+        "storage_units": "p state_of_charge",
+        "buses": "p",
+    }
+    for kind, attributes in written.items():
+        for attribute in attributes.split():
+            expected = (
+                theirs.c[kind]
+                .dynamic[attribute]
+                .drop(columns=["retired", "closed"], errors="ignore")
+                .dropna(axis=1)
+            )
+            found = ours.c[kind].dynamic[attribute][expected.columns]
+            assert found.to_numpy() == pytest.approx(expected.to_numpy(), abs=1e-3), (kind, attribute)
+    assert ours.statistics.opex().sum() == pytest.approx(theirs.statistics.opex().sum())
+    assert ours.statistics.supply().sum() == pytest.approx(theirs.statistics.supply().sum())
+
+
+def test_prices_and_angles_are_pypsas_where_it_has_them():
+    ours, theirs = random_network(7), random_network(7)
+    for network in (ours, theirs):
+        network.generators["committable"] = False
+        network.transformers["phase_shift"] = 0.0
+        network.transformers_t.phase_shift.drop(
+            columns=network.transformers_t.phase_shift.columns, inplace=True
+        )
+    uccuts.optimize(ours, gap=0, solver="highs")
+    assert ours.objective == pytest.approx(their_optimum(theirs))
+    for attribute in ("marginal_price", "v_ang"):
+        expected = theirs.buses_t[attribute]
+        assert ours.buses_t[attribute][expected.columns].to_numpy() == pytest.approx(
+            expected.to_numpy(), abs=1e-4
+        )
+    assert ours.global_constraints.mu["co2"] == pytest.approx(theirs.global_constraints.mu["co2"], abs=1e-4)
+
+
+def test_starts_and_stops_are_written_and_a_failure_writes_nothing():
+    network = two_plants([400, 80, 500])
+    uccuts.optimize(network)
+    assert network.generators_t.start_up["coal"].tolist() == [0, 0, 1]
+    assert network.generators_t.shut_down["coal"].tolist() == [0, 1, 0]
+    network = two_plants([5000])
+    assert uccuts.optimize(network).status == "infeasible"
+    assert network.generators_t.p.empty
+
+
+@pytest.mark.parametrize(
+    ("kind", "name", "attribute", "value"),
+    [
+        ("Generator", "wind", "p_nom_extendable", True),
+        ("Generator", "wind", "marginal_cost_quadratic", 0.1),
+        ("Generator", "plant 1", "maintainable", True),
+        ("Generator", "plant 1", "p_nom_mod", 10),
+        ("Generator", "plant 1", "bus", "nowhere"),
+        ("Link", "cable", "committable", True),
+        ("Link", "cable", "ramp_limit_up", 0.5),
+        ("Link", "cable", "delay", 1),
+        ("Link", "cable", "bus2", "a"),
+        ("Line", "1", "v_ang_max", 0.1),
+        ("Transformer", "t", "phase_shift_max", 5),
+        ("StorageUnit", "dam", "sign", -1),
+    ],
+)
+def test_what_is_not_modelled_is_refused_by_component_and_attribute(kind, name, attribute, value):
+    network = random_network(0)
+    network.c[kind].static.loc[name, attribute] = value
+    with pytest.raises(uccuts.InputError, match=f"{kind} '{name}': {attribute}: "):
+        uccuts.read(network)
+
+
+def test_series_and_dimensions_that_we_lack_are_refused():
+    network = two_plants([400, 500], {"ramp_limit_up": pd.Series([0.1, 0.2])})
+    with pytest.raises(uccuts.InputError, match="'coal': ramp_limit_up: a value that varies"):
+        uccuts.read(network)
+    (network := two_plants([400])).set_investment_periods([2030, 2040])
+    with pytest.raises(uccuts.InputError, match="investment periods"):
+        uccuts.read(network)
+
+
+def test_its_files_and_ours_hold_the_same_instance(tmp_path):
+    network = random_network(5)
+    network.export_to_netcdf(tmp_path / "grid.nc")
+    network.export_to_csv_folder(tmp_path / "grid")
+    instance = uccuts.read(network)
+    cost = uccuts.solve(instance, gap=0, solver="highs").objective
+    uccuts.write(instance, tmp_path / "ours.json")
+    plain = instance.replace(units=[unit.replace(cost_curve=()) for unit in instance.units])
+    uccuts.write(plain, tmp_path / "tables")  # which hold no curve that varies
+    assert uccuts.read(tmp_path / "tables").replace(name=None) == plain.replace(name=None)
+    for name in ("grid.nc", "grid", "ours.json"):
+        assert uccuts.solve(uccuts.read(tmp_path / name), gap=0, solver="highs").objective == pytest.approx(
+            cost
+        )
+    run = ucsolve("convert", tmp_path / "grid.nc", "--periods", "2:3", "--output", tmp_path / "part.json")
+    assert run.returncode == 0, run.stderr
+    assert np.array_equal(uccuts.read(tmp_path / "part.json").demand["a"], instance.demand["a"][1:3])
+
+
+def test_a_damaged_file_and_a_missing_package_get_plain_errors(tmp_path, monkeypatch):
+    (path := tmp_path / "grid.nc").write_bytes(b"\x89HDF\r\n and no more")
+    with pytest.raises(uccuts.InputError, match=r"grid\.nc: PyPSA cannot read it"):
+        uccuts.read(path)
+    monkeypatch.setitem(sys.modules, "pypsa", None)
+    with pytest.raises(uccuts.InputError, match=r"pip install 'uccuts\[pypsa\]'"):
+        uccuts.read(path)

@@ -1,0 +1,81 @@
+import pytest
+
+import uccuts
+
+GEN = (
+    "GEN UID,Bus ID,Unit Type,Category,PMax MW,PMin MW,Min Down Time Hr,Min Up Time Hr,Ramp Rate MW/Min,"
+    "Start Time Hot Hr,Start Time Warm Hr,Start Time Cold Hr,"
+    "Start Heat Hot MBTU,Start Heat Warm MBTU,Start Heat Cold MBTU,"
+    "Fuel Price $/MMBTU,Output_pct_0,Output_pct_1,Output_pct_2,HR_avg_0,HR_incr_1\n"
+    "coal,1,STEAM,Coal,100,40,3.5,2.2,1,1,2,9,10,20,30,2,0.4,1,NA,12000,9000\n"
+    "wind,2,WIND,Wind,50,0" + ",0" * 15
+)
+FILES = {
+    "SourceData/gen.csv": GEN,
+    "SourceData/bus.csv": "Bus ID,MW Load,MW Shunt G,Area\n1,10,0,1\n2,30,0,1",
+    "SourceData/branch.csv": "UID,From Bus,To Bus,X,Cont Rating,Tr Ratio\nA,1,2,0.1,99,0",
+    "SourceData/reserves.csv": "Reserve Product,Requirement (MW),Eligible Regions,"
+    "Eligible Device SubCategories,Direction\n"
+    'Reg,7,"(1,2)","(Coal,Wind)",Down',
+    "SourceData/timeseries_pointers.csv": "Simulation,Category,Object,Parameter,Data File\n"
+    "DAY_AHEAD,Area,1,MW Load,../SERIES/hours.csv\nDAY_AHEAD,Generator,wind,PMax MW,../series/hours.csv\n"
+    "DAY_AHEAD,Reserve,Reg,Requirement,../series/days.csv\nREAL_TIME,Area,1,MW Load,absent.csv",
+    "series/hours.csv": "Year,Month,Day,Period,1,wind\n"
+    + "".join(f"2020,3,{1 + t // 24},{1 + t % 24},80,{t}\n" for t in range(48)),
+    "series/days.csv": f"Year,Month,Day,{','.join(map(str, range(1, 25)))}\n"
+    f"2020,3,1{',1' * 24}\n2020,3,2{',2' * 24}",
+}
+
+
+def folder(path, old="", new=""):
+    for name, text in FILES.items():
+        (path / name).parent.mkdir(exist_ok=True)
+        (path / name).write_text(text.replace(old, new))
+    return path
+
+
+def test_a_day_of_a_small_system(tmp_path):
+    instance = uccuts.read(folder(tmp_path), periods="2020-03-02")
+    (coal,) = instance.units
+    assert (coal.min_up, coal.min_down, coal.ramp, coal.startup_ramp, coal.reserves) == (
+        3,
+        4,
+        60,
+        40,
+        ("Reg",),
+    )
+    assert [(point.mw, point.cost) for point in coal.cost_curve] == [(40, 960), (100, 2040)]
+    assert [(start.lag, start.cost) for start in coal.startup_costs] == [(4, 40), (9, 60)]
+    assert (instance.demand["2"], instance.reserves[0].amount) == ((60,) * 24, (2,) * 24)
+    expected = sum(960 + 18 * (max(42, 80 - wind) - 40) for wind in range(24, 48))
+    assert uccuts.solve(instance, gap=0).objective == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("100,40", "lots,40", "gen.csv line 2: PMax MW: expected a number, found 'lots'"),
+        ("A,1,2", "A,1,5", "branch.csv line 2: To Bus: there is no bus '5'"),
+        ("2020,3,1,5,80,4\n", "", "hours.csv line 6: .* does not follow"),
+        ("days.csv", "weeks.csv", "timeseries_pointers.csv line 4: there is no file"),
+        ("wind,PMax MW", "wind,Price", "line 3: we have no use for a series of 'Price'"),
+    ],
+)
+def test_bad_data_is_named(tmp_path, old, new, message):
+    with pytest.raises(uccuts.InputError, match=message):
+        uccuts.read(folder(tmp_path, old, new) / "SourceData")
+
+
+def test_the_published_system(shared):
+    day = uccuts.read(shared / "data/rts-gmlc/SourceData", periods="2020-01-01")
+    assert list(map(len, (day.units, day.renewables, day.storage, day.lines, day.links, day.reserves))) == [
+        73,
+        80,
+        2,
+        120,
+        1,
+        7,
+    ]
+    assert sum(load[0] for load in day.demand.values()) == pytest.approx(
+        985.0197922 + 1102.675901 + 1249.636191
+    )

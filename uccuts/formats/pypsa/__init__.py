@@ -1,0 +1,55 @@
+"""PyPSA's networks. PyPSA is optional, and reads its own files."""
+
+import logging
+from pathlib import Path
+from typing import Any
+
+from uccuts.errors import InputError
+from uccuts.formats.notes import Notes
+from uccuts.problem import Instance
+
+NETCDF = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+OLDEST = (1, 4)  # its rules for ramps and history are those that we follow
+INSTALL = "pip install 'uccuts[pypsa]'"
+
+
+def is_network(source: Any) -> bool:
+    return any(
+        (kind.__module__.split(".")[0], kind.__name__) == ("pypsa", "Network")
+        for kind in type(source).__mro__
+    )
+
+
+def load(path: Path) -> Any:
+    pypsa, log = _pypsa(), logging.getLogger("pypsa")
+    level = log.level
+    log.setLevel(logging.WARNING)
+    try:
+        with pypsa.option_context("general.allow_network_requests", False):
+            network = pypsa.Network()
+            if path.is_dir():
+                network.import_from_csv_folder(path)
+            else:
+                (network.import_from_hdf5 if path.suffix == ".h5" else network.import_from_netcdf)(path)
+    except Exception as error:  # it has no exception of its own for a damaged file
+        raise InputError(f"PyPSA cannot read it: {type(error).__name__}: {error}") from None
+    finally:
+        log.setLevel(level)
+    return network
+
+
+def read(network: Any, notes: Notes) -> Instance:
+    _pypsa()
+    from uccuts.formats.pypsa.system import instance_of
+
+    return instance_of(network, notes)
+
+
+def _pypsa() -> Any:
+    try:
+        import pypsa
+    except ImportError:
+        raise InputError(f"it is a PyPSA network, and reading one needs PyPSA: {INSTALL}") from None
+    if tuple(map(int, pypsa.__version__.split(".")[:2])) < OLDEST:
+        raise InputError(f"PyPSA {pypsa.__version__} is too old: {INSTALL}")
+    return pypsa

@@ -1,0 +1,61 @@
+"""A network's active components, one at a time."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from uccuts.errors import InputError
+from uccuts.problem.fields import Floats, Values
+
+
+class Table:
+    """The active components of one kind."""
+
+    def __init__(self, network: Any, kind: str) -> None:
+        self.kind, self._network, static = kind, network, network.c[kind].static
+        self.static = static[static["active"]] if "active" in static else static
+        self._arrays: dict[str, Any] = {}
+
+    def __iter__(self) -> Iterator["Component"]:
+        return (Component(self, row, str(name)) for row, name in enumerate(self.static.index))
+
+    def __getitem__(self, attribute: str) -> Any:
+        """By component, and then by snapshot if the attribute may vary."""
+        if attribute not in self._arrays:
+            if attribute in self._network.c[self.kind].dynamic and attribute in self.static:
+                dense = self._network.get_switchable_as_dense(self.kind, attribute)
+                self._arrays[attribute] = dense[self.static.index].to_numpy(float).T
+            else:
+                self._arrays[attribute] = self.static[attribute].to_numpy()
+        return self._arrays[attribute]
+
+
+class Component:
+    def __init__(self, table: Table, row: int, name: str) -> None:
+        self._table, self._row, self.name, self.kind = table, row, name, table.kind
+
+    def __getitem__(self, attribute: str) -> Any:
+        return self._table[attribute][self._row]
+
+    def constant(self, attribute: str) -> float | None:
+        """For what we hold as one number. None if it is not set."""
+        values = np.unique(self[attribute])
+        if len(values) > 1:
+            raise self.refusal(attribute, "a value that varies by snapshot is not modelled yet")
+        return None if np.isnan(values[0]) else float(values[0])
+
+    def refusal(self, attribute: str, cause: str) -> InputError:
+        return InputError(f"{self.kind} {self.name!r}: {attribute}: {cause}")
+
+
+def compact(values: Floats | float) -> Values:
+    """One number where all are the same."""
+    flat = np.ravel(values) + 0.0
+    return float(flat[0]) if (flat == flat[0]).all() else tuple(flat.tolist())
+
+
+def names_of(first: Table, second: Table) -> dict[tuple[str, str], str]:
+    """Our names for two kinds that we hold in one list. They keep their own unless some clash."""
+    clash = len(first.static.index.intersection(second.static.index)) > 0
+    return {(c.kind, c.name): f"{c.kind} {c.name}" if clash else c.name for c in (*first, *second)}

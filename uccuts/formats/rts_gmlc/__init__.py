@@ -1,0 +1,5 @@
+"""RTS-GMLC's SourceData folder, with its day-ahead series."""
+
+from uccuts.formats.rts_gmlc.system import read
+
+__all__ = ["read"]
