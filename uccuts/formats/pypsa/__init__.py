@@ -1,6 +1,7 @@
 """PyPSA's networks. PyPSA is optional, and reads its own files."""
 
 import logging
+import warnings
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,8 @@ def load(path: Path) -> Any:
     level = log.level
     log.setLevel(logging.WARNING)
     try:
-        with pypsa.option_context("general.allow_network_requests", False):
+        with pypsa.option_context("general.allow_network_requests", False), warnings.catch_warnings():
+            warnings.simplefilter("ignore", FutureWarning)  # about its own interface, not the data
             network = pypsa.Network()
             if path.is_dir():
                 network.import_from_csv_folder(path)
