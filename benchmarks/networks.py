@@ -70,6 +70,7 @@ def peer(name: str, path: Path | str) -> Run:
 
 
 def _row(case: str, pair: list[Run]) -> list[str]:
+    """Without a run of the release, there is only ours."""
     cells = (
         [figure(first_schedule(run)) for run in pair],
         [figure(run["objective"], ",.0f") for run in pair],
@@ -84,11 +85,12 @@ def _row(case: str, pair: list[Run]) -> list[str]:
 def _against(runs: dict[str, list[Run]], peers: dict[tuple[str, str], Run]) -> Iterator[tuple[object, ...]]:
     for (name, case), theirs in peers.items():
         if case in runs:
-            mine = runs[case][1]
+            mine = runs[case][-1]
             reached = (
                 time_to(mine, max(GAP, theirs["gap"] or 1)) if theirs["objective"] else first_schedule(mine)
             )
-            seconds = min(theirs["wall"], PEER_SECONDS)
+            best = (at for _, at, cost, _ in theirs["events"] if cost and cost == theirs["objective"])
+            seconds = min(next(best, PEER_SECONDS), PEER_SECONDS)
             figures = figure(theirs["objective"], ",.0f"), percent(theirs["gap"]), f"{seconds:.0f}"
             yield case, name, *figures, figure(reached), figure(reached and seconds / reached)
 
@@ -109,15 +111,15 @@ def main() -> None:
             for side, solve in sides.items()
             if (run := remembered(f"{side}-{case}", solve if args.side in (None, side) else None))
         }
-        if RELEASE in found and "uccuts" in found:
-            runs[case] = [found[RELEASE], found["uccuts"]]
+        if "uccuts" in found:
+            runs[case] = [found[side] for side in (RELEASE, "uccuts") if side in found]
         peers |= {(name, case): found[name] for name in PEERS if name in found}
     print(f"{machine.describe()}. Each cell is {RELEASE} / now.")
     header = "Case", "Limit, s", "First schedule, s", "Cost", "Gap", "Seconds", "Peak GB", "Prices"
     table(header, (_row(*item) for item in runs.items()))
     columns = "Case", "Peer", "Its cost", "Its gap", "Its seconds", "Our seconds to that gap", "Ratio"
     table(columns, _against(runs, peers))
-    if seven := [runs[case] for case in SEVEN if case in runs]:
+    if seven := [runs[case] for case in SEVEN if len(runs.get(case, ())) == 2]:
         gaps = [median(1.0 if pair[k]["gap"] is None else pair[k]["gap"] for pair in seven) for k in (0, 1)]
         sooner = geometric_mean(
             (first_schedule(old) or 60) / (first_schedule(new) or 60) for old, new in seven
