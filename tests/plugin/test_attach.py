@@ -164,7 +164,7 @@ def spoil(rows, cell):
 
 
 MISTAKES = {
-    "model: expected a docplex.mp or PySCIPOpt Model, found str": lambda b: {"model": "model"},
+    "model: expected a docplex.mp or PySCIPOpt Model, or one of": lambda b: {"model": "model"},
     "units is empty": lambda b: {"units": []},
     "units: expected a list": lambda b: {"units": b.units[0]},
     "units[0]: expected a Unit or a mapping": lambda b: {"units": [1]},
