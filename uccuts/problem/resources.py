@@ -88,14 +88,23 @@ class Reserve(Record):
     direction: Literal["up", "down"] = "up"
 
 
-class Line(Record):
-    """A line of a DC network. Without a penalty its limits are hard; with `contingency` it may fail."""
-
-    _noun = "line"
+class _Branch(Record):
+    """What joins two buses."""
 
     name: Name
     from_bus: Annotated[Name, Field(alias="from")]
     to_bus: Annotated[Name, Field(alias="to")]
+
+    def _check(self) -> None:
+        if self.from_bus == self.to_bus:
+            raise InputError(f"from and to are both {self.from_bus!r}")
+
+
+class Line(_Branch):
+    """A line of a DC network. Without a penalty its limits are hard; with `contingency` it may fail."""
+
+    _noun = "line"
+
     reactance: Number
     limit: Amounts | None = None
     emergency_limit: Amounts | None = None
@@ -106,18 +115,14 @@ class Line(Record):
     def _check(self) -> None:
         if self.reactance == 0 and np.any(self.phase_shift):
             raise InputError("a phase_shift needs a reactance")
-        if self.from_bus == self.to_bus:
-            raise InputError(f"from and to are both {self.from_bus!r}")
+        super()._check()
 
 
-class Link(Record):
+class Link(_Branch):
     """A flow that is chosen, as on a DC cable. It leaves `from`; `to` gets it times the efficiency."""
 
     _noun = "link"
 
-    name: Name
-    from_bus: Annotated[Name, Field(alias="from")]
-    to_bus: Annotated[Name, Field(alias="to")]
     max_flow: Series
     min_flow: Series = 0.0
     efficiency: Amounts = 1.0
@@ -126,5 +131,4 @@ class Link(Record):
     def _check(self) -> None:
         self._check_equal_lengths()
         self._check_order("min_flow", "max_flow")
-        if self.from_bus == self.to_bus:
-            raise InputError(f"from and to are both {self.from_bus!r}")
+        super()._check()

@@ -64,8 +64,6 @@ def refuse(network: Any) -> None:
 def _require_default(table: Table, attribute: str, default: Any) -> None:
     values = table[attribute]
     usual = (values == default) | (pandas.isna(values) & (pandas.isna(default) or default == ""))
-    if attribute.startswith("ramp_limit"):
-        usual |= np.isnan(values)
     for component, plain in zip(table if not np.all(usual) else (), usual, strict=False):
         if not np.all(plain):
             investing = attribute.endswith("_extendable")
