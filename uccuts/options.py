@@ -10,6 +10,7 @@ FORMULATIONS = ("auto", "F1", "F1-X", "F1+", "F1+-X", "F2", "F2-X", "F2-Y", "F2-
 RECONSTRUCTED = ("F2-Y", "F2-Z")  # Pan and Guan's own inequalities were not available
 SOLVERS = ("auto", "cplex", "scip", "highs")
 CUT_MODES = ("callback", "root", "pool", "none")
+PRICES = ("fixed", "convex-hull")
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,25 @@ class Options:
     seed: int = 0
     traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
     bare: bool = False  # no presolve, heuristics or cuts of the solver's own
-    prices: bool = True
+    prices: bool | str = True  # True is "fixed"
     verbose: bool = False  # show the solver's own log
 
     def __post_init__(self) -> None:
-        for field, known in (("formulation", FORMULATIONS), ("solver", SOLVERS), ("cuts", CUT_MODES)):
+        for field, known in (
+            ("formulation", FORMULATIONS),
+            ("solver", SOLVERS),
+            ("cuts", CUT_MODES),
+            ("prices", PRICES),
+        ):
             value = getattr(self, field)
-            if value not in known and (field, value) != ("cuts", None):
+            named = isinstance(value, str) if field == "prices" else (field, value) != ("cuts", None)
+            if named and value not in known:
                 raise InputError(
                     f"unknown {field} {value!r}{suggestion(str(value), known)}; "
                     f"choose from {', '.join(known)}"
                 )
+        if self.prices == "fixed":  # one spelling, as a batch names its runs by their options
+            object.__setattr__(self, "prices", True)
         self._check_range("gap", numbers.Real, 0, 1)
         self._check_range("seed", numbers.Integral, 0, 2**30)
         if self.time_limit is not None:

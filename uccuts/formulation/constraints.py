@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from uccuts.formulation.fleet import Fleet
@@ -97,7 +98,7 @@ class Constraints:
             limited[0], [(1, slack[0]), (-1.0 * equal, slack[1])], least, np.where(equal, most, np.inf)
         )
         rows = np.array([at_least, builder.rows(limited[1] & ~equal, [(-1, slack[1])], upper=most)])
-        targets = np.where(self.summed, rows[..., -1:], rows)
+        targets = self.by_period(rows)
         for key, entries in self._entries.items():
             if key[0] == "unit":
                 _add_units(builder, targets, entries, fleet, units, key[1])
@@ -109,6 +110,18 @@ class Constraints:
         builder.add(targets.reshape(2, -1)[:, flows.row], [(flows.data, flows.col)])
         return ConstraintRows(rows, slack)
 
+    def by_period(self, table: NDArray) -> NDArray:
+        """With what a sum has in its last period repeated in every period."""
+        return np.where(self.summed, table[..., -1:], table)
+
+    def rates(self, prices: Floats, kind: str, variable: str, parts: int) -> Floats:
+        """[part, period]: what these prices pay for one more of a variable."""
+        rates = np.zeros((parts, prices.shape[1]))
+        if entries := self._entries.get((kind, variable)):
+            paid = self.by_period(prices * self.scale)[entries.constraint]
+            np.add.at(rates, entries.part, paid * entries.coefficient)
+        return rates
+
     def prices(self, rows: ConstraintRows, duals: Floats) -> Floats:
         """[constraint, period]: what raising its limits by 1 adds to the cost."""
         return values(duals, rows.rows).sum(axis=0) / self.scale
@@ -116,7 +129,7 @@ class Constraints:
     def bus_prices(self, rows: ConstraintRows, duals: Floats) -> Floats:
         """[bus, period]: what the rows on flows add to the price."""
         own = values(duals, rows.rows).sum(axis=0)
-        return (np.where(self.summed, own[:, -1:], own).ravel() @ self._on_flows).reshape(own.shape[1], -1).T
+        return (self.by_period(own).ravel() @ self._on_flows).reshape(own.shape[1], -1).T
 
 
 def _add_units(

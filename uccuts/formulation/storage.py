@@ -20,6 +20,7 @@ class StorageColumns:
     level: Ints
     spill: Ints
     balance: Ints  # rows
+    rows: Ints  # all of theirs
 
     @property
     def columns(self) -> tuple[Ints, ...]:
@@ -39,7 +40,7 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
         builder.rows(least > 0, [(1, rate), (-least, active)], lower=0)
         return rate, active
 
-    exclusive = series("simultaneous") == 0
+    exclusive, first_row = series("simultaneous") == 0, builder.row_count
     everywhere, t = np.ones_like(exclusive), np.arange(instance.periods)
     (charge, charging), (discharge, discharging) = add_rate("charge"), add_rate("discharge")
     builder.rows(exclusive, [(1, charging), (1, discharging)], upper=1)
@@ -47,7 +48,9 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
         "level", everywhere, series("min_level"), series("max_level"), series("level_cost")
     )
     least, most = series("min_final_level", -np.inf), series("max_final_level")
-    builder.rows((t == t[-1]) & (np.isfinite(least) | np.isfinite(most)), [(1, level)], least, most)
+    last, equal = t == t[-1], least == most  # a row that is priced must be an equation, or have one side
+    builder.rows(last & np.isfinite(least), [(1, level)], least, np.where(equal, most, np.inf))
+    builder.rows(last & np.isfinite(most) & ~equal, [(1, level)], upper=most)
     kept, hours = 1 - series("loss"), series("hours", instance.step_minutes / 60)
     cyclic, inflow = series("cyclic") == 1, series("inflow")
     carried = kept * series("initial_level") * (t == 0) * ~cyclic + hours * inflow
@@ -59,4 +62,5 @@ def add_storage(builder: Builder, instance: Instance) -> StorageColumns:
         (hours, spill),
     ]
     balance = builder.rows(everywhere, [(1, level), (-kept, before), *flows], carried, carried)
-    return StorageColumns(charge, discharge, charging, discharging, level, spill, balance)
+    rows = np.arange(first_row, builder.row_count)
+    return StorageColumns(charge, discharge, charging, discharging, level, spill, balance, rows)

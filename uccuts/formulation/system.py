@@ -1,5 +1,6 @@
 """All that is not a thermal unit: the other resources, and the rows (1j)-(1l) that tie all together."""
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -63,6 +64,7 @@ class System:
             link_ends(instance),
         )
         overflow, relief = add_overflow(builder, grid, self.watch)
+        capacity = self._add_capacity(builder, fleet, units)
         shortfall, reserve = self._add_reserves(builder, fleet, units)
 
         injection = Builder()
@@ -91,7 +93,9 @@ class System:
         lines = Lines(
             grid, self.watch, loads, injection.matrix(builder.column_count), shedding, overflow, relief
         )
-        return SystemColumns(self, renewable, served, link, storage, shortfall, balance, reserve, lines, own)
+        return SystemColumns(
+            self, renewable, served, link, storage, shortfall, balance, capacity, reserve, lines, own
+        )
 
     def _add_knapsacks(
         self, builder: Builder, fleet: Fleet, units: UnitColumns, shed: Ints, shortfall: Ints
@@ -118,12 +122,14 @@ class System:
         fixed = np.vstack([self.renewable[0], self.reserve[self.products.downward]])
         return sinks.sum(axis=0) + self._link_losses.max(axis=0).sum(axis=0) - fixed.sum(axis=0)
 
+    def _add_capacity(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
+        """(1k)"""
+        factor = per_period(self.instance.reserve_factor, self.instance.periods, np.nan)
+        thermal = (1 + factor) * self.loads.sum(axis=0) - self.renewable[1].sum(axis=0)
+        return builder.rows(~np.isnan(factor), [(fleet.capacity, units.on)], lower=thermal)
+
     def _add_reserves(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> tuple[Ints, Ints]:
         instance, needed = self.instance, self.reserve > 0
-        if instance.reserve_factor is not None:
-            required = (1 + per_period(instance.reserve_factor, instance.periods)) * self.loads.sum(axis=0)
-            thermal = required - self.renewable[1].sum(axis=0)
-            builder.rows(np.ones(instance.periods, bool), [(fleet.capacity, units.on)], lower=thermal)
         penalty = self._series(instance.reserves, "shortfall_penalty")
         shortfall = builder.columns("shortfall", needed & np.isfinite(penalty), 0, self.reserve, penalty)
         held = units.reserve.transpose(1, 0, 2)
@@ -139,6 +145,7 @@ class SystemColumns:
     storage: StorageColumns
     shortfall: Ints
     balance: Ints  # rows by [island, period]
+    capacity: Ints  # rows by period
     reserve: Ints  # rows by [product, period]
     lines: Lines
     constraints: ConstraintRows
@@ -154,6 +161,20 @@ class SystemColumns:
             self.constraints.slack,
             *self.storage.columns,
         )
+
+    def named_rows(self) -> Iterator[tuple[str, Ints, float]]:
+        """Each series of rows, under a name that holds for any periods, with what it was divided by."""
+        instance, own = self.system.instance, self.system.constraints
+        yield "capacity", self.capacity, 1.0
+        for kind, table in (
+            ("island", self.balance),
+            ("reserve", self.reserve),
+            ("store", self.storage.balance),
+        ):
+            yield from ((f"{kind} {number}", rows, 1.0) for number, rows in enumerate(table))
+        for side, table in zip(("min", "max"), own.by_period(self.constraints.rows), strict=True):
+            for constraint, rows, scale in zip(instance.constraints, table, own.scale[:, 0], strict=True):
+                yield f"{side} {constraint.name}", rows, scale
 
     def bus_prices(self, duals: Floats, limits: Ints) -> Floats:
         """[bus, period]: what one more MW of load costs. The last duals are those of the limits."""

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from uccuts.errors import InputError
 from uccuts.problem.fields import Amount, Name, Series, Values
 from uccuts.problem.record import Record
@@ -87,3 +89,8 @@ def entries_of(constraint: Constraint) -> Iterator[Entry]:
         for variable in KINDS[kind][1]:
             if (coefficient := getattr(term, variable)) is not None:
                 yield Entry(kind, getattr(term, kind), variable, coefficient)
+
+
+def size_of(constraint: Constraint) -> float:
+    """Of its largest coefficient."""
+    return max(float(np.abs(entry.coefficient).max()) for entry in entries_of(constraint))

@@ -8,7 +8,7 @@ from uccuts.problem.instance import Instance
 if TYPE_CHECKING:
     import pandas
 
-Status = Literal["optimal", "time_limit", "interrupted", "infeasible"]
+Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible"]
 ByName = dict[str, list[float]]
 
 
@@ -34,6 +34,7 @@ class Progress:
     objective: float | None
     bound: float | None
     gap: float | None
+    periods_done: int | None = None  # in a simulation, whose other figures are those of a window
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -76,6 +77,12 @@ class Result:
     # By period, or one number for a row over the horizon. The second has only soft rows that are missed.
     constraint_prices: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
     constraint_excess: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
+    settlement: dict[str, dict[str, float]] = field(
+        default_factory=dict, repr=False
+    )  # revenue, cost, make_whole
+    uplift: dict[str, float] = field(default_factory=dict, repr=False)  # each generator's lost opportunity
+    dual_value: float | None = field(default=None, repr=False)  # at convex-hull prices
+    dual_gap: float | None = field(default=None, repr=False)  # how far below its maximum that may be
     # [seconds, best cost, bound] at each improvement
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list, repr=False)
     options: dict[str, Any] = field(default_factory=dict, repr=False)

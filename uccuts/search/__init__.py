@@ -27,7 +27,7 @@ def solve(
     seed: int = 0,
     traditional: bool = False,
     bare: bool = False,
-    prices: bool = True,
+    prices: bool | str = True,
     verbose: bool = False,
     after: Result | None = None,
     start: Result | None = None,

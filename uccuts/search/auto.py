@@ -18,7 +18,10 @@ def solve(job: Job) -> None:
         board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
     with serial_blas(), Crew(job.settings.threads - 1) as crew:
         aside = job.limited(until=crew.ended, threads=1)
-        if fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
+        wanted = fleet.low.size >= DECOMPOSE_FROM or (
+            board.lead and len(fleet)
+        )  # a simulation needs the prices
+        if wanted and fleet.periods <= MOST_PERIODS:
             with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
                 cut_first = (
                     job.system.grid.has_limits or fleet.low.size <= cores.LARGE

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation import Formulation, general
-from uccuts.linear import Bools, Floats, values
+from uccuts.linear import Bools, Floats, Ints, values
 from uccuts.problem import Schedule
 from uccuts.search import assignment
 from uccuts.search.control.board import PRECISION, Prices
@@ -34,6 +34,16 @@ def price(job: Job, schedule: Schedule) -> Prices | None:
     return _solve(job, formulation, formulation.modes_of(schedule))
 
 
+def prices_of(formulation: Formulation, duals: Floats, limits: Ints) -> Prices:
+    parts = formulation.parts
+    return Prices(
+        parts.bus_prices(duals, limits) + 0.0,
+        values(duals, parts.reserve) + 0.0,
+        parts.system.constraints.prices(parts.constraints, duals) + 0.0,
+        values(duals, parts.capacity) * ~formulation.fleet.settled.all() + 0.0,
+    )
+
+
 def _with_modes(formulation: Formulation, modes: Floats) -> Formulation:
     """The other integers follow from the commitment."""
     model = formulation.model.relaxed()
@@ -56,11 +66,7 @@ def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
         job.board.size or formulation.model.size,
     )
     limits, duals = relaxation.formulation.limits, solved.duals
-    prices = Prices(
-        formulation.parts.bus_prices(duals, limits) + 0.0,
-        values(duals, formulation.parts.reserve) + 0.0,
-        job.system.constraints.prices(formulation.parts.constraints, duals) + 0.0,
-    )
+    prices = prices_of(formulation, duals, limits)
     if lines.shares_relief(solved.point) and len(lines.violated(solved.point)):
         job.system.watch.split(
             limits, duals[len(duals) - len(limits) :], prices.energy, lines.shed_in_zones(solved.point)

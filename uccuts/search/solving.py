@@ -7,8 +7,8 @@ from dataclasses import replace
 from functools import partial
 from threading import Event
 
-from uccuts import jit
-from uccuts.errors import LicenceError, located
+from uccuts import jit, machine
+from uccuts.errors import InputError, LicenceError, located
 from uccuts.formulation import Fleet, System, formulate, general
 from uccuts.formulation.commitment import add_commitment
 from uccuts.linear import Builder, Model
@@ -17,12 +17,14 @@ from uccuts.problem import Instance, Progress, Result
 from uccuts.problem.decisions import commitment_of
 from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
-from uccuts.search.control.board import Board, Prices
+from uccuts.search.bounds.prices.hull import find_hull
+from uccuts.search.control.board import Board
 from uccuts.search.control.job import Job, settings_for
 from uccuts.search.control.result import result_of
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.control.workers import Worker
 from uccuts.search.dispatch import dispatch, price
+from uccuts.search.settlement import settle
 
 TICK = 0.1  # seconds between looks at the clock and at Ctrl-C
 GRACE = 1.0  # seconds that a solver gets to notice that it should stop
@@ -44,40 +46,58 @@ def run(
 ) -> Result:
     """The time limit counts from `began`. Setting `stop` interrupts; `improved` is given checkpoints."""
     board = Board(instance, options.gap, time.monotonic() if began is None else began)
-    return _Run(board, options, stop or Event(), progress, improved).result(start)
+    return Run(board, options, stop or Event(), progress, improved).result(start)
 
 
-class _Run:
+class Run:
+    """What it finds is left on the board."""
+
     def __init__(
         self,
         board: Board,
         options: Options,
         stop: Event,
         progress: Callable[[Progress], None] | None,
-        improved: Callable[[Result], None] | None,
+        improved: Callable[[Result], None] | None = None,
     ) -> None:
         self.board, self.options, self.stop = board, options, stop
         self.progress, self.improved = progress, improved
         self.settings = settings_for(options, board.began, stop)
         self.job: Job | None = None
-        self.prices: Prices | None = None
         self.saved = math.inf, -math.inf  # the cost and time of the last checkpoint
 
-    def result(self, start: Result | None) -> Result:
+    def result(self, start: Result | None = None) -> Result:
         board, deadline = self.board, self.settings.deadline
+        if self.options.prices == "convex-hull" and board.instance.periods > auto.MOST_PERIODS:
+            raise InputError(
+                f"convex-hull prices take at most {auto.MOST_PERIODS:,} periods at once: "
+                "choose fewer, or simulate them in windows"
+            )
         if board.seconds > 0.01:
             board.spend("reading", board.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
         board.check_consistency()
         if board.best and self.options.prices:
-            self.prices = board.best.prices
-            if self.prices is None:
-                self._supervise(self._price, self._price_deadline(), False)
-            if self.prices is None:
-                board.notes.append("there are no prices: the dispatch could not be solved, or not in time")
+            self._price_and_settle()
         elif board.closed and not board.best and not board.reason:
-            self._supervise(self._explain, deadline, False)
-        return self._result(self.prices)
+            self._supervise(partial(self._afterwards, "diagnosis", _explain), deadline, False)
+        return self._result()
+
+    def _price_and_settle(self) -> None:
+        board = self.board
+        assert board.best
+        if self.options.prices == "convex-hull":
+            prices = board.hull.prices if board.hull else None
+        elif (prices := board.best.prices) is None:
+            self._supervise(partial(self._afterwards, "prices", _price), self._price_deadline(), False)
+            prices = board.prices
+        board.prices = prices
+        if prices is None:
+            board.notes.append("there are no prices: they could not be found, or not in time")
+        elif not board.lead:
+            self._supervise(partial(self._afterwards, "settlement", settle), self._price_deadline(), False)
+            if not board.settlement:
+                board.notes.append("there is no settlement: the time limit came first")
 
     def _price_deadline(self) -> float:
         """A solver that is slow to stop must not cost the prices."""
@@ -100,7 +120,7 @@ class _Run:
         def over() -> bool:
             now = time.monotonic()
             stopped = self.stop.is_set() and now >= patient_until
-            if searching and (best := self.board.best) and self.options.prices and not best.prices:
+            if searching and (best := self.board.best) and self.options.prices is True and not best.prices:
                 stopped |= now >= self.settings.deadline - 1.5 * self.board.dispatch_seconds
             if stopped or now >= deadline:
                 left.set()
@@ -128,10 +148,10 @@ class _Run:
             self.saved = board.cost, board.seconds
             self.improved(replace(self._result(), status="interrupted"))
 
-    def _result(self, prices: Prices | None = None) -> Result:
+    def _result(self) -> Result:
         solver = self.job.solver if self.job else None
         return result_of(
-            self.board, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit", prices
+            self.board, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit"
         )
 
     def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
@@ -153,6 +173,8 @@ class _Run:
         if reason := diagnosis.quick_reason(instance):
             board.refute(reason)
             return
+        if options.prices == "convex-hull":
+            _find_hull(job)
         if start is not None:
             _begin_from(job, start)
         method = auto.solve if automatic else partial(paper.solve, formulation=formulation)
@@ -169,33 +191,38 @@ class _Run:
 
     def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
         assert self.job
-        deadline = self._price_deadline() if phase == "prices" else self.settings.deadline
-        job = replace(
-            self.job,
-            settings=replace(self.settings, deadline=deadline, cancelled=over, verbose=False, bare=False),
-        )
-        with self.board.during(phase), self.board.tolerating(f"the solve for {phase}"):
-            try:
-                work(job)
-            except LicenceError:
-                why = f"CPLEX's licence does not take the model for {phase}"
-                if self.options.solver == "auto":
-                    work(replace(job, solver=free_solver(self.options, why, self.board.notes)))
-                else:
-                    self.board.notes.append(why)
+        deadline = self.settings.deadline if phase == "diagnosis" else self._price_deadline()
+        settings = replace(self.settings, deadline=deadline, cancelled=over, verbose=False, bare=False)
+        side_step(replace(self.job, settings=settings), phase, work)
 
-    def _price(self, over: Callable[[], bool]) -> None:
-        def work(job: Job) -> None:
-            assert self.board.best
-            self.prices = price(job, self.board.best.schedule)
 
-        self._afterwards("prices", work, over)
+def side_step(job: Job, phase: str, work: Callable[[Job], None]) -> None:
+    """A step beside the search, which may fail, or need another solver, without harm to the schedule."""
+    with job.board.during(phase), job.board.tolerating(f"the solve for {phase}"):
+        try:
+            work(job)
+        except LicenceError:
+            why = f"CPLEX's licence does not take the model for {phase}"
+            if job.options.solver == "auto":
+                work(replace(job, solver=free_solver(job.options, why, job.board.notes)))
+            else:
+                job.board.notes.append(why)
 
-    def _explain(self, over: Callable[[], bool]) -> None:
-        def work(job: Job) -> None:
-            self.board.reason = diagnosis.least_violation(self.board.instance, job.solver, job.settings)
 
-        self._afterwards("diagnosis", work, over)
+def _find_hull(job: Job) -> None:
+    """These prices need no schedule, so they come first, and get half of the time."""
+    halfway = time.monotonic() + job.settings.seconds_left() / 2
+    with machine.serial_blas():
+        side_step(job.limited(until=lambda: time.monotonic() > halfway), "convex-hull prices", find_hull)
+
+
+def _price(job: Job) -> None:
+    assert job.board.best
+    job.board.prices = price(job, job.board.best.schedule)
+
+
+def _explain(job: Job) -> None:
+    job.board.reason = diagnosis.least_violation(job.board.instance, job.solver, job.settings)
 
 
 def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:

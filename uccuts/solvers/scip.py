@@ -15,9 +15,18 @@ from uccuts.linear import Floats, Model, Rows
 from uccuts.solvers.base import Lp, Outcome, Search, Settings, Verdict
 from uccuts.solvers.scip_engine import load, optimise, reporting
 from uccuts.solvers.scip_lp import ScipLp
+from uccuts.solvers.scip_rows import waiting_rows
 from uccuts.solvers.watch import Listener, has_crossed_limits
 
 _LEAST_EFFICACY = 1e-4  # SCIP's own threshold for a cut
+_BESIDE_OUR_CUTS = {
+    **{f"constraints/{kind}/sepafreq": 1 for kind in ("linear", "varbound", "logicor", "setppc", "knapsack")},
+    "constraints/linear/maxrounds": -1,  # these bring in the waiting rows
+    "constraints/linear/maxsepacuts": 1000,
+    "constraints/linear/maxsepacutsroot": 5000,
+    "presolving/maxrestarts": 0,  # a restart repeats the root's rounds
+    "branching/relpscost/maxreliable": 1,
+}
 
 
 class Scip:
@@ -34,11 +43,12 @@ class Scip:
     def search(self, search: Search, settings: Settings) -> Outcome:
         if has_crossed_limits(search.model):
             return Outcome("infeasible", bound=search.cutoff)
+        waiting = waiting_rows(search.model, settings) if _relies_on_our_cuts(search, settings) else None
         scip = pyscipopt.Model()
         scip.hideOutput()
         try:
             with reporting():
-                variables = load(scip, search.model, settings)
+                variables = load(scip, search.model, settings, waiting)
             return Outcome("stopped") if variables is None else _search(scip, variables, search, settings)
         finally:
             scip.free()
@@ -74,6 +84,10 @@ def _search(scip: pyscipopt.Model, variables: list[Variable], search: Search, se
     )
 
 
+def _relies_on_our_cuts(search: Search, settings: Settings) -> bool:
+    return search.separator is not None and not settings.bare
+
+
 def _configure(scip: pyscipopt.Model, search: Search, settings: Settings) -> None:
     scip.setParam("randomization/randomseedshift", settings.seed)
     if settings.bare:
@@ -83,6 +97,9 @@ def _configure(scip: pyscipopt.Model, search: Search, settings: Settings) -> Non
     elif settings.style != "default":
         scip.setHeuristics(SCIP_PARAMSETTING.FAST)
         scip.setSeparating(SCIP_PARAMSETTING.FAST)
+    if _relies_on_our_cuts(search, settings):
+        scip.setSeparating(SCIP_PARAMSETTING.FAST)
+        scip.setParams(_BESIDE_OUR_CUTS)
     if math.isfinite(search.cutoff):
         scip.setObjlimit(search.cutoff)
     if search.node_limit is not None:

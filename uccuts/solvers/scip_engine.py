@@ -17,7 +17,7 @@ from pyscipopt.scip import Term
 from uccuts.callbacks.hook import Ledger
 from uccuts.callbacks.scip import INFINITY, constraints, stop
 from uccuts.errors import SolverError
-from uccuts.linear import Model
+from uccuts.linear import Bools, Model
 from uccuts.solvers.base import Settings
 from uccuts.solvers.scip_native import adding_rows, interrupt_lp, library
 from uccuts.solvers.watch import polling
@@ -26,8 +26,13 @@ Step = TypeVar("Step")
 _BATCH = 4096  # columns or rows between looks at the clock
 
 
-def load(scip: pyscipopt.Model, model: Model, settings: Settings) -> list[Variable] | None:
-    """Put the model into `scip` and return its variables, or None if stopped on the way."""
+def load(
+    scip: pyscipopt.Model, model: Model, settings: Settings, waiting: Bools | None = None
+) -> list[Variable] | None:
+    """Put the model into `scip` and return its variables, or None if stopped on the way.
+
+    The `waiting` rows enter its LP only while they are needed.
+    """
     scip.setParam("misc/useconstable", False)  # nothing is looked up by name
     scip.addObjoffset(model.offset)
     lower, upper = (bounds.clip(-INFINITY, INFINITY).tolist() for bounds in (model.lower, model.upper))
@@ -36,11 +41,16 @@ def load(scip: pyscipopt.Model, model: Model, settings: Settings) -> list[Variab
     variables = list(_until_stopped((scip.addVar("", *column) for column in columns), settings))
     if settings.must_stop():
         return None
-    if native := library():
-        steps = adding_rows(native, scip, variables, model.rows)
-    else:
-        steps = (scip.addCons(row, "row") for row in constraints(model.rows, list(map(Term, variables))))
-    deque(_until_stopped(steps, settings), maxlen=0)
+    parts = (
+        {False: model.rows} if waiting is None else {w: model.rows.take(waiting == w) for w in (False, True)}
+    )
+    for waits, rows in parts.items():
+        if native := library():
+            steps = adding_rows(native, scip, variables, rows, waits)
+        else:
+            listed = constraints(rows, list(map(Term, variables)))
+            steps = (scip.addCons(row, "row", initial=not waits, removable=waits) for row in listed)
+        deque(_until_stopped(steps, settings), maxlen=0)
     return None if settings.must_stop() else variables
 
 

@@ -28,7 +28,11 @@ def library() -> ctypes.PyDLL | None:
 
 
 def adding_rows(
-    native: ctypes.PyDLL, scip: pyscipopt.Model, variables: Sequence[pyscipopt.Variable], rows: Rows
+    native: ctypes.PyDLL,
+    scip: pyscipopt.Model,
+    variables: Sequence[pyscipopt.Variable],
+    rows: Rows,
+    waiting: bool,
 ) -> Iterator[None]:
     """Add one row at each step, six times faster than `addCons` does."""
     members = np.array([variable.ptr() for variable in variables], np.uintp)[rows.index]
@@ -41,6 +45,9 @@ def adding_rows(
     for row in zip(np.diff(rows.start).tolist(), *places, *sides, strict=True):
         if create(address, slot, b"row", *row) != _OKAY or add(address, constraint) != _OKAY:
             raise SolverError("SCIP refused a row of the model: its numbers may be too large")
+        if waiting:
+            native.SCIPsetConsInitial(address, constraint, False)
+            native.SCIPsetConsRemovable(address, constraint, True)
         release(address, slot)
         yield
 

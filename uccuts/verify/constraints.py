@@ -3,26 +3,20 @@
 import numpy as np
 
 from uccuts.problem import Instance, Schedule
-from uccuts.problem.constraint import KINDS, entries_of
+from uccuts.problem.constraint import KINDS, entries_of, size_of
 from uccuts.problem.fields import Floats, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.resources import charged
 from uccuts.verify.units import Operation, Units
 
 
-def check_constraints(
-    instance: Instance,
-    schedule: Schedule,
-    units: Units,
-    run: Operation,
-    flows: Floats,
-    levels: Floats,
-    found: Findings,
-) -> tuple[Floats, float]:
-    """By how much [constraint, period] soft ones are missed, and the cost. A sum is in the last period."""
-    periods, excess, cost = instance.periods, np.zeros((len(instance.constraints), instance.periods)), 0.0
+def sums_of(
+    instance: Instance, schedule: Schedule, units: Units, run: Operation, flows: Floats, levels: Floats
+) -> Floats:
+    """[constraint, period]: the sum of the terms."""
+    periods, sums = instance.periods, np.zeros((len(instance.constraints), instance.periods))
     if not instance.constraints:
-        return excess, cost
+        return sums
     tables = {
         ("renewable", "output"): schedule.renewable,
         ("storage", "charge"): schedule.charge,
@@ -41,11 +35,17 @@ def check_constraints(
         kind: {part.name: k for k, part in enumerate(getattr(instance, group))}
         for kind, (group, _) in KINDS.items()
     }
-    for row, constraint in zip(excess, instance.constraints, strict=True):
-        total, size, counts = np.zeros(periods), 0.0, np.ones(periods, bool)
+    for total, constraint in zip(sums, instance.constraints, strict=True):
         for kind, part, variable, coefficient in entries_of(constraint):
             total += np.multiply(coefficient, tables[kind, variable][places[kind][part]])
-            size = max(size, np.abs(coefficient).max())
+    return sums
+
+
+def check_constraints(instance: Instance, sums: Floats, found: Findings) -> tuple[Floats, float]:
+    """By how much [constraint, period] soft ones are missed, and the cost. A sum is in the last period."""
+    periods, excess, cost = instance.periods, np.zeros(sums.shape), 0.0
+    for row, total, constraint in zip(excess, sums, instance.constraints, strict=True):
+        size, counts = size_of(constraint), np.ones(periods, bool)
         if constraint.over == "horizon":
             total, counts = total.cumsum(), np.arange(periods) == periods - 1
         least, most = per_period(constraint.min, periods, -np.inf), per_period(constraint.max, periods)

@@ -27,13 +27,14 @@ class UnitCosts:
         self._lags = units.table(lambda unit: [kind.lag for kind in padded[id(unit)]], width).astype(np.int64)
         self._startup = units.table(lambda unit: [kind.cost for kind in padded[id(unit)]], width)
 
-    def parts(self, run: Operation) -> dict[str, float]:
+    def parts(self, run: Operation) -> dict[str, Floats]:
+        """Each by [unit, period]."""
         hourly = self._linear * run.output + self._tangent_cost(run.output) + self._curve_cost(run.output)
         return {
-            "production": float(hourly[run.on].sum()),
-            "no_load": float((self._fixed * run.on).sum()),
+            "production": np.where(run.on, hourly, 0.0),
+            "no_load": self._fixed * run.on,
             "startup": self._startup_cost(run),
-            "shutdown": float((self._shutdown * run.stops).sum()),
+            "shutdown": self._shutdown * run.stops,
         }
 
     def _tangent_cost(self, output: Floats) -> Floats:
@@ -51,12 +52,14 @@ class UnitCosts:
             total[rows] = cost[:, 0] + (filled * np.diff(cost, axis=1)).sum(axis=1)
         return total
 
-    def _startup_cost(self, run: Operation) -> float:
+    def _startup_cost(self, run: Operation) -> Floats:
         """Each start pays for the cheapest category that it may take; the last is always allowed."""
         g, t = np.nonzero(run.starts)
         allowed = self._allowed_categories(run, g[:, None], t[:, None])
         cheapest = np.where(allowed, self._startup[g, :-1], np.inf).min(axis=1, initial=np.inf)
-        return float(np.minimum(cheapest, self._startup[g, -1]).sum())
+        costs = np.zeros(run.starts.shape)
+        costs[g, t] = np.minimum(cheapest, self._startup[g, -1])
+        return costs
 
     def _allowed_categories(self, run: Operation, g: Ints, t: Ints) -> Bools:
         """[start, each category but the last], for the starts of units g at positions t."""

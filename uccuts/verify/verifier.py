@@ -7,8 +7,8 @@ import numpy as np
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Schedule
 from uccuts.problem.decisions import schedule_of
-from uccuts.problem.fields import Floats
-from uccuts.verify.constraints import check_constraints
+from uccuts.problem.fields import Bools, Floats
+from uccuts.verify.constraints import check_constraints, sums_of
 from uccuts.verify.findings import RELATIVE_TOLERANCE, SYSTEM_TOLERANCE, Findings, labels
 from uccuts.verify.network import Network
 from uccuts.verify.resources import Resources
@@ -40,6 +40,15 @@ class Verdict:
         return sum(self.costs.values())
 
 
+@dataclass(frozen=True)
+class Accounts:
+    """A schedule's figures, period by period."""
+
+    costs: Floats  # [unit, period]
+    starts: Bools  # [unit, period]
+    sums: Floats  # [constraint, period]
+
+
 class Verifier:
     """Checks any number of schedules of one instance."""
 
@@ -61,10 +70,10 @@ class Verifier:
             levels = self._resources.check_storage(schedule, found)
             shortfall, shortfall_cost = self._resources.check_reserves(schedule, found)
             flows, overflow, overflow_cost = self._network.check(schedule, found)
-            excess, excess_cost = check_constraints(
-                instance, schedule, self._units, run, flows, levels, found
-            )
-            costs = self._unit_costs.parts(run) | self._resources.costs(schedule, levels)
+            sums = sums_of(instance, schedule, self._units, run, flows, levels)
+            excess, excess_cost = check_constraints(instance, sums, found)
+            costs = {name: float(part.sum()) for name, part in self._unit_costs.parts(run).items()}
+            costs |= self._resources.costs(schedule, levels)
         if any(reserve.shortfall_penalty is not None for reserve in instance.reserves):
             costs["shortfall"] = shortfall_cost
         if any(line.penalty is not None for line in instance.lines):
@@ -72,6 +81,11 @@ class Verifier:
         if any(constraint.penalty is not None for constraint in instance.constraints):
             costs["constraints"] = excess_cost
         return Verdict(found.listed(), costs, flows, overflow, shortfall, levels, excess)
+
+    def accounts(self, schedule: Schedule, verdict: Verdict) -> Accounts:
+        run = Operation(self._units, schedule)
+        sums = sums_of(self._instance, schedule, self._units, run, verdict.flows, verdict.levels)
+        return Accounts(np.sum(list(self._unit_costs.parts(run).values()), axis=0), run.starts, sums)
 
     def _list_decisions(self) -> dict[str, list[str]]:
         """Each array of a schedule, with what its rows stand for."""

@@ -12,6 +12,7 @@ from uccuts.errors import LicenceError, SolverError
 from uccuts.linear import Floats
 from uccuts.problem import Instance, Progress, Schedule
 from uccuts.problem.result import relative_gap
+from uccuts.search.control.tariff import Lead, Tariff
 from uccuts.verify import Verdict, Verifier
 
 PRECISION = 1e-7  # the relative error that a solver's tolerances leave in a cost or a bound
@@ -22,6 +23,16 @@ class Prices:
     energy: Floats  # [bus, period]
     reserve: Floats  # [product, period]
     constraint: Floats  # [constraint, period]; that of a sum is in the last period
+    capacity: Floats  # [period], of (1k)
+
+
+@dataclass(frozen=True)
+class Hull:
+    """Convex-hull prices. The dual's maximum lies between its value there and the ceiling."""
+
+    prices: Prices
+    value: float
+    ceiling: float
 
 
 @dataclass(frozen=True)
@@ -32,8 +43,13 @@ class Incumbent:
 
 
 class Board:
-    def __init__(self, instance: Instance, gap: float, began: float) -> None:
-        self.instance, self.gap, self.began = instance, gap, began
+    def __init__(self, instance: Instance, gap: float, began: float, lead: Lead | None = None) -> None:
+        """Only a window of a simulation has a `lead`."""
+        self.instance, self.gap, self.began, self.lead = instance, gap, began, lead
+        self.tariff: Tariff | None = None  # the best duals without cuts
+        self.hull: Hull | None = None
+        self.prices: Prices | None = None  # those that the result gives
+        self.settlement: dict[str, dict[str, float]] = {}
         self.best: Incumbent | None = None
         self.cost, self.bound = math.inf, -math.inf  # an infinite bound proves that there is no schedule
         self.phase = "building"

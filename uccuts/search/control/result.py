@@ -24,9 +24,7 @@ _NO_SCHEDULE = {
 }
 
 
-def result_of(
-    board: Board, options: Options, solver: Solver | None, unfinished: Status, prices: Prices | None = None
-) -> Result:
+def result_of(board: Board, options: Options, solver: Solver | None, unfinished: Status) -> Result:
     """`unfinished` is the status unless the board is closed."""
     best, closed, instance = board.best, board.closed, board.instance
     cost = best.verdict.cost if best else None
@@ -59,7 +57,8 @@ def result_of(
         | ({solver.name: solver.version()} if solver else {}),
         instance=instance,
         **(_decisions(instance, best) if best else {}),
-        **(_prices(instance, prices) if prices else {}),
+        **(_prices(instance, board.prices) if board.prices else {}),
+        **(_market(board) if best else {}),
     )
 
 
@@ -97,9 +96,22 @@ def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
 def _prices(instance: Instance, prices: Prices) -> dict[str, Any]:
     return {
         "prices": _named(instance.buses, prices.energy) if instance.buses else prices.energy[0].tolist(),
-        "reserve_prices": _named(instance.reserves, prices.reserve),
+        "reserve_prices": _named(instance.reserves, prices.reserve)
+        | ({"reserve_factor": prices.capacity.tolist()} if prices.capacity.any() else {}),
         "constraint_prices": _by_constraint(instance, prices.constraint),
     }
+
+
+def _market(board: Board) -> dict[str, Any]:
+    rows = board.settlement.items()
+    market: dict[str, Any] = {
+        "uplift": {name: row["uplift"] for name, row in rows},
+        "settlement": {name: {key: row[key] for key in row if key != "uplift"} for name, row in rows},
+    }
+    if hull := board.hull:
+        gap = relative_gap(max(hull.value, min(hull.ceiling, board.cost)), hull.value)
+        market |= {"dual_value": hull.value, "dual_gap": gap}
+    return market
 
 
 def _by_constraint(instance: Instance, table: Floats) -> dict[str, Any]:

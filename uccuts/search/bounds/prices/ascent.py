@@ -45,12 +45,13 @@ def ascend(
 
     `on_the_way` is given a climb of its own when the prices are roughly right, and again before the cuts.
     """
-    began, climb = job.work, Climb(job.system, job.fleet, job.settings.threads)
+    began, lead = job.work, job.board.lead
+    climb = Climb(job.system, job.fleet, job.settings.threads, lead.tariff if lead else None)
     job.board.prove(climb.best.bound)
     for blur, until in (
         ((ROUGH, 12), (2 * CUTTING, 60)) if job.system.grid.has_limits else ((2 * CUTTING, 30),)
     ):
-        _rise(job, climb, blur, until)
+        rise(job, climb, blur, until)
         if not climb.hopeless:
             on_the_way(climb.fork())
     return _finish(job, climb, tolerance, began, cutting)
@@ -65,7 +66,7 @@ def with_cuts(job: Job, guide: Guide, tolerance: float) -> Guide:
     return _finish(job, climb, tolerance, job.work - guide.work, True) or guide
 
 
-def _rise(job: Job, climb: Climb, blur: float, until: int = MOST_STEPS) -> bool:
+def rise(job: Job, climb: Climb, blur: float, until: int = MOST_STEPS) -> bool:
     """Returns whether the climb has settled."""
     while not (job.over or climb.hopeless or climb.steps >= until):
         climb.step(blur)
@@ -80,17 +81,19 @@ def _finish(job: Job, climb: Climb, tolerance: float, began: float, cutting: boo
     history, worthwhile = [-np.inf, -np.inf], max(2 * tolerance, CUTTING / 4) * climb.scale
     while (
         cutting
-        and _rise(job, climb, CUTTING)
+        and rise(job, climb, CUTTING)
         and climb.best.bound - history[-2] > worthwhile
         and climb.tighten()
     ):
         history.append(climb.best.bound)
         job.spend(4 * climb.effort)
         climb.step(CUTTING)  # before their prices have moved, the cuts would seem to have settled
-    converged = _rise(job, climb, tolerance)
+    converged = rise(job, climb, tolerance)
     if climb.hopeless:
         return None
     climb.teach(job.system.watch)
+    if job.board.lead:
+        job.board.tariff = climb.dual.tariff(climb.uncut)
     best, mix = climb.with_regrets(), climb.mix
     mix = np.where(np.abs(mix - mix.round()) < WHOLE, mix.round(), mix)
     return Guide(best.bound, best.regrets, mix, converged, best.prices, climb, job.work - began, cutting)

@@ -12,6 +12,7 @@ from uccuts.network.watch import Watch
 from uccuts.search.bounds.prices.dual import HIGHEST_PRICE, Dual, Evaluation, Plans
 from uccuts.search.bounds.prices.master import Master
 from uccuts.search.bounds.prices.tightening import violated_cuts
+from uccuts.search.control.tariff import Tariff
 
 FIRST_BLUR = 0.03  # what the barrier hides at first, as a share of the bound
 FIRST_DAMPING = 0.1
@@ -26,11 +27,15 @@ MOST_LIMITS = 6000  # a Newton step takes their cube
 class Climb:
     """`best` is a bound on the fleet as it stands, and so on the whole problem only until `restrict`."""
 
-    def __init__(self, system: System, fleet: Fleet, threads: int) -> None:
+    def __init__(self, system: System, fleet: Fleet, threads: int, tariff: Tariff | None = None) -> None:
         self.dual = dual = Dual(system, fleet, threads)
         self.best = dual.evaluate(dual.merit_order())
         self.steps, self.blur, self.settled = 0, np.inf, False
         self._damping, self.typical = FIRST_DAMPING, float(np.abs(self.best.duals).max()) or 1.0
+        if tariff:
+            adopted = dual.adopt(tariff)
+            self.best = max(map(dual.evaluate, (adopted, dual.merit_order())), key=lambda each: each.bound)
+        self.uncut = self.best  # the best prices that need no cuts
         if self.best.bound < np.inf:
             self.master = Master(dual, self.best, self.typical, FIRST_BLUR * self.scale)
             self.master.add(
@@ -88,6 +93,7 @@ class Climb:
         length, duals = master.search(step.change)
         trial = self.dual.evaluate(duals)
         self.best = trial if trial.bound > self.best.bound else self.best
+        self.uncut = self.uncut if len(self.best.cuts) else self.best
         master.add(trial, *self._nearby(trial))
         taken, master.duals = master.search(
             step.change, length

@@ -1,14 +1,15 @@
 """The Lagrangian dual: put a price on every row that ties units together, and let each unit answer alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from uccuts.formulation import Fleet, System, assemble
 from uccuts.formulation.units import UnitColumns
-from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
+from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Rows, values
 from uccuts.search.bounds.prices.pricing import KINDS, Pricer, Response
 from uccuts.search.bounds.prices.run_costs import DOWN_PRICE, RESERVE_PRICE, START_REWARD
+from uccuts.search.control.tariff import Tariff
 
 HIGHEST_PRICE = 1e7  # keeps the arithmetic sound where there is no schedule, and so no limit to the bound
 
@@ -20,6 +21,13 @@ class Plans:
     groups: Ints
     entries: Floats  # [plan, entry of Dual.unit_columns]
     costs: Floats
+
+    @classmethod
+    def joined(cls, *parts: "Plans") -> "Plans":
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+    def take(self, which: Bools) -> "Plans":
+        return Plans(self.groups[which], self.entries[which], self.costs[which])
 
 
 @dataclass(frozen=True)
@@ -97,26 +105,35 @@ class Dual:
         self.upper = np.where(self._bounded, model.upper, self.largest)[self.others]
 
     def evaluate(self, duals: Floats, with_regrets: bool = False) -> Evaluation:
-        count, duals = self.fleet.count, np.where(duals * self.sign < 0, 0.0, duals)
-        earnings = self._earnings(duals := np.clip(duals, -HIGHEST_PRICE, HIGHEST_PRICE))
-        offers = values(earnings, self._columns)
-        plans, prices, response = self._answer(np.arange(len(count)), offers, self._pricer, with_regrets)
+        earnings = self.earnings(duals := self._allowed(duals))
+        offers, groups = values(earnings, self._columns), np.arange(len(self.fleet))
+        plans, prices, response = self._answer(groups, offers, self._pricer, with_regrets)
         net = (self.formulation.model.cost - earnings)[self.others]
-        bound = float(
-            count @ response.best + net @ np.where(net < 0, self.upper, self.lower) + duals @ self.side
-        )
+        bound = self._total(duals, response.best, net)
         return Evaluation(duals, self.cuts, self.limits, bound, plans, net, response.regrets, offers, prices)
+
+    def bound(self, duals: Floats) -> float:
+        """`evaluate(duals).bound`, for a horizon of any length."""
+        earnings = self.earnings(duals := self._allowed(duals))
+        best = self._pricer.least(self._prices(self._columns, values(earnings, self._columns))[0])
+        return self._total(duals, best, (self.formulation.model.cost - earnings)[self.others])
+
+    def _allowed(self, duals: Floats) -> Floats:
+        return np.where(duals * self.sign < 0, 0.0, duals).clip(-HIGHEST_PRICE, HIGHEST_PRICE)
+
+    def _total(self, duals: Floats, best: Floats, net: Floats) -> float:
+        return float(
+            self.fleet.count @ best + net @ np.where(net < 0, self.upper, self.lower) + duals @ self.side
+        )
 
     def plans(self, groups: Ints, offers: Floats) -> Plans:
         """The answers to offers that need not come from any duals. A group may be named many times."""
         return self._answer(groups, offers, Pricer(self.fleet.take(groups), self._threads))[0]
 
-    def _answer(
-        self, groups: Ints, offers: Floats, pricer: Pricer, with_regrets: bool = False
-    ) -> tuple[Plans, Floats, Response]:
-        columns, plans = self._columns[groups], np.zeros(offers.shape)
+    def _prices(self, columns: Ints, offers: Floats) -> tuple[Floats, dict[int, tuple[Ints, Bools]]]:
+        """As the pricer takes them, and for each way of reserve the slot that gets it, if any does."""
         prices, paid = np.zeros((*offers.shape[:2], KINDS)), {}
-        prices[..., :2], counts_starts = offers[..., :2], offers.shape[-1] > 2 + len(self.downward)
+        prices[..., :2] = offers[..., :2]
         for kind, products in ((RESERVE_PRICE, ~self.downward), (DOWN_PRICE, self.downward)):
             if len(places := 2 + np.flatnonzero(products)):  # all reserve goes to the product that pays best
                 rates = np.where(columns[..., places] == ABSENT, -1, offers[..., places])
@@ -124,17 +141,23 @@ class Dual:
                     rates.max(axis=-1).clip(0),
                     (places[rates.argmax(axis=-1)], rates.max(axis=-1) >= 0),
                 )
-        prices[..., START_REWARD] = offers[..., -1] * counts_starts
+        prices[..., START_REWARD] = offers[..., -1] * (self.formulation.units.start is not None)
+        return prices, paid
+
+    def _answer(
+        self, groups: Ints, offers: Floats, pricer: Pricer, with_regrets: bool = False
+    ) -> tuple[Plans, Floats, Response]:
+        (prices, paid), plans = self._prices(self._columns[groups], offers), np.zeros(offers.shape)
         response = pricer.respond(prices, with_regrets)
         plans[..., :2] = response.plans[..., :2]
         for kind, (place, pays) in paid.items():
             np.put_along_axis(plans, place[..., None], (response.plans[..., kind] * pays)[..., None], axis=-1)
-        if counts_starts:
+        if self.formulation.units.start is not None:
             plans[..., -1] = response.plans[..., START_REWARD]
         costs = response.best + np.einsum("gtk,gtk->g", plans, offers)
         return Plans(groups, plans.reshape(len(groups), -1), costs), prices, response
 
-    def _earnings(self, duals: Floats) -> Floats:
+    def earnings(self, duals: Floats) -> Floats:
         """Of each column."""
         own, of_limits = np.split(duals, [self.matrix.shape[0]])
         earnings = own @ self.matrix
@@ -143,6 +166,27 @@ class Dual:
             soft = self.relief != ABSENT
             np.add.at(earnings, self.relief[soft], np.abs(of_limits[soft]))
         return earnings
+
+    def tariff(self, evaluation: Evaluation) -> Tariff:
+        """Its duals, but for those of cuts."""
+        duals, limits = evaluation.duals, evaluation.limits
+        series = {
+            name: values(duals, rows) / scale for name, rows, scale in self.formulation.parts.named_rows()
+        }
+        of_limits = duals[len(duals) - len(limits) :]
+        return Tariff(series, limits, of_limits).without_idle_limits()
+
+    def adopt(self, tariff: Tariff) -> Floats:
+        """Hold its limits, and return it as duals. A sum over the horizon gets the mean of its prices."""
+        known = np.isfinite(self.lines.grid.rating(tariff.limits))
+        self.hold(self.cuts, tariff.limits[known])
+        duals, counts = np.zeros((2, self.matrix.shape[0]))
+        for name, rows, scale in self.formulation.parts.named_rows():
+            if name in tariff.series:
+                given = (rows != ABSENT) & ~np.isnan(tariff.series[name])
+                np.add.at(duals, rows[given], scale * tariff.series[name][given])
+                np.add.at(counts, rows[given], 1)
+        return self._allowed(np.append(duals / np.maximum(counts, 1), tariff.of_limits[known]))
 
     def merit_order(self) -> Floats:
         """First duals: in each period, the average cost of the dearest unit that the load needs."""
@@ -163,4 +207,5 @@ class Dual:
 
 def _finite_side(lower: Floats, upper: Floats) -> Floats:
     """Each row is an equation, or has only one side."""
+    assert ((lower == upper) | np.isinf(lower) | np.isinf(upper)).all()
     return np.where(np.isfinite(lower), lower, upper)

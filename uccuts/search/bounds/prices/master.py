@@ -59,6 +59,10 @@ class Master:
         other._dual, other._fills, other._active = dual, self._fills.copy(), self._active.copy()
         return other
 
+    @property
+    def plans(self) -> Plans:
+        return Plans(self._group, self._plans, self._costs)
+
     def restrict(self, evaluation: Evaluation) -> None:
         """Drop the plans that the dual's fleet no longer allows."""
         fleet, on = self._dual.fleet, self._plans[:, :: self._layout.kinds] > 0
@@ -107,10 +111,8 @@ class Master:
     def add(self, evaluation: Evaluation, *more: Plans) -> None:
         """The plans that are new, and the shedding that nearly pays. Plans that play no part go."""
         count = self._dual.fleet.count
-        offered = Plans(self._group, self._plans, self._costs), evaluation.plans, *more
-        group, plans, costs = (
-            np.concatenate([getattr(each, f) for each in offered]) for f in ("groups", "entries", "costs")
-        )
+        offered = Plans.joined(self.plans, evaluation.plans, *more)
+        group, plans, costs = offered.groups, offered.entries, offered.costs
         shares = np.append(self._shares, np.full(len(group) - len(self._shares), np.nan))
         keys = np.round(np.einsum("js,s->j", plans, self._mixing[1:]), 6)
         order = np.lexsort((keys, group))

@@ -34,6 +34,20 @@ class Units(NamedTuple):
     stop_cost: Floats
 
 
+@kernel
+def unit_of(units: Units, g: int, prices: Floats) -> Unit:
+    return Unit(
+        units.limits[g],
+        prices,
+        units.knots[g],
+        units.slopes[g],
+        units.opens[g],
+        units.pauses[g, 1:],
+        units.must_off[g],
+        units.min_up[g],
+    )
+
+
 @inlined
 def pause_cost(units: Units, g: int, b: int, t: int) -> float:
     """Of ending pause b with a start in period t. To rest until the end of the horizon is free."""
@@ -107,16 +121,7 @@ def respond(units: Units, groups: Ints, prices: Floats, best: Floats, plans: Flo
     curves, costs = room_for(periods, units.slopes.shape[2]), np.empty((periods, periods + 1))
     reach, came = np.empty((2, periods + 2)), np.empty((2, periods + 2), np.int64)
     for g in groups:
-        unit = Unit(
-            units.limits[g],
-            prices[g],
-            units.knots[g],
-            units.slopes[g],
-            units.opens[g],
-            units.pauses[g, 1:],
-            units.must_off[g],
-            units.min_up[g],
-        )
+        unit = unit_of(units, g, prices[g])
         cost_runs(unit, curves, costs)
         best[g] = forward(units, g, costs, reach, came)
         if len(regrets):

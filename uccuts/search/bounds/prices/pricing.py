@@ -7,11 +7,14 @@ import numpy as np
 
 from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.rules import OFF, ON
-from uccuts.linear import Floats
+from uccuts.formulation.units import Products
+from uccuts.linear import Bools, Floats
 from uccuts.search.bounds.prices.paths import Units, respond
 from uccuts.search.bounds.prices.run_costs import ON_REWARD, PRICE
+from uccuts.search.bounds.prices.sweep import least_costs
 
 KINDS = 5  # of price
+COMPILED_FROM = 400  # groups × periods; below that, plain Python has ended before numba has loaded
 
 
 @dataclass(frozen=True)
@@ -24,11 +27,7 @@ class Response:
 
 
 class Pricer:
-    """Exact, with exceptions that only lower the cost, and so keep a bound valid.
-
-    Upward reserve does not count against the ramp down, a short pause never costs more than a longer one, and
-    a cost that is not convex is taken as its hull.
-    """
+    """Exact but for the groups that `inexact` names. Their cost is too low, which keeps a bound valid."""
 
     def __init__(self, fleet: Fleet, threads: int = 1) -> None:
         periods, before = fleet.periods, fleet.before[:, None]
@@ -66,12 +65,22 @@ class Pricer:
         threads = max(1, min(threads, fleet.low.size // 4000))
         self._shares = [np.arange(first, len(fleet), threads) for first in range(threads)]
 
+    def _complete(self, given: Floats) -> Floats:
+        prices = np.zeros((*given.shape[:2], KINDS))
+        prices[..., : given.shape[2]] = given
+        prices[..., ON_REWARD] += self._origin * prices[..., PRICE]
+        return prices
+
+    def least(self, prices: Floats) -> Floats:
+        """`respond(prices).best`, for a horizon of any length."""
+        best, small = np.empty(len(prices)), prices[..., 0].size < COMPILED_FROM
+        (least_costs.plain if small else least_costs)(self._units, self._complete(prices), best)
+        return best
+
     def respond(self, prices: Floats, with_regrets: bool = False) -> Response:
         """`prices` is [group, period, kind], for the kinds of a plan. Those that are left off are 0."""
         groups, periods, kinds = prices.shape
-        prices, given = np.zeros((groups, periods, KINDS)), prices
-        prices[..., :kinds] = given
-        prices[..., ON_REWARD] += self._origin * prices[..., PRICE]
+        prices = self._complete(prices)
         best, plans, regrets = (
             np.empty(groups),
             np.zeros(prices.shape),
@@ -85,3 +94,19 @@ class Pricer:
                 other.result()
         plans[..., PRICE] += self._origin * plans[..., ON_REWARD]
         return Response(best, plans[..., :kinds], regrets - best[: len(regrets), None, None])
+
+
+def inexact(fleet: Fleet, products: Products) -> dict[str, Bools]:
+    """What the program simplifies, with the groups that it may concern."""
+    holds = fleet.eligible & products.needed.any(axis=1)
+    room, may_end = fleet.high - fleet.floor, np.arange(1, fleet.periods) > fleet.min_down[:, None]
+    return {
+        "a cost that is not convex": fleet.bumpy,
+        "reserve that counts against the ramp down": fleet.reserve_ramps_down
+        & holds[:, ~products.downward].any(axis=1)
+        & (fleet.ramp_down[:, 1:] < (fleet.high[:, :-1] - fleet.floor[:, 1:])).any(axis=1),
+        "a short pause that costs more than a longer one": ((np.diff(fleet.restart_cost) < 0) & may_end).any(
+            axis=1
+        ),
+        "reserve from an unknown initial output": holds.any(axis=1) & (fleet.first_reserve < room[:, 0]),
+    }

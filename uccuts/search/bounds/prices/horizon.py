@@ -1,0 +1,23 @@
+"""The bound that given prices put on a horizon of any length."""
+
+import numpy as np
+
+from uccuts.linear import Model, Rows
+from uccuts.search.bounds.prices.dual import Dual
+from uccuts.search.control.job import Job
+from uccuts.search.control.tariff import Tariff
+
+
+def bound_from(job: Job, tariff: Tariff) -> None:
+    """The stores' own prices are found afresh, as those of the windows jump at each seam."""
+    dual = Dual(job.system, job.fleet, 1)
+    duals, storage = dual.adopt(tariff), dual.formulation.parts.storage
+    if len(storage.rows):
+        model, given, duals[storage.rows] = dual.formulation.model, duals[storage.rows], 0
+        columns = np.unique((matrix := dual.matrix[storage.rows]).indices)
+        rows = Rows.of(matrix[:, columns], model.rows.lower[storage.rows], model.rows.upper[storage.rows])
+        cost = (model.cost - dual.earnings(duals))[columns]
+        alone = Model(cost, model.lower[columns], model.upper[columns], np.zeros(len(cost), bool), rows)
+        solved = job.solver.relax(alone, job.settings).solve()
+        duals[storage.rows] = solved.duals if solved.verdict == "optimal" else given
+    job.board.prove(dual.bound(duals))
