@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         Unit,
     )
     from uccuts.search import solve
+    from uccuts.simulation import simulate
     from uccuts.verify import check
 
 __version__ = "0.1.0"
@@ -54,6 +55,7 @@ __all__ = [
     "optimize",
     "read",
     "read_result",
+    "simulate",
     "solve",
     "write",
 ]
@@ -64,6 +66,7 @@ _HOMES = {
     "optimizing": ("optimize",),
     "plugin": ("attach",),
     "search": ("solve",),
+    "simulation": ("simulate",),
     "verify": ("check",),
 }
 

@@ -43,12 +43,12 @@ class Options:
                 )
         if self.prices == "fixed":  # one spelling, as a batch names its runs by their options
             object.__setattr__(self, "prices", True)
-        self._check_range("gap", numbers.Real, 0, 1)
-        self._check_range("seed", numbers.Integral, 0, 2**30)
+        _check_range(self, "gap", numbers.Real, 0, 1)
+        _check_range(self, "seed", numbers.Integral, 0, 2**30)
         if self.time_limit is not None:
-            self._check_range("time_limit", numbers.Real, 0, math.inf)
+            _check_range(self, "time_limit", numbers.Real, 0, math.inf)
         if self.threads is not None:
-            self._check_range("threads", numbers.Integral, 1, 1024)
+            _check_range(self, "threads", numbers.Integral, 1, 1024)
         if self.solver == "highs" and self.cuts == "callback":
             raise InputError("HiGHS has no cut callback: choose cuts 'root' or 'pool', or solver 'scip'")
         if self.cuts not in (None, "none") and self.formulation in ("F1", "F1+", "F2"):
@@ -57,13 +57,22 @@ class Options:
                 f"choose {self.formulation}-X"
             )
 
-    def _check_range(self, field: str, kind: type, least: float, most: float) -> None:
-        value = getattr(self, field)
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, kind)
-            or not least <= getattr(self, field) <= most
-        ):
-            noun = "a whole number" if kind is numbers.Integral else "a number"
-            span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
-            raise InputError(f"{field} must be {noun} {span}, not {value!r}")
+
+@dataclass(frozen=True)
+class Rolling:
+    """How a simulation moves through the periods."""
+
+    step: int = 24
+    lookahead: int = 24
+
+    def __post_init__(self) -> None:
+        _check_range(self, "step", numbers.Integral, 1, math.inf)
+        _check_range(self, "lookahead", numbers.Integral, 0, math.inf)
+
+
+def _check_range(options: object, field: str, kind: type, least: float, most: float) -> None:
+    value = getattr(options, field)
+    if isinstance(value, bool) or not isinstance(value, kind) or not least <= getattr(options, field) <= most:
+        noun = "a whole number" if kind is numbers.Integral else "a number"
+        span = f"of at least {least}" if most == math.inf else f"from {least} to {most}"
+        raise InputError(f"{field} must be {noun} {span}, not {value!r}")

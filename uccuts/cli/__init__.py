@@ -19,7 +19,18 @@ from uccuts.cli import flags, signals, streams
 from uccuts.cli.status import Exit
 from uccuts.errors import InputError, InputWarning, SolverError
 
-COMMANDS = ("solve", "bound", "check", "export", "convert", "batch", "reproduce", "report", "list")
+COMMANDS = (
+    "solve",
+    "simulate",
+    "bound",
+    "check",
+    "export",
+    "convert",
+    "batch",
+    "reproduce",
+    "report",
+    "list",
+)
 
 EPILOG = """\
 examples:

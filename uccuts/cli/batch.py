@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -37,8 +38,21 @@ def add_parser(commands: flags.Commands) -> None:
     repeatable = [f"--{field}" for field in _REPEATABLE]
     flags.add(parser, *repeatable, repeatable=repeatable)
     flags.add(
-        parser, "--time-limit", "--gap", "--threads", "--traditional", "--bare", "--no-prices", "--quiet"
+        parser,
+        "--time-limit",
+        "--gap",
+        "--threads",
+        "--traditional",
+        "--bare",
+        "--prices",
+        "--no-prices",
+        "--quiet",
     )
+    flags.add(parser, "--periods", repeatable=["--periods"])
+    simulations = parser.add_argument_group(
+        "simulations (with either flag; the limits are then for each window)"
+    )
+    flags.add(simulations, "--step", "--lookahead")
     parser.add_argument("--status", action="store_true", help="show the state of each run, and start none")
     add_running_flags(parser, "default: as many as the cores allow")
 
@@ -73,6 +87,13 @@ def run(args: argparse.Namespace) -> int:
     base = flags.options(args, **dict.fromkeys(_REPEATABLE))
     choices = {field: getattr(args, field) for field in _REPEATABLE if getattr(args, field)}
     wanted = runs.combine(sources.find(args.instances, Path(args.output)), base, **choices)
+    rolling = None if (args.step, args.lookahead) == (None, None) else flags.rolling(args)
+    if rolling and any(each.options.formulation != "auto" for each in wanted):
+        raise InputError("a simulation takes only formulation auto")
+    spans = args.periods or [None]
+    wanted = runs.distinct(
+        [replace(each, periods=span, rolling=rolling) for each in wanted for span in spans]
+    )
     folder = Folder(args.output)
     where = cluster or Share.fit(args.jobs, args.threads, len(wanted))
     interrupted = not args.status and execute(folder, wanted, where, args)
@@ -172,7 +193,7 @@ def _outcome(row: "Row") -> str:
     if row["queued"]:
         return str(row["queued"])
     if row["status"] == "interrupted":
-        return f"interrupted; its best schedule is in {row['file']}"
+        return f"interrupted; its {'windows are' if row['step'] else 'best schedule is'} in {row['file']}"
     forms = (("objective", "cost ", money), ("gap", "gap ", percent), ("seconds", "", duration))
     figures = [label + form(row[column]) for column, label, form in forms if row.get(column) is not None]
     return ", ".join([row["status"].replace("_", " "), *figures])

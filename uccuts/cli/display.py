@@ -13,7 +13,7 @@ from uccuts.cli import streams
 from uccuts.report.wording import Fact, duration, money, percent
 
 if TYPE_CHECKING:
-    from uccuts.problem import Progress
+    from uccuts.problem import Instance, Progress
 
 Reporter = Callable[["Progress | Moment"], None]
 
@@ -83,24 +83,45 @@ def batch_progress(quiet: bool = False) -> Iterator[Callable[..., None]]:
 
     The runs that are done at the first call count as earlier work, and say nothing about the time left.
     """
-    began = last_finish = time.monotonic()
-    counts: list[int] = []
+    pace = _Pace("runs")
+    with status_line(quiet) as update:
+        yield lambda done, total, detail="": update(f"{pace.words(done, total)}  {detail}".rstrip())
 
-    def report(done: int, total: int, detail: str = "") -> None:
-        nonlocal last_finish
-        now = time.monotonic()
+
+@contextmanager
+def simulation_progress(
+    instance: "Instance", quiet: bool, plain: bool
+) -> Iterator[Callable[["Progress"], None]]:
+    """Yield a `progress` callback for a simulation."""
+    pace, labels = _Pace("periods"), instance.period_labels or ()
+
+    def report(progress: "Progress") -> None:
+        done = progress.periods_done or 0
+        update("  ".join([*labels[done : done + 1], pace.words(done, instance.periods), progress.phase]))
+
+    with status_line(quiet, plain) as update:
+        yield report
+
+
+class _Pace:
+    def __init__(self, noun: str) -> None:
+        self._noun = noun
+        self._counts: list[int] = []
+
+    def words(self, done: int, total: int) -> str:
+        """A bar, the time so far and the time left."""
+        now, counts = time.monotonic(), self._counts
+        if not counts:
+            self._began = now
         if not counts or done != counts[-1]:
             counts.append(done)
-            last_finish = now
-        parts = [f"{_bar(done, total)} {done:,}/{total:,} runs", duration(now - began)]
+            self._last_finish = now
+        parts = [f"{_bar(done, total)} {done:,}/{total:,} {self._noun}", duration(now - self._began)]
         if counts[0] < done < total:
-            each = (last_finish - began) / (done - counts[0])
-            left = each * (total - done) - min(each, now - last_finish)
+            each = (self._last_finish - self._began) / (done - counts[0])
+            left = each * (total - done) - min(each, now - self._last_finish)
             parts.append(f"about {duration(max(left, 1))} left")
-        update("  ".join([*parts, detail]).rstrip())
-
-    with status_line(quiet) as update:
-        yield report
+        return "  ".join(parts)
 
 
 def _describe(progress: "Progress | Moment") -> str:

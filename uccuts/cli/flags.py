@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from uccuts.cli import streams
 from uccuts.cli.status import Exit
 from uccuts.errors import suggestion
-from uccuts.options import CUT_MODES, FORMULATIONS, SOLVERS, Options
+from uccuts.options import CUT_MODES, FORMULATIONS, PRICES, SOLVERS, Options, Rolling
 from uccuts.report import wording
 
 Commands = Any  # what `add_subparsers` returns; argparse keeps its type private
@@ -74,6 +74,17 @@ _FLAGS: dict[str, dict[str, Any]] = {
     "--seed": {"type": int, "metavar": "N", "help": f"the seed of random choices (default {Options.seed})"},
     "--traditional": _switch("use CPLEX's traditional branch-and-cut search"),
     "--bare": _switch("switch off the solver's presolve, heuristics and own cuts"),
+    "--prices": {
+        **_one_of(PRICES),
+        "default": True,
+        "help": "fixed (the default: with the commitment fixed) or convex-hull",
+    },
+    "--step": {"type": int, "metavar": "N", "help": f"periods kept of each window (default {Rolling.step})"},
+    "--lookahead": {
+        "type": int,
+        "metavar": "N",
+        "help": f"further periods in view (default {Rolling.lookahead})",
+    },
     "--no-prices": {"dest": "prices", "action": "store_false", "help": "do not compute prices"},
     "--tangents": {
         "type": int,
@@ -118,3 +129,8 @@ def options(args: argparse.Namespace, **overrides: Any) -> Options:
     """The Options that the flags ask for. Raises InputError for a value out of range."""
     given = {field.name: getattr(args, field.name, None) for field in dataclasses.fields(Options)} | overrides
     return Options(**{field: value for field, value in given.items() if value is not None})
+
+
+def rolling(args: argparse.Namespace) -> Rolling:
+    given = {"step": args.step, "lookahead": args.lookahead}
+    return Rolling(**{field: value for field, value in given.items() if value is not None})

@@ -1,4 +1,4 @@
-"""What `solve` and `bound` share: one time limit and Ctrl-C for all steps, and a clean standard output."""
+"""What the commands that solve share: one time limit and Ctrl-C for all steps, and a clean output."""
 
 import argparse
 import math
@@ -9,12 +9,15 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, Literal, TextIO, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TextIO, TypeVar
 
 from uccuts import machine
 from uccuts.cli import display, files, flags, signals, streams
 from uccuts.options import Options
 from uccuts.report.wording import Fact
+
+if TYPE_CHECKING:
+    from uccuts.problem import Result
 
 Value = TypeVar("Value")
 
@@ -42,11 +45,11 @@ class Run:
     def cause_of_stop(self) -> Literal["interrupted", "time_limit"]:
         return "interrupted" if self.stop.is_set() else "time_limit"
 
-    def step(self, work: Callable[[], Value], meanwhile: Callable[[], None]) -> Value:
+    def step(self, work: Callable[[], Value], meanwhile: Callable[[], None], timed: bool = True) -> Value:
         """Do `work` in a thread, so that even a stalled pipe or disk cannot hold up a stop."""
         future: Future[Value] = Future()
         threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
-        limit = math.inf if self.options.time_limit is None else self.options.time_limit
+        limit = math.inf if self.options.time_limit is None or not timed else self.options.time_limit
         while not wait([future], timeout=0.1).done:
             if self.stop.is_set():
                 limit = min(limit, self.seconds)
@@ -54,6 +57,22 @@ class Run:
                 raise CutShort
             meanwhile()
         return future.result()
+
+    def deliver(self, result: "Result", saving: bool = True) -> None:
+        """Write it to --output, and present it."""
+        from uccuts import formats
+        from uccuts.formats.results import result_to_document
+        from uccuts.report import summary
+
+        saved = []
+        try:
+            if self.output is not None and saving:
+                formats.write(result, self.output)
+                saved = [("Saved", self.output)]
+        finally:  # a full disk must not cost the answer too
+            self.present(
+                result.notes, [*summary.of_result(result), *saved], lambda: result_to_document(result)
+            )
 
     def present(
         self, notes: Iterable[str], facts: Iterable[Fact], document: Callable[[], dict[str, Any]]

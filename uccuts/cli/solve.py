@@ -24,7 +24,7 @@ def add_parser(commands: flags.Commands) -> None:
     flags.add(parser, "instance")
     output = parser.add_argument_group("output")
     output.add_argument("--output", metavar="FILE", help="write the result as .json, .json.gz, .csv or .xlsx")
-    flags.add(output, "--json", "--no-prices", "--quiet", "--verbose")
+    flags.add(output, "--json", "--prices", "--no-prices", "--quiet", "--verbose")
     flags.add(parser.add_argument_group("limits"), "--time-limit", "--gap", "--threads")
     problem = parser.add_argument_group("earlier results")
     flags.add(problem, "--periods", "--after")
@@ -41,13 +41,7 @@ def run(args: argparse.Namespace) -> int:
 
     with running(args, formats.RESULT_EXTENSIONS) as job:
         result = _solve(job)
-        saved = []
-        try:
-            if job.output is not None and not _would_lose_start(job, result):
-                formats.write(result, job.output)
-                saved = [("Saved", job.output)]
-        finally:  # a full disk must not cost the answer too
-            _present(job, result, saved)
+        job.deliver(result, saving=not _would_lose_start(job, result))
         ending = "interrupted" if job.stop.is_set() else result.status
         return status.of_search(ending, result.objective is not None)
 
@@ -84,10 +78,3 @@ def _would_lose_start(job: "Run", result: "Result") -> bool:
     from uccuts.cli import files
 
     return result.objective is None and files.is_same_file(job.output or "", job.args.start or "")
-
-
-def _present(job: "Run", result: "Result", saved: list[tuple[str, str]]) -> None:
-    from uccuts.formats.results import result_to_document
-    from uccuts.report import summary
-
-    job.present(result.notes, [*summary.of_result(result), *saved], lambda: result_to_document(result))

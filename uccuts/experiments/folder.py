@@ -76,7 +76,9 @@ class Folder:
             source, files = entry["source"], RunFiles(self.path, name)
             if source["place"] in digests:
                 entry["superseded"] = digests[source["place"]] != source["digest"]
-                if entry["superseded"] and not files.result.exists() and not files.checkpoint.exists():
+                if entry["superseded"] and not any(
+                    map(Path.exists, (files.result, files.checkpoint, files.windows))
+                ):
                     files.failure.unlink(missing_ok=True)  # such as the bad file that has now been put right
                     del index[name]
 
@@ -101,7 +103,7 @@ def _row(files: RunFiles, entry: dict[str, Any]) -> Row:
         **options,
         "instance": entry["source"]["name"],
         "source": entry["source"]["place"],
-        "kind": entry["kind"],
+        **{column: entry.get(column) for column in ("kind", "periods", "step", "lookahead")},
         "gap": None,
         "target_gap": options["gap"],
         "reconstructed": options["formulation"] in RECONSTRUCTED,

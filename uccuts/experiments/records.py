@@ -11,14 +11,14 @@ Row = dict[str, Any]
 
 BOUND_FORMAT = "uccuts-bound/1"
 FAILURE_FORMAT = "uccuts-failure/1"
-FINISHED = ("optimal", "time_limit", "infeasible")
+FINISHED = ("optimal", "feasible", "time_limit", "infeasible")
 WARNING = "warning: "  # marks the reader's warnings among a result's notes
 
 _FIGURES = ("objective", "bound", "gap", "seconds", "nodes", "user_cuts", "variables", "binaries", "rows")
 COLUMNS = (
     *("instance", "formulation", "solver", "cuts", "seed", "status", *_FIGURES, "error", "warnings", "kind"),
     *("time_limit", "target_gap", "bare", "traditional", "threads", "solver_version", "machine"),
-    *("reconstructed", "superseded", "source", "file", "run"),
+    *("reconstructed", "superseded", "source", "file", "run", "periods", "step", "lookahead"),
 )
 
 
@@ -38,6 +38,10 @@ class RunFiles:
     @property
     def checkpoint(self) -> Path:
         return self.root / f"{self.name}.checkpoint"
+
+    @property
+    def windows(self) -> Path:
+        return self.root / f"{self.name}.windows"
 
     @property
     def log(self) -> Path:
@@ -66,8 +70,9 @@ class RunFiles:
     def unfinished(self) -> Row:
         if failure := _load(self.failure):
             return {"status": "failed", "error": failure.get("error"), "file": self.failure.name}
-        if self.checkpoint.exists():
-            return {"status": "interrupted", "file": self.checkpoint.name}
+        for kept in (self.checkpoint, self.windows):
+            if kept.exists():
+                return {"status": "interrupted", "file": kept.name}
         return {"status": "missing"}
 
 

@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from uccuts.errors import InputError, warn
 from uccuts.experiments.sources import Source, digest_of
-from uccuts.options import RECONSTRUCTED, Options
+from uccuts.options import RECONSTRUCTED, Options, Rolling
 
 WITHOUT_CUTS = ("F1", "F1+", "F2")
 
@@ -23,13 +23,17 @@ class Run:
     source: Source
     options: Options
     kind: Kind = "solve"
+    periods: str | None = None
+    rolling: Rolling | None = None  # makes it a simulation
 
     @cached_property
     def name(self) -> str:
         """Safe in any file system, shell or spreadsheet; different for any change of instance or option."""
         options = self.options
         instance = re.sub(r"[^A-Za-z0-9-]+", "-", self.source.name).strip("-")[:60] or "instance"
-        key = digest_of([self.source.name, self.source.digest, self.kind, self._changed_options()])
+        key = digest_of(
+            [self.source.name, self.source.digest, self.kind, self._changed_options(), *self._scope().items()]
+        )
         what = "bound" if self.kind == "bound" else f"seed{options.seed}"
         parts = (instance, options.formulation, options.solver, options.cuts, what, key[:12])
         return "_".join(filter(None, parts))
@@ -39,15 +43,34 @@ class Run:
         options = self.options
         what = "LP bound" if self.kind == "bound" else f"seed {options.seed}"
         formulation = options.formulation + " reconstructed" * (options.formulation in RECONSTRUCTED)
-        parts = (formulation, options.solver, options.cuts, "bare" * options.bare, what)
+        parts: tuple[str | None, ...] = (
+            formulation,
+            options.solver,
+            options.cuts,
+            "bare" * options.bare,
+            what,
+        )
+        if self.rolling:
+            parts += (f"windows of {self.rolling.step} + {self.rolling.lookahead}",)
+        parts += (self.periods and f"periods {self.periods}",)
         return f"{self.source.name} ({', '.join(filter(None, parts))})"
 
     def to_document(self) -> dict[str, Any]:
-        return {"source": vars(self.source), "options": self._changed_options(), "kind": self.kind}
+        return {
+            "source": vars(self.source),
+            "options": self._changed_options(),
+            "kind": self.kind,
+        } | self._scope()
 
     @classmethod
     def from_document(cls, document: Mapping[str, Any]) -> "Run":
-        return cls(Source(**document["source"]), Options(**document["options"]), document["kind"])
+        source, options = Source(**document["source"]), Options(**document["options"])
+        rolling = Rolling(document["step"], document["lookahead"]) if "step" in document else None
+        return cls(source, options, document["kind"], document.get("periods"), rolling)
+
+    def _scope(self) -> dict[str, Any]:
+        periods = {} if self.periods is None else {"periods": self.periods}
+        return periods | (vars(self.rolling) if self.rolling else {})
 
     def _changed_options(self) -> dict[str, Any]:
         # Leaving defaults out keeps old folders valid when a release adds an option.

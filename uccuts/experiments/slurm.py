@@ -124,7 +124,7 @@ def _submit_array(folder: Folder, runs: Sequence[Run], cluster: Cluster) -> None
     place = home(folder)
     place.mkdir(exist_ok=True)
     write_text(place / f"{name}.array", "".join(f"{run.name}\n" for run in runs))
-    limits = [run.options.time_limit or math.inf for run in runs]
+    limits = [math.inf if run.rolling else run.options.time_limit or math.inf for run in runs]
     minutes = math.ceil(max(limits) / 60) + _MARGIN_MINUTES if max(limits) < math.inf else None
     executor = submitit.SlurmExecutor(place)
     executor.update_parameters(

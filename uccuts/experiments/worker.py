@@ -18,6 +18,7 @@ from uccuts.errors import InputError, InputWarning, SolverError
 from uccuts.experiments.records import BOUND_FORMAT, WARNING, RunFiles
 from uccuts.experiments.runs import Run
 from uccuts.formats.output import write_text
+from uccuts.options import Rolling
 
 if TYPE_CHECKING:
     from uccuts.problem import Instance, Result
@@ -49,13 +50,24 @@ class Worker:
         began = time.monotonic()
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
-            instance = read(self.run.source.place)
+            instance = read(self.run.source.place, periods=self.run.periods)
         self.run.source.check_unchanged()
         self.notes += [f"{WARNING}{each.message}" for each in caught if each.category is InputWarning]
         if self.run.kind == "bound":
             self._bound(instance)
+        elif self.run.rolling:
+            self._simulate(instance, self.run.rolling, began)
         else:
             self._solve(instance, began)
+
+    def _simulate(self, instance: "Instance", rolling: Rolling, began: float) -> None:
+        from uccuts.simulation import Journal, roll
+
+        with Journal(self.files.windows) as journal:
+            result = roll(instance, self.options, rolling, journal, stop=self.stop, began=began)
+            if result.status != "interrupted":
+                self._write(result, self.files.result)
+                journal.discard()
 
     def _solve(self, instance: "Instance", began: float) -> None:
         from uccuts import search

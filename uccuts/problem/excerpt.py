@@ -62,6 +62,11 @@ def excerpt(instance: Instance, periods: slice) -> Instance:
             raise InputError(
                 f"constraint {constraint.name!r} is a sum over all periods, so it has no share for some"
             )
+    return cut(instance, periods)
+
+
+def cut(instance: Instance, periods: slice) -> Instance:
+    """Every series, and nothing else."""
     demand = instance.demand
     loads = (
         {bus: row[periods] for bus, row in demand.items()} if isinstance(demand, dict) else demand[periods]

@@ -38,16 +38,21 @@ def after(instance: Instance, result: Result) -> Instance:
         _check_names("storage", [store.name for store in instance.storage], result.storage)
         if result.instance and (step := result.instance.step_minutes) != instance.step_minutes:
             raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
-        earlier = result.instance.units if result.instance else ()
-        before = {name: unit for unit in earlier for name in real_names(unit)}
-        units = [copy for unit in instance.units for copy in _continued(unit, instance, result, before)]
-        kept = {unit.name for unit in units}
-        split = {unit.name: real_names(unit) for unit in instance.units if unit.name not in kept}
-        return instance.replace(
-            units=units,
-            storage=[_refilled(store, result) for store in instance.storage],
-            constraints=[_by_copy(constraint, split) for constraint in instance.constraints],
-        )
+        return continued(instance, result)
+
+
+def continued(instance: Instance, result: Result) -> Instance:
+    """`after`, for a result that is known to fit."""
+    earlier = result.instance.units if result.instance else ()
+    before = {name: unit for unit in earlier for name in real_names(unit)}
+    units = [copy for unit in instance.units for copy in _continued(unit, instance, result, before)]
+    kept = {unit.name for unit in units}
+    split = {unit.name: real_names(unit) for unit in instance.units if unit.name not in kept}
+    return instance.replace(
+        units=units,
+        storage=[_refilled(store, result) for store in instance.storage],
+        constraints=[_by_copy(constraint, split) for constraint in instance.constraints],
+    )
 
 
 def _by_copy(constraint: Constraint, split: dict[str, list[str]]) -> Constraint:

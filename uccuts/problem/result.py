@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible"]
 ByName = dict[str, list[float]]
+SETTLED = ("revenue", "cost", "make_whole")
 
 
 class UnitSchedule(TypedDict):
@@ -77,9 +78,7 @@ class Result:
     # By period, or one number for a row over the horizon. The second has only soft rows that are missed.
     constraint_prices: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
     constraint_excess: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
-    settlement: dict[str, dict[str, float]] = field(
-        default_factory=dict, repr=False
-    )  # revenue, cost, make_whole
+    settlement: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)  # by SETTLED
     uplift: dict[str, float] = field(default_factory=dict, repr=False)  # each generator's lost opportunity
     dual_value: float | None = field(default=None, repr=False)  # at convex-hull prices
     dual_gap: float | None = field(default=None, repr=False)  # how far below its maximum that may be

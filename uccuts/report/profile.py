@@ -22,6 +22,8 @@ _SETTINGS = {
     "traditional": "traditional",
     "time_limit": "{:g} s",
     "target_gap": "gap {:g}",
+    "step": "step {}",
+    "lookahead": "lookahead {}",
 }
 
 
@@ -41,7 +43,7 @@ def compute(rows: Sequence[Row]) -> Profile:
             _SETTINGS[key].format(run[key]) for key in settings if run[key] or key == "target_gap"
         )
         solved, problem = times[method], _problem(run)
-        if run["status"] == "optimal":
+        if run["status"] in ("optimal", "feasible"):
             solved[problem] = max(run["seconds"] or 0, SHORTEST_TIME)
             best[problem] = min(solved[problem], best.get(problem, solved[problem]))
     ratios = {
@@ -82,7 +84,7 @@ def section(rows: Sequence[Row]) -> str:
 
 
 def _problem(run: Row) -> object:
-    return run["source"], run["seed"]
+    return run["source"], run["periods"], run["seed"]
 
 
 def _telling_settings(runs: Sequence[Row]) -> list[str]:

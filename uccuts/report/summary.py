@@ -36,7 +36,20 @@ def outcome(result: Result) -> Iterator[Fact]:
         )
     by_bus = result.prices.values() if isinstance(result.prices, dict) else [result.prices or []]
     if prices := [price for series in by_bus for price in series]:
-        yield "Prices", f"{money(min(prices))} to {money(max(prices))}"
+        yield "Prices", f"{money(min(prices))} to {money(max(prices))}" + _hull(result)
+    if result.uplift:
+        whole = sum(row.get("make_whole", 0) for row in result.settlement.values())
+        yield (
+            "Uplift",
+            f"{money(sum(result.uplift.values()))} of lost opportunity; {money(whole)} to make whole",
+        )
+
+
+def _hull(result: Result) -> str:
+    if result.dual_gap is None:
+        return ""
+    value = "each window's value" if result.dual_value is None else f"its value {money(result.dual_value)}"
+    return f", by convex hull; {value} is within {result.dual_gap:.1e} of the maximum"
 
 
 def effort(result: Result) -> Iterator[Fact]:
@@ -78,8 +91,12 @@ def contents(instance: Instance) -> str:
 
 
 def _status(result: Result) -> str:
+    if result.objective is None and result.costs:
+        return f"{result.status.replace('_', ' ')}; the periods before that are kept"
     if result.status in ("optimal", "infeasible"):
         return result.status
+    if result.status == "feasible":
+        return "feasible: every window is solved, and the gap is that of the whole horizon"
     schedule = "no schedule" if result.objective is None else "the best schedule so far"
     return f"{result.status.replace('_', ' ')}, with {schedule}"
 

@@ -12,7 +12,7 @@ from uccuts.search.bounds.lp_bound import LpBound, lp_bound
 from uccuts.search.control.workers import abandoned
 from uccuts.search.solving import run
 
-__all__ = ["LpBound", "abandoned", "export", "lp_bound", "run", "solve"]
+__all__ = ["LpBound", "abandoned", "export", "lp_bound", "prepared", "run", "solve"]
 
 
 def solve(
@@ -39,17 +39,26 @@ def solve(
     schedule. `progress` is called several times a second. Ctrl-C returns the best so far, as "interrupted".
     Raises InputError for invalid data or options, and SolverError if the solver cannot be used.
     """
-    if not isinstance(instance, Instance):
-        raise InputError(f"expected an Instance, such as uccuts.read gives, found {type(instance).__name__}")
-    for name, earlier in (("after", after), ("start", start)):
-        if not isinstance(earlier, Result | None):
-            raise InputError(f"{name}: expected a Result, such as uccuts.read_result gives")
+    _check_result("start", start)
     options = Options(
         formulation, solver, cuts, time_limit, gap, threads, seed, traditional, bare, prices, verbose
     )
+    return run(prepared(instance, after), options, start=start, progress=progress)
+
+
+def prepared(instance: Instance, after: Result | None) -> Instance:
+    """A caller's arguments, checked and put together."""
+    if not isinstance(instance, Instance):
+        raise InputError(f"expected an Instance, such as uccuts.read gives, found {type(instance).__name__}")
+    _check_result("after", after)
     instance = instance if after is None else history.after(instance, after)
     warn_of_oddities(instance)
-    return run(instance, options, start=start, progress=progress)
+    return instance
+
+
+def _check_result(name: str, earlier: object) -> None:
+    if not isinstance(earlier, Result | None):
+        raise InputError(f"{name}: expected a Result, such as uccuts.read_result gives")
 
 
 def export(instance: Instance, options: Options, path: AnyPath) -> dict[str, int]:

@@ -9,6 +9,7 @@ from uccuts.search.schedules import cores, first, price_dive
 from uccuts.search.schedules.neighbourhoods import Neighbourhoods
 
 DECOMPOSE_FROM = 400  # groups × periods
+WIDE_GAP = 5e-3
 MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
 
 
@@ -23,12 +24,8 @@ def solve(job: Job) -> None:
         )  # a simulation needs the prices
         if wanted and fleet.periods <= MOST_PERIODS:
             with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
-                cut_first = (
-                    job.system.grid.has_limits or fleet.low.size <= cores.LARGE
-                )  # large fleets seldom need them
-                guide = ascend(
-                    job.limited(job.work_left / 2), _tolerance(job), first.Early(aside, crew).take, cut_first
-                )
+                early = first.Early(aside, crew)
+                guide = ascend(job.limited(job.work_left / 2), _tolerance(job), early.take, _cuts_first(job))
         with board.during("diving"), board.tolerating("a dive"):
             if guide:
                 first.from_prices(job, guide, aside, crew)
@@ -37,6 +34,11 @@ def solve(job: Job) -> None:
         if not job.over:
             with board.during("searching"):
                 _search_core(job, guide, aside, crew) if guide else race(job, aside, crew)
+
+
+def _cuts_first(job: Job) -> bool:
+    """A wide gap, or a large fleet without lines, seldom needs them."""
+    return job.board.gap < WIDE_GAP and (job.system.grid.has_limits or job.fleet.low.size <= cores.LARGE)
 
 
 def _tolerance(job: Job) -> float:

@@ -7,9 +7,21 @@ from typing import Any
 import numpy as np
 
 from uccuts.problem import Result
+from uccuts.problem.result import SETTLED
 
 ByName = Mapping[str, Sequence[float]]
-_HEADLINE = ("status", "reason", "objective", "bound", "gap", "seconds", "nodes", "user_cuts")
+_HEADLINE = (
+    "status",
+    "reason",
+    "objective",
+    "bound",
+    "gap",
+    "seconds",
+    "nodes",
+    "user_cuts",
+    "dual_value",
+    "dual_gap",
+)
 _METHOD = ("solver", "formulation", "method")
 
 
@@ -72,6 +84,14 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
     }
     labels = result.instance.period_labels if result.instance else None
     sheets = {title: _by_period(by_name, labels, widest) for title, by_name in quantities.items() if by_name}
+    if result.uplift:
+        sheets["settlement"] = [
+            ["unit", *SETTLED, "uplift"],
+            *(
+                [name, *map(result.settlement.get(name, {}).get, SETTLED), lost]
+                for name, lost in result.uplift.items()
+            ),
+        ]
     return {"summary": _summary(result), **sheets}
 
 

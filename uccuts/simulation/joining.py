@@ -1,0 +1,111 @@
+"""The windows' kept parts as one result, verified and bounded on the whole horizon."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from functools import partial
+from threading import Event
+
+import numpy as np
+
+from uccuts import solvers
+from uccuts.errors import SolverError
+from uccuts.formulation import Fleet, System
+from uccuts.options import Options, Rolling
+from uccuts.problem import Instance, Result
+from uccuts.search.bounds.prices.horizon import bound_from
+from uccuts.search.control.board import Board
+from uccuts.search.control.job import Job, settings_for
+from uccuts.search.control.result import result_of
+from uccuts.search.control.tariff import Tariff
+from uccuts.search.settlement import settle
+from uccuts.search.solving import side_step
+from uccuts.simulation.pieces import Piece, joined
+from uccuts.simulation.windows import Windows
+
+
+def finished(windows: Windows, options: Options, rolling: Rolling, began: float) -> Result:
+    whole, pieces = windows.whole, windows.pieces
+    board, solver = (
+        _board(whole, whole, pieces, options, rolling, began),
+        solvers.load(pieces[-1].effort.solver),
+    )
+    settings = settings_for(replace(options, time_limit=None, verbose=False), began, Event())
+    job = Job(options, board, settings, solver, System(whole), Fleet.of(whole).pooled())
+    if len(pieces) == 1 and pieces[0].effort.bound is not None:
+        board.prove(pieces[0].effort.bound)
+    else:
+        tariff = Tariff.joined([piece.tariff.at(np.arange(piece.periods)) for piece in pieces])
+        side_step(job, "the whole horizon's bound", partial(bound_from, tariff=tariff))
+        board.check_consistency()
+    if board.prices:
+        side_step(job, "settlement", partial(settle, step=rolling.step))
+    result = result_of(board, options, solver, "feasible")
+    gaps = [piece.effort.dual_gap for piece in pieces if piece.effort.dual_gap is not None]
+    return replace(result, options=result.options | vars(rolling), dual_gap=max(gaps, default=None), trace=[])
+
+
+def unfinished(windows: Windows, options: Options, rolling: Rolling, began: float, last: Result) -> Result:
+    """It has no objective, as that would be the cost of only some periods."""
+    if last.status == "interrupted":
+        reason = f"interrupted in {windows.name}"
+    else:
+        cause = re.sub(r"(?<=\bperiod )\d+", lambda t: str(int(t[0]) + windows.done), last.reason or "")
+        reason = f"{windows.name} have no schedule: {cause}".replace(
+            " have ", " has ", windows.name[6] == " "
+        )
+        if last.status == "infeasible" and windows.pieces:
+            reason += ". The periods before are fixed by then, so a longer lookahead may help"
+    if windows.pieces:
+        board = _board(windows.finished_part(), windows.whole, windows.pieces, options, rolling, began)
+    else:
+        board = Board(windows.whole, options.gap, began)
+    board.notes += [note for note in last.notes if note not in board.notes]
+    result = result_of(board, options, None, last.status)
+    return replace(result, objective=None, reason=reason, options=result.options | vars(rolling), trace=[])
+
+
+def _board(
+    instance: Instance, whole: Instance, pieces: list[Piece], options: Options, rolling: Rolling, began: float
+) -> Board:
+    """`instance` is the whole, or its finished part."""
+    board, efforts = Board(instance, options.gap, began), [piece.effort for piece in pieces]
+    with board.during("joining"):
+        verdict = board.offer(joined([piece.schedule for piece in pieces]))
+    if not verdict.ok:
+        raise SolverError(f"the windows' schedules do not join: {verdict.violations[0]}")
+    board.tell(
+        f"{len(pieces):,} window{'s' * (len(pieces) > 1)} of {rolling.step:,} + {rolling.lookahead:,} periods"
+    )
+    for effort in efforts:
+        board.count(effort.nodes)
+        for method in effort.methods:
+            board.tell(re.sub(r"^[\d,]+ units pooled into [\d,]+", "units pooled into", method))
+        for phase, seconds in effort.timings.items():
+            board.spend(phase, seconds)
+    board.notes += _notes(pieces)
+    if len(prices := [piece.prices for piece in pieces if piece.prices]) == len(pieces):
+        board.prices = joined(prices)
+        table, names = board.prices.constraint, {row.name for row in instance.constraints}
+        for row, constraint in zip(table, whole.constraints, strict=True):
+            if constraint.over == "horizon":
+                row[-1] = row.mean()
+        board.prices = replace(
+            board.prices, constraint=table[[row.name in names for row in whole.constraints]]
+        )
+    return board
+
+
+def _notes(pieces: list[Piece]) -> list[str]:
+    """Notes that differ only in their figures are given once."""
+    firsts: dict[str, str] = {}
+    times: Counter[str] = Counter()
+    for piece in pieces:
+        late = ["a window reached its time limit before its gap"] * (piece.effort.status == "time_limit")
+        for note in piece.effort.notes + late:
+            firsts.setdefault(kind := re.sub(r"[\d,]+|more than ", "", note), note)
+            times[kind] += 1
+    return [
+        note + f" ({times[kind]:,} of {len(pieces):,} windows)" * (len(pieces) > 1)
+        for kind, note in firsts.items()
+    ]

@@ -1,0 +1,152 @@
+"""The folder in which a simulation keeps its finished windows, one file each, so that it can go on."""
+
+import dataclasses
+import hashlib
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from filelock import FileLock, Timeout
+
+from uccuts.errors import InputError
+from uccuts.formats.output import AnyPath, reporting, write_bytes, write_text
+from uccuts.options import Options, Rolling
+from uccuts.problem import Instance, Schedule
+from uccuts.search.control.board import Prices
+from uccuts.search.control.tariff import Tariff
+from uccuts.simulation.pieces import Effort, Piece
+
+FORMAT = "uccuts-windows/1"
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    LookupError,
+    TypeError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    zlib.error,
+)
+
+
+class Journal:
+    """Without a folder, it keeps nothing. One simulation at a time may hold it."""
+
+    def __init__(self, folder: AnyPath | None) -> None:
+        self.folder, self._held = None if folder is None else Path(folder), ExitStack()
+        self.windows = 0
+
+    def __enter__(self) -> Self:
+        if self.folder:
+            with reporting(self.folder):
+                self.folder.mkdir(exist_ok=True)
+                try:
+                    with suppress(NotImplementedError):  # a file system without locks
+                        self._held.enter_context(FileLock(self.folder / "lock", timeout=0))
+                except Timeout:
+                    raise InputError(f"{self.folder}: another simulation is using it") from None
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self.folder and not self._file(1).exists():
+            self.discard()
+        self._held.close()
+
+    def _file(self, number: int) -> Path:
+        assert self.folder
+        return self.folder / f"window-{number:06}.npz"
+
+    def resume(self, instance: Instance, options: Options, rolling: Rolling) -> Iterator[Piece]:
+        """The finished windows. Raises InputError if they are of another instance, or of other options."""
+        if not self.folder:
+            return
+        digest = hashlib.sha256(instance.model_dump_json(exclude_defaults=True, exclude={"name"}).encode())
+        chosen = {name: getattr(options, name) for name in ("solver", "gap", "time_limit", "seed", "prices")}
+        header = {"format": FORMAT, "instance": digest.hexdigest(), **vars(rolling), **chosen}
+        path, text = self.folder / "simulation.json", json.dumps(header, default=float)
+        if not self._file(1).exists():
+            write_text(path, text + "\n")
+            return
+        self._check_header(path, json.loads(text))
+        while (path := self._file(self.windows + 1)).exists():
+            try:
+                piece = _loaded(path)
+            except _DAMAGE:
+                raise InputError(
+                    f"{path}: it is damaged: delete it, and go on from the window before"
+                ) from None
+            self.windows += 1
+            yield piece
+        for later in self.folder.glob("window-*.npz"):  # they followed a window that is gone
+            if later.name > path.name:
+                later.unlink()
+
+    def _check_header(self, path: Path, wanted: dict[str, Any]) -> None:
+        advice = f"delete the folder {self.folder} to begin afresh"
+        try:
+            stored = dict(json.loads(path.read_bytes()))
+        except _DAMAGE:
+            raise InputError(f"{path}: it is missing or damaged: {advice}") from None
+        for key in (key for key in wanted if stored.get(key) != wanted[key]):
+            change = (
+                "another instance" if key == "instance" else f"{key} {stored.get(key)}, not {wanted[key]}"
+            )
+            raise InputError(
+                f"{self.folder}: its windows were solved with {change}: undo the change, or {advice}"
+            )
+
+    def add(self, piece: Piece) -> None:
+        self.windows += 1
+        if self.folder:
+            write_bytes(self._file(self.windows), _saved(piece))
+
+    def discard(self) -> None:
+        """Remove our own files, and the folder if it holds no others."""
+        if self.folder:
+            with suppress(OSError):
+                for pattern in ("window-*.npz", ".window-*.tmp", "simulation.json", "lock"):
+                    for path in sorted(self.folder.glob(pattern)):
+                        path.unlink()
+                self.folder.rmdir()
+
+
+def _saved(piece: Piece) -> bytes:
+    tariff, data = piece.tariff, io.BytesIO()
+    words = {"effort": dataclasses.asdict(piece.effort), "series": list(tariff.series)}
+    arrays: dict[str, Any] = {
+        "words": np.array(json.dumps(words)),
+        **{name: getattr(piece, name) for name in ("levels", "sums", "on")},
+        **{f"schedule.{name}": table for name, table in vars(piece.schedule).items()},
+        **{f"prices.{name}": table for name, table in (vars(piece.prices) if piece.prices else {}).items()},
+        "series": np.array(list(tariff.series.values())),
+        "limits": tariff.limits,
+        "of_limits": tariff.of_limits,
+    }
+    np.savez_compressed(data, **arrays)
+    return data.getvalue()
+
+
+def _loaded(path: Path) -> Piece:
+    with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as file:
+        arrays = dict(file)
+
+    def group(prefix: str) -> dict[str, Any]:
+        return {name.removeprefix(prefix): table for name, table in arrays.items() if name.startswith(prefix)}
+
+    words = json.loads(arrays["words"].item())
+    series = dict(zip(words["series"], arrays["series"], strict=True))
+    return Piece(
+        Schedule(**group("schedule.")),
+        Prices(**prices) if (prices := group("prices.")) else None,
+        arrays["levels"],
+        arrays["sums"],
+        arrays["on"],
+        Tariff(series, arrays["limits"], arrays["of_limits"]),
+        Effort(**words["effort"]),
+    )
