@@ -2,26 +2,23 @@
 
 import argparse
 import multiprocessing
+from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from statistics import geometric_mean
 
 import uccuts
 from benchmarks.fleets import mixed_fleet
-from benchmarks.harness import table
+from benchmarks.harness import percent, table
 from uccuts import machine
-from uccuts.errors import LicenceError
 from uccuts.instances import ostrowski
 from uccuts.options import CUT_MODES
 from uccuts.problem import Instance
 
 JOBS = 2
-# The slowest to solve of some 250 random fleets just inside the free edition's limit.
-HARDEST_FREE = ostrowski.fleet(
-    (0, 0, 1, 0, 4, 2, 0, 1), (51, 38, 50, 47, 33, 23, 20), tangents=2, name="8 units × 7"
-)
-# SCIP closes none of the paper's instances, so these smaller fleets give the time to a proof.
-SMALL_UNITS, SMALL_SEEDS = 13, range(101, 109)  # tuning used only seeds below 100
+# SCIP closes none of the paper's instances, so smaller fleets give the time to a proof.
+SEEDS = range(101, 110)  # tuning used only seeds below 100
+FREE_SEEDS = range(101, 141)
 Case = tuple[Instance, str, str]  # with its solver and cut mode
 
 
@@ -32,50 +29,47 @@ def run(case: Case, seconds: float) -> uccuts.Result:
     return solve(instance, time_limit=seconds)
 
 
-def small_run(case: Case, seconds: float) -> tuple[float, int, bool]:
+def figures(case: Case, seconds: float) -> tuple[float, int, float | None, bool]:
     result = run(case, seconds)
-    return result.seconds, max(1, result.nodes), result.status == "optimal"
+    return result.seconds, max(1, result.nodes), result.gap, result.status == "optimal"
 
 
-def small_row(pool: ProcessPoolExecutor, cuts: str, seconds: float) -> tuple[object, ...]:
-    cases = [(mixed_fleet(SMALL_UNITS, 24, seed), "scip", cuts) for seed in SMALL_SEEDS]
-    times, nodes, proved = zip(*pool.map(partial(small_run, seconds=seconds), cases), strict=True)
-    return cuts, f"{sum(proved)} of {len(cases)}", *(f"{geometric_mean(x):.1f}" for x in (times, nodes))
+def family_row(runs: Iterable[tuple[float, int, float | None, bool]]) -> tuple[str, ...]:
+    times, nodes, _, proved = zip(*runs, strict=True)
+    return f"{sum(proved)} of {len(proved)}", f"{geometric_mean(times):.3g}", f"{geometric_mean(nodes):.1f}"
 
 
-def table_row(case: Case, seconds: float) -> str:
-    instance, solver, cuts = case
-    label = f"| {instance.name} | {solver} | {cuts} |"
-    try:
-        result = run(case, seconds)
-    except LicenceError:
-        return f"{label} refused by the licence | | | | | |"
-    cells = (
-        f"{result.seconds:.2f}",
-        f"{result.nodes:,}",
-        "none" if result.bound is None else f"{result.bound:,.0f}",
-        "no schedule" if result.gap is None else f"{result.gap:.3%}",
-        f"{result.user_cuts:,}",
-        f"{result.timings['cuts'] / result.seconds:.1%}" if "cuts" in result.timings else "",
-    )
-    return f"{label} {' | '.join(cells)} |"
+def free_fleet(seed: int) -> Instance:
+    """Just within the limit of pip's CPLEX."""
+    return mixed_fleet(7, 7, seed).replace(tangents=2)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=90, help="the limit on each solve (default 90)")
-    seconds = parser.parse_args().seconds
-    runs = [(ostrowski.build(1), "scip"), (ostrowski.build(10), "scip"), (HARDEST_FREE, "cplex")]
-    cases = [(instance, solver, cuts) for instance, solver in runs for cuts in CUT_MODES]
-    print(f"Machine: {machine.describe()}. F1-X, one thread and at most {seconds:g} s for each solve.\n")
-    print("| Instance | Solver | Cuts | Seconds | Nodes | Bound | Gap | Cuts added | Share in the callback |")
-    print("|---|---|---|---:|---:|---:|---:|---:|---:|")
+    parser.add_argument("--seconds", type=float, default=60, help="the limit on each solve (default 60)")
+    measure = partial(figures, seconds=parser.parse_args().seconds)
+    fleets, means = [mixed_fleet(12 + seed % 9, 24, seed) for seed in SEEDS], ("Proved", "Seconds", "Nodes")
+    print(f"{machine.describe()}. F1-X on one thread; times and nodes are geometric means.")
+    rows = (
+        (cuts, *family_row(measure((free_fleet(seed), "cplex", cuts)) for seed in FREE_SEEDS))
+        for cuts in ("callback", "root", "none")
+    )
+    table(("CPLEX, 7 units × 7 periods", *means), rows)
     with ProcessPoolExecutor(JOBS, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as pool:
-        for row in pool.map(partial(table_row, seconds=seconds), cases):
-            print(row, flush=True)
-        header = f"Cuts, on fleets of {SMALL_UNITS} units", "Proved", "Seconds", "Nodes (geometric means)"
-        table(header, (small_row(pool, cuts, seconds) for cuts in CUT_MODES))
-    print("Targets: on SCIP the share is at most 5%, and `callback` is no worse than `pool`.")
+        modes = "callback", "pool", "none"
+        runs = list(pool.map(measure, [(fleet, "scip", cuts) for fleet in fleets for cuts in modes]))
+        table(
+            ("SCIP, 12 to 20 units", *means),
+            ((cuts, *family_row(runs[k::3])) for k, cuts in enumerate(modes)),
+        )
+        runs = list(
+            pool.map(measure, [(ostrowski.build(n), "scip", cuts) for cuts in CUT_MODES for n in (1, 10)])
+        )
+        cells = [f"{percent(gap)}, {nodes}" for _, nodes, gap, _ in runs]
+        table(
+            ("SCIP", "Instance 1: gap, nodes", "Instance 10"),
+            zip(CUT_MODES, cells[::2], cells[1::2], strict=True),
+        )
 
 
 if __name__ == "__main__":

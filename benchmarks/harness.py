@@ -29,6 +29,7 @@ class Process:
     seconds: float  # from its start to its end
     megabytes: float  # at its peak
     output: str
+    processor: float  # seconds, over all threads
 
 
 def python(*arguments: object, timeout: float | None = None, folder: Path = ROOT) -> Process:
@@ -45,7 +46,10 @@ def python(*arguments: object, timeout: float | None = None, folder: Path = ROOT
         seconds = time.monotonic() - began
         output.seek(0)
         return Process(
-            seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output.read()
+            seconds,
+            usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10),
+            output.read(),
+            usage.ru_utime + usage.ru_stime,
         )
 
 
@@ -81,8 +85,9 @@ def ucsolve(instance: object, *flags: object, release: bool = False) -> dict[str
         "timings",
         "trace",
         "reason",
+        "dual_gap",
     )
-    measured = {"wall": process.seconds, "megabytes": process.megabytes}
+    measured = {"wall": process.seconds, "megabytes": process.megabytes, "processor": process.processor}
     return {key: result.get(key) for key in kept} | measured | {"priced": result.get("prices") is not None}
 
 

@@ -9,8 +9,8 @@ from importlib.resources import files
 from statistics import median
 from typing import Any
 
-from benchmarks.fleets import mixed_fleet, twin_fleet
-from benchmarks.harness import percent, table, ucsolve
+from benchmarks.fleets import mixed_fleet, near_twins, twin_fleet
+from benchmarks.harness import figure, first_schedule, percent, table, ucsolve
 from uccuts import machine
 from uccuts.instances import ostrowski
 
@@ -49,6 +49,15 @@ def unseen() -> None:
     summarise("Generated fleets", [solve(twin_fleet(seed)) for seed in UNSEEN_SEEDS])
 
 
+def alike() -> None:
+    runs = [solve(near_twins(number, UNSEEN_SEEDS[0]), seconds=60) for number in range(1, 21)]
+    rows = (
+        (n, figure(first_schedule(r)), percent(r["gap"]), figure(r["wall"])) for n, r in enumerate(runs, 1)
+    )
+    table(("Instance", "First schedule, s", "Gap", "Seconds"), rows)
+    summarise("Alike but not equal", runs)
+
+
 def against_f1x() -> None:
     def row(name: str, instance: object) -> tuple[object, ...]:
         ours = solve(instance)["wall"]
@@ -82,7 +91,7 @@ def no_twins() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (paper, unseen, tenfold, no_twins, against_f1x)}
+    parts = {part.__name__: part for part in (paper, unseen, alike, tenfold, no_twins, against_f1x)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     print(machine.describe())

@@ -1,4 +1,7 @@
+from dataclasses import replace
+
 import numpy as np
+import pandas
 import pytest
 
 from tests.support.pages import HOSTILE, charts, in_browser, made_up_result, values
@@ -111,3 +114,40 @@ def test_a_thousand_units_make_a_small_page_in_which_each_can_be_found(tmp_path)
     assert seen["shapes"] < 2000
     assert seen["height"] < 3000
     assert len(page) < len(page_of(made_up_result())) + 1_500_000
+
+
+def a_year():
+    result, hours = made_up_result(periods=8784, buses=8), pandas.date_range("2020", periods=8784, freq="h")
+    instance = result.instance.replace(
+        period_labels=list(map(str, hours)),
+        units=[
+            unit.replace(kind=HOSTILE if g < 2 else "gas") for g, unit in enumerate(result.instance.units)
+        ],
+        renewables=[{"name": "w", "kind": "wind", "bus": "bus 0", "max_output": 3}],
+    )
+    settlement = {"settlement": {HOSTILE: {"revenue": 5, "cost": 7, "make_whole": 2}}, "uplift": {HOSTILE: 2}}
+    return replace(result, instance=instance, renewables={"w": [2.0] * 8784}, **settlement)
+
+
+def test_a_year_is_summed_up_by_month_and_kind():
+    result = a_year()
+    drawn = charts(text := result_page.build(result, "year.json"))
+    energy = {trace["name"]: values(trace["y"]) for trace in drawn["Energy by month"]}
+    assert energy["wind"][:2].tolist() == [2 * 744, 2 * 696]
+    assert sum(energy.values()).sum() == pytest.approx(sum(result.instance.demand["bus 0"]) + 2 * 8784)
+    assert values(drawn["Curtailment"][0]["y"]).sum() == 8784
+    starts = sum(np.diff(unit["on"]).clip(0).sum() for unit in result.units.values())
+    assert sum(values(trace["y"]).sum() for trace in drawn["Starts"]) == starts
+    assert values(drawn["Price duration"][0]["y"]) == pytest.approx(
+        sorted(result.prices["bus 0"], reverse=True)
+    )
+    assert values(drawn["Commitment"][0]["z"]).shape == (4, 1464)
+    assert "<h2>Congestion</h2>" in text
+    assert "<h2>Settlement</h2>" in text
+    assert HOSTILE not in text
+
+
+def test_a_browser_draws_every_chart_of_a_year(tmp_path):
+    script = "return [all('.chart').length, all('.chart.js-plotly-plot').length]"
+    wanted, drawn = in_browser(result_page.build(a_year(), "year.json"), tmp_path, script)
+    assert drawn == wanted > 8

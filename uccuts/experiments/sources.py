@@ -3,15 +3,13 @@
 import hashlib
 import json
 import os
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from uccuts.errors import InputError
-from uccuts.formats.folders import foreign_kind
+from uccuts.formats.folders import EXTENSION, foreign_kind, is_other_matlab_code
 
-_EXTENSION = re.compile(r"(?i)(?<=.)\.(json|json\.gz|gz|xls[xm]|zip|nc|m)$")
 _UNREADABLE = "unreadable"  # the run then fails, with the reader's own account of why
 
 
@@ -27,7 +25,7 @@ class Source:
         if os.path.exists(place) and not os.path.isfile(place) and not os.path.isdir(place):
             raise InputError(f"{given}: a batch cannot read a pipe or a device: save the instance as a file")
         name = os.fsencode(os.path.basename(place)).decode("utf-8", "replace")
-        return cls(_EXTENSION.sub("", name), place, _digest(place))
+        return cls(EXTENSION.sub("", name), place, _digest(place))
 
     def check_unchanged(self) -> None:
         if _digest(self.place) != self.digest:
@@ -63,7 +61,7 @@ def _search(folder: Path, seen: set[Path]) -> Iterator[Path]:
     for path in entries:
         if path.is_dir():
             yield from _search(path, seen)
-        elif _EXTENSION.search(path.name):
+        elif EXTENSION.search(path.name) and not is_other_matlab_code(path):
             yield path
 
 

@@ -24,6 +24,7 @@ class _End:
     status: int
     output: float = 0.0
     reserve: float = 0.0
+    shift: float = 0.0  # by which min_output then rises
 
 
 def after(instance: Instance, result: Result) -> Instance:
@@ -91,8 +92,10 @@ def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None, downward: set[
     if not set(on) <= {0, 1}:
         raise InputError("on: expected 0 or 1 in every period")
     status = _status(unit, on, before)
+    least = np.ravel((before or unit).min_output)
+    shift = float(np.ravel(unit.min_output)[0] - least[min(len(on), len(least)) - 1]) if before else 0.0
     if status < 0:
-        return _End(status)
+        return _End(status, shift=shift)
     limits = (
         np.ravel(unit.min_output)[0],
         np.ravel(unit.max_output)[0],
@@ -101,7 +104,7 @@ def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None, downward: set[
     )
     output = _snapped(_series("output", schedule.get("output"))[-1], *limits)
     held = (series for name, series in schedule.get("reserve", {}).items() if name not in downward)
-    return _End(status, output, sum(_series("reserve", series)[-1] for series in held))
+    return _End(status, output, sum(_series("reserve", series)[-1] for series in held), shift)
 
 
 def _status(unit: Unit, on: tuple[float, ...], before: Unit | None) -> int:
@@ -121,25 +124,53 @@ def _seam(unit: Unit, end: _End, instance: Instance) -> dict[str, Any]:
     """Changes that make period 1 obey what history alone does not say, as any later period would."""
     if instance.rules == "unitcommitment.jl":
         return _unitcommitment_jl_seam(unit, end, instance.periods)
+    if instance.rules == "pglib-uc" and end.status > 0 and end.shift:
+        return _pglib_seam(unit, end, instance.periods)
     if end.output <= ramps_of(unit).stop < end.output + end.reserve - MW_ROUNDING:
         return _kept_on(unit, end, instance.periods)  # reserve counts against the shut-down limit
     return {}
 
 
+def _pglib_seam(unit: Unit, end: _End, periods: int) -> dict[str, Any]:
+    """That format ramps the output above the minimum, which has just changed."""
+    (up, down, _, stop), output = ramps_of(unit), end.output + end.shift
+    changes = _capped(unit, output + up, periods)
+    if (
+        end.output + end.reserve <= stop + MW_ROUNDING
+        and output - down <= np.ravel(unit.min_output)[0] + MW_ROUNDING
+    ):
+        return changes | {"initial_output": None}  # it may stop, or fall to its minimum
+    return changes | _kept_on(unit, end, periods) | {"initial_output": output}
+
+
 def _unitcommitment_jl_seam(unit: Unit, end: _End, periods: int) -> dict[str, Any]:
     """That format's period 1 has no ramp on a start, and forgets that reserve uses up the next fall."""
     up, down, start, stop = ramps_of(unit)
-    least = fields.per_period(unit.min_output, periods)
-    steady = np.ptp(least) == 0  # then the lower caps given here already hold in every later period
+    least, moved, held = (
+        fields.per_period(unit.min_output, periods),
+        abs(end.shift) >= 1e-7,
+        end.output + end.reserve,
+    )
     if end.status < 0:
-        if not steady or start <= least[0] + up:
+        if moved or start <= least[0] + up:
             return {}
+        if np.ptp(least):
+            return _capped(unit, least[0] + up, periods)
         return {"startup_ramp": least[0] + up, "shutdown_ramp": min(stop, np.max(unit.max_output))}
-    floor = min(end.output + end.reserve - down, np.ravel(unit.max_output)[0])
-    if end.reserve <= MW_ROUNDING or floor <= least[0] + MW_ROUNDING:
-        return {}
-    cap = {"shutdown_ramp": min(stop, least[0] + down)} if steady else {}
-    return _kept_on(unit, end, periods) | cap | {"min_output": (floor, *least[1:])}
+    changes = _capped(unit, end.output + up, periods)
+    if held - down > least[0] + MW_ROUNDING:
+        return changes | {"initial_output": held} if end.reserve > MW_ROUNDING else {}
+    if moved:
+        return (
+            _kept_on(unit, end, periods) if held > stop + MW_ROUNDING else changes | {"initial_output": None}
+        )
+    return {}
+
+
+def _capped(unit: Unit, cap: float, periods: int) -> dict[str, Any]:
+    """In period 1 only."""
+    first, *later = fields.per_period(unit.max_output, periods).tolist()
+    return {"max_output": (min(first, cap), *later)}
 
 
 def _kept_on(unit: Unit, end: _End, periods: int) -> dict[str, Any]:

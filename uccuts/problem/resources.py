@@ -20,6 +20,7 @@ class Renewable(Record):
     min_output: Series = 0.0
     max_output: Series
     linear_cost: Series = 0.0
+    kind: Name | None = None
 
     def _check(self) -> None:
         self._check_equal_lengths()

@@ -70,6 +70,7 @@ class Unit(Record):
     must_run: Flag = False
     commitment: tuple[Flag | None, ...] | None = None
     reserves: tuple[Name, ...] | None = None
+    kind: Name | None = None
 
     def __init__(self, /, **data: Any) -> None:
         for change in (changes := rounded_times(data)).values():

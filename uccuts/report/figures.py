@@ -5,6 +5,7 @@ from html import escape
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from plotly import graph_objects as go
 
 from uccuts.problem.fields import Floats
@@ -24,6 +25,7 @@ PALETTE = (
 )
 LONGEST_LABEL = 36
 MOST_NAMED = 60  # rows of a grid that can each show their name
+MOST_COLUMNS = 1500  # of a grid; a screen shows no more
 ROW_HEIGHT, CROWDED_HEIGHT = 16, 560  # pixels
 
 _AXIS = {"gridcolor": "#edf0f3", "zerolinecolor": "#c5ced8", "automargin": True, "title": {"standoff": 8}}
@@ -59,22 +61,35 @@ def steps(name: str, values: Floats, **style: Any) -> go.Scatter:
 def grid(names: Sequence[str], values: Floats, scale_title: str, hover: str, **style: Any) -> go.Figure:
     """A heat map of [name, period], blank where a value is NaN. Zooming in shows more of the names."""
     rows, periods = values.shape
+    width = -(-periods // MOST_COLUMNS)
+    if "customdata" in style:
+        style["customdata"] = _means(style["customdata"], width)
+    when = "Period %{x}" if width == 1 else f"The mean of {width} periods around %{{x:.0f}}"
     gap = int(rows <= MOST_NAMED and periods <= 100)
     heatmap = go.Heatmap(
-        z=values.astype(np.float32),
-        x0=1,
-        dx=1,
+        z=_means(values, width),
+        x0=(1 + width) / 2,
+        dx=width,
         y=labels(names),
         xgap=gap,
         ygap=gap,
         hoverongaps=False,
-        hovertemplate=f"%{{y}}<br>Period %{{x}}<br>{hover}<extra></extra>",
+        hovertemplate=f"%{{y}}<br>{when}<br>{hover}<extra></extra>",
         colorbar={"title": scale_title, "thickness": 12, "outlinewidth": 0, "len": 130, "lenmode": "pixels"},
         **style,
     )
     height = 70 + (max(150, rows * ROW_HEIGHT) if rows <= MOST_NAMED else CROWDED_HEIGHT)
     made = by_period([heatmap], periods, "", height, hovermode="closest", plot_bgcolor="#f1f3f5")
     return made.update_yaxes(type="category", autorange="reversed", showgrid=False)
+
+
+def _means(values: Floats, width: int) -> NDArray[np.float32]:
+    """Over each `width` columns, of the values that are not NaN."""
+    firsts = np.arange(0, values.shape[1], width)
+    sums, counts = (
+        np.add.reduceat(part, firsts, 1, float) for part in (np.nan_to_num(values), ~np.isnan(values))
+    )
+    return (sums / np.where(counts > 0, counts, np.nan)).astype(np.float32)
 
 
 def label(name: str) -> str:

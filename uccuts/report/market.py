@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from uccuts.problem import Result
-from uccuts.problem.fields import by_period
-from uccuts.problem.result import ByName
+from uccuts.problem.fields import Floats, by_period
+from uccuts.problem.result import SETTLED, ByName
 from uccuts.report import figures, page, series
+from uccuts.report.wording import money
 
 MOST_CURVES = 6
 MOST_LINES = 20
@@ -19,7 +20,7 @@ def prices(result: Result) -> Iterator[str]:
         yield page.section("Prices", "The result has no prices.")
         return
     by_bus = result.prices if isinstance(result.prices, dict) else {"system": result.prices}
-    caption = "The cost of one more MW of demand for a period, with the commitment fixed."
+    caption = "The cost of one more MW of demand for a period, " + _rule(result)
     yield _curves(result, "Prices", caption, by_bus)
     values = series.array(result, by_bus)
     if len(by_bus) > MOST_CURVES and np.ptp(values, axis=0).max() > 0.005:
@@ -37,15 +38,23 @@ def reserve_prices(result: Result) -> Iterator[str]:
         yield _curves(result, "Reserve prices", caption, result.reserve_prices)
 
 
+def shares_of_limits(result: Result) -> tuple[list[str], Floats] | None:
+    """The lines that have a limit, if any do, and their flows [line, period] as shares of it."""
+    given = {line.name: line.limit for line in (result.instance.lines if result.instance else ())}
+    if not (limited := {name: flow for name, flow in result.flows.items() if given.get(name) is not None}):
+        return None
+    flows = series.array(result, limited)
+    return list(limited), np.abs(flows) / np.maximum(by_period(map(given.get, limited), flows.shape[1]), 1e-9)
+
+
 def loaded_lines(result: Result) -> Iterator[str]:
     if not result.flows:
         return
-    given = {line.name: line.limit for line in (result.instance.lines if result.instance else ())}
-    limited = {name: flow for name, flow in result.flows.items() if given.get(name) is not None}
-    names, flows = list(limited or result.flows), series.array(result, limited or result.flows)
+    limited = shares_of_limits(result)
+    names = limited[0] if limited else list(result.flows)
+    flows = series.array(result, {name: result.flows[name] for name in names})
     if limited:
-        limits = by_period(map(given.get, names), flows.shape[1])
-        load, unit = 100 * np.abs(flows) / np.maximum(limits, 1e-9), "% of limit"
+        load, unit = 100 * limited[1], "% of limit"
         scale, hover = {"zmin": 0, "zmax": 100}, "%{customdata:,.1f} MW (%{z:.0f}% of its limit)"
     else:
         load, unit, scale, hover = np.abs(flows), "MW", {"zmin": 0}, "%{customdata:,.1f} MW"
@@ -65,7 +74,7 @@ def links(result: Result) -> Iterator[str]:
 
 
 def constraint_prices(result: Result) -> Iterator[str]:
-    caption = "What raising its limit by 1 adds to the cost, with the commitment fixed."
+    caption = "What raising its limit by 1 adds to the cost, " + _rule(result)
     by_period = {name: row for name, row in result.constraint_prices.items() if isinstance(row, list)}
     if by_period:
         yield _curves(result, "Constraint prices", caption, by_period, "Cost")
@@ -75,6 +84,27 @@ def constraint_prices(result: Result) -> Iterator[str]:
             page.Column("Price", list(sums.values()), "{:z,.4g}".format),
         ]
         yield page.table("Constraints over the horizon", caption, columns)
+
+
+def settlement(result: Result) -> Iterator[str]:
+    if result.uplift:
+        rows = [result.settlement.get(name, {}) for name in result.uplift]
+        columns = [
+            page.Column("Generator", list(result.uplift)),
+            *(
+                page.Column(key.replace("_", "-").capitalize(), [row.get(key) for row in rows], money)
+                for key in SETTLED
+            ),
+            page.Column("Uplift", list(result.uplift.values()), money),
+        ]
+        caption = (
+            "Make-whole covers a loss. Uplift is the best profit at these prices, less that on this schedule."
+        )
+        yield page.table("Settlement", caption, columns)
+
+
+def _rule(result: Result) -> str:
+    return "with the commitment fixed." if result.dual_gap is None else "over the units' convex hulls."
 
 
 def _curves(result: Result, title: str, caption: str, by_name: ByName, unit: str = "Cost per MW") -> str:

@@ -7,7 +7,7 @@ from plotly import graph_objects as go
 from uccuts import __version__
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
-from uccuts.report import figures, market, page, schedule, series, summary
+from uccuts.report import figures, market, overview, page, schedule, series, summary
 
 TRACE_TITLE, CUTS_TITLE = "Bound and best cost", "Cuts by family"
 
@@ -24,6 +24,7 @@ def _sections(result: Result) -> Iterator[str]:
     yield page.facts("Search", [*summary.effort(result), *(("Note", note) for note in result.notes)])
     scheduled = bool(result.units or result.renewables) and series.periods(result) > 0
     if scheduled:
+        yield from overview.sections(result)
         yield schedule.dispatch(result)
         if result.units:
             yield schedule.commitment(result)
@@ -37,10 +38,12 @@ def _sections(result: Result) -> Iterator[str]:
         demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
         figure = figures.by_period([demand], result.instance.periods, "MW")
         yield page.chart("Demand", "There is no schedule to show against it.", figure)
-    yield _trace(result)
-    yield _cuts(result)
+    if "step" not in result.options:  # a simulation has had many searches
+        yield _trace(result)
+        yield _cuts(result)
     if scheduled and result.units:
         yield schedule.unit_table(result)
+    yield from market.settlement(result)
 
 
 def _trace(result: Result) -> str:

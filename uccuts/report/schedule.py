@@ -10,24 +10,45 @@ from plotly import graph_objects as go
 from uccuts.problem import Result, Unit
 from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats
+from uccuts.problem.result import ByName
 from uccuts.problem.unit import real_names
 from uccuts.report import figures, page, series
 from uccuts.report.wording import counted
 
 MOST_BARS = 200  # periods; beyond that, bars are slow to draw and too thin to see
+GREENS = (figures.GREEN, "#a9d18e", "#2f6b4a", "#d3e3a1", "#7cc7a8", "#8a9a3c", "#4f8f86", "#c2e6c9")
 
 
 def dispatch(result: Result) -> str:
     periods = series.periods(result)
-    layers = [*_thermal_layers(result), *_other_layers(result)]
-    traces = [_layer(name, mw, colour) for name, mw, colour in layers if mw.any()]
+    stack = layers(result)
+    traces = [_layer(name, mw, colour) for name, mw, colour in stack]
     caption = "The result records no instance, so its demand is unknown."
     if result.instance is not None:
         traces.append(figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK))
-        below = any(mw.min() < 0 for _, mw, _ in layers)
+        below = any(mw.min() < 0 for _, mw, _ in stack)
         caption = "Output against demand." + " Other uses of power are below zero." * below
     layout = {"barmode": "relative", "bargap": 0.08, "legend_traceorder": "reversed", "showlegend": True}
     return page.chart("Dispatch", caption, figures.by_period(traces, periods, "MW", 340, **layout))
+
+
+def layers(result: Result) -> list[tuple[str, Floats, str]]:
+    """All that gives or takes power, each with its name, its MW and its colour."""
+    return [layer for layer in (*_thermal_layers(result), *_other_layers(result)) if layer[1].any()]
+
+
+def kinds(result: Result) -> dict[str, str | None]:
+    return {name: unit.kind for name, unit in _units_by_name(result).items()}
+
+
+def starts(result: Result) -> Floats:
+    """[unit, period]"""
+    on, history = (
+        series.on(result),
+        {name: unit.initial_status for name, unit in _units_by_name(result).items()},
+    )
+    was_off = np.array([(history.get(name) or 0) < 0 for name in result.units])
+    return np.diff(on, prepend=(on[:, 0] * ~was_off)[:, None]).clip(0)
 
 
 def commitment(result: Result) -> str:
@@ -74,13 +95,10 @@ def storage(result: Result) -> Iterator[str]:
 def unit_table(result: Result) -> str:
     on, output = series.on(result), series.output(result)
     hours = result.instance.step_minutes / 60 if result.instance else 1.0
-    history = {name: unit.initial_status for name, unit in _units_by_name(result).items()}
-    was_off = np.array([(history.get(name) or 0) < 0 for name in result.units])
-    starts = (np.diff(on) > 0).sum(axis=1) + was_off * on[:, 0]
     columns = [
         page.Column("Unit", list(result.units)),
         page.Column("Periods on", on.sum(axis=1).tolist(), "{:,.0f}".format),
-        page.Column("Starts", starts.tolist(), "{:,.0f}".format),
+        page.Column("Starts", starts(result).sum(axis=1).tolist(), "{:,.0f}".format),
         page.Column("Energy (MWh)", (hours * output.sum(axis=1)).tolist(), "{:z,.1f}".format),
         page.Column("Peak (MW)", output.max(axis=1).tolist(), "{:z,.1f}".format),
     ]
@@ -98,7 +116,7 @@ def _thermal_layers(result: Result) -> Iterator[tuple[str, Floats, str]]:
     share_on = series.on(result).mean(axis=1)
     running = sorted(np.flatnonzero(share_on), key=lambda g: (-share_on[g], -output[g].sum()))
     units = _units_by_name(result)
-    keys = [units[names[g]].name if names[g] in units else names[g] for g in running]
+    keys = [units[names[g]].kind or units[names[g]].name if names[g] in units else names[g] for g in running]
     if len(set(keys)) > len(figures.PALETTE):
         keys = [_role(share_on[g]) for g in running]
     groups = defaultdict(list)
@@ -114,9 +132,13 @@ def _role(share_on: float) -> str:
 
 
 def _other_layers(result: Result) -> Iterator[tuple[str, Floats, str]]:
-    stores = result.storage.items()
+    stores, green = result.storage.items(), defaultdict[str, ByName](dict)
+    kind_of = {part.name: part.kind for part in (result.instance.renewables if result.instance else ())}
+    few = len({*kind_of.values(), None}) <= len(GREENS)
+    for name, output in result.renewables.items():
+        green[(few and kind_of.get(name)) or "renewables"][name] = output
     for name, by_name, sign, colour in (
-        ("renewables", result.renewables, 1, figures.GREEN),
+        *((kind, own, 1, colour) for (kind, own), colour in zip(green.items(), GREENS, strict=False)),
         ("storage discharge", {name: store["discharge"] for name, store in stores}, 1, figures.PURPLE),
         ("load shed", result.shed, 1, figures.RED),
         ("storage charge", {name: store["charge"] for name, store in stores}, -1, "#cbb9dc"),

@@ -1,7 +1,7 @@
 """Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
 
 from uccuts.machine import serial_blas
-from uccuts.search.bounds.prices.ascent import Guide, ascend, with_cuts
+from uccuts.search.bounds.prices.ascent import Guide, ascend, price_roughly, with_cuts
 from uccuts.search.bounds.proof import prove, race
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
@@ -9,7 +9,6 @@ from uccuts.search.schedules import cores, first, price_dive
 from uccuts.search.schedules.neighbourhoods import Neighbourhoods
 
 DECOMPOSE_FROM = 400  # groups × periods
-WIDE_GAP = 5e-3
 MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
 
 
@@ -19,13 +18,14 @@ def solve(job: Job) -> None:
         board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
     with serial_blas(), Crew(job.settings.threads - 1) as crew:
         aside = job.limited(until=crew.ended, threads=1)
-        wanted = fleet.low.size >= DECOMPOSE_FROM or (
-            board.lead and len(fleet)
-        )  # a simulation needs the prices
-        if wanted and fleet.periods <= MOST_PERIODS:
+        if board.lead and len(fleet) and fleet.low.size < DECOMPOSE_FROM:
+            with board.during("bounding"), board.tolerating("pricing"):
+                price_roughly(job.limited(job.work_left / 4))
+        elif fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
             with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
                 early = first.Early(aside, crew)
-                guide = ascend(job.limited(job.work_left / 2), _tolerance(job), early.take, _cuts_first(job))
+                tolerance = _tolerance(job) * (1 if board.gap < cores.WIDE_GAP else 3)
+                guide = ascend(job.limited(job.work_left / 2), tolerance, early.take, _cuts_first(job))
         with board.during("diving"), board.tolerating("a dive"):
             if guide:
                 first.from_prices(job, guide, aside, crew)
@@ -38,7 +38,9 @@ def solve(job: Job) -> None:
 
 def _cuts_first(job: Job) -> bool:
     """A wide gap, or a large fleet without lines, seldom needs them."""
-    return job.board.gap < WIDE_GAP and (job.system.grid.has_limits or job.fleet.low.size <= cores.LARGE)
+    return job.board.gap < cores.WIDE_GAP and (
+        job.system.grid.has_limits or job.fleet.low.size <= cores.LARGE
+    )
 
 
 def _tolerance(job: Job) -> float:

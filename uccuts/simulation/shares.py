@@ -61,7 +61,7 @@ class Budget:
     def __init__(self, constraint: Constraint, instance: Instance) -> None:
         load = bus_loads(instance).sum(axis=0).clip(0)
         sizes = sum(np.abs(entry.coefficient) for entry in entries_of(constraint))
-        self._weights, self.used = sizes * (load + 1e-6 * (1 + load.mean())), 0.0
+        self._weights, self.used = sizes * np.maximum(load, 1e-6 * (1 + load.mean())), 0.0
 
     def share(self, constraint: Constraint, periods: slice, leniently: bool) -> list[Constraint]:
         """The window's cut of the constraint with its own limits, unless it has no part in these periods."""

@@ -20,6 +20,7 @@ _VERDICTS: dict[Any, Verdict] = {
     _Status.kUnboundedOrInfeasible: "infeasible",  # our models are bounded
     _Status.kObjectiveBound: "infeasible",
     _Status.kTimeLimit: "stopped",
+    _Status.kIterationLimit: "stopped",
     _Status.kInterrupt: "stopped",
     _Status.kSolutionLimit: "stopped",
 }

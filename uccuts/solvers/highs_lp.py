@@ -2,21 +2,24 @@
 
 import math
 
+import highspy
 import numpy as np
 from scipy import sparse
 
 from uccuts.linear import Floats, Ints, Model, Rows
-from uccuts.solvers.base import LpOutcome, Settings
+from uccuts.solvers.base import LpOutcome, Settings, Verdict
 from uccuts.solvers.highs_engine import Session, check, packed
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
+_UNWATCHED = 5e5  # over the root of the entries: iterations that take about a tenth of a second
 
 
 class HighsLp:
     def __init__(self, model: Model, settings: Settings) -> None:
         self._session = Session(model.relaxed(), settings, threads=1)
         self._offset, self._meter = model.offset, settings.meter
-        self._highs = self._session.highs
+        self._highs, self._warm = self._session.highs, False
         self._session.watch(self._highs.cbSimplexInterrupt)
 
     def add_rows(self, rows: Rows) -> None:
@@ -45,12 +48,23 @@ class HighsLp:
             return LpOutcome(
                 "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_)
             )
-        verdict = self._session.run()
+        verdict = self._run()
         self._meter.for_model(self._highs.getNumNz() // 10)
-        self._meter.for_iterations(
-            max(0, self._highs.getInfo().simplex_iteration_count), self._highs.getNumNz()
-        )
         if verdict != "optimal":
             return LpOutcome(verdict, math.nan, np.empty(0), np.empty(0))
         solution, objective = self._highs.getSolution(), self._highs.getInfo().objective_function_value
         return LpOutcome(verdict, objective, np.array(solution.col_value), np.array(solution.row_dual))
+
+    def _run(self) -> Verdict:
+        """Asking whether to stop takes the GIL at each iteration, so a warm LP first gets a few without."""
+        highs, entries = self._highs, self._highs.getNumNz()
+        for watched in (False, True) if self._warm else (True,):
+            (highs.startCallback if watched else highs.stopCallback)(_INTERRUPT)
+            most = highspy.kHighsIInf if watched else 10 + int(_UNWATCHED / math.sqrt(1 + entries))
+            self._session.set(simplex_iteration_limit=most)
+            verdict = self._session.run()
+            self._meter.for_iterations(max(0, highs.getInfo().simplex_iteration_count), entries)
+            if verdict != "stopped":
+                break
+        self._warm = True
+        return verdict

@@ -6,11 +6,13 @@ import numpy as np
 import pytest
 
 from tests.support import random_instances
-from tests.support.jobs import optimum_of
+from tests.support.jobs import job_for, optimum_of
 from tests.support.wider_instances import wider
+from uccuts import Instance
 from uccuts.formulation import Fleet, tight
 from uccuts.formulation.units import Products
 from uccuts.linear import ABSENT, Builder
+from uccuts.search.bounds.prices.ascent import ascend
 from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON, IF_START, IF_STOP
 from uccuts.search.bounds.prices.pricing import Pricer
 
@@ -108,3 +110,21 @@ def test_it_is_exact_for_pumps_downward_reserve_and_prices_on_starts():
                 [best] * 2, abs=1e-3
             ), seed
     assert exact > 50
+
+
+@pytest.mark.parametrize("rules", ["uccuts", "pglib-uc", "unitcommitment.jl"])
+def test_the_sweep_finds_the_same_least_cost(rules):
+    for seed in range(90):
+        fleet, prices = draw(seed, rules, 400 if seed % 10 == 0 else 25)
+        pricer = Pricer(fleet)
+        assert pricer.least(prices) == pytest.approx(pricer.respond(prices).best, abs=1e-5), seed
+
+
+def test_a_range_of_final_levels_is_not_priced_as_its_lower_end():
+    store = {"name": "dam", "max_level": 90, "max_charge": 30, "max_discharge": 0}
+    instance = Instance(
+        demand=[10] * 3,
+        units=[{"name": "paid to run", "min_output": 0, "max_output": 50, "linear_cost": -5}],
+        storage=[store | {"min_final_level": 10, "max_final_level": 70}],
+    )
+    assert ascend(job_for(instance), 1e-6).bound == pytest.approx(-500, rel=1e-4)

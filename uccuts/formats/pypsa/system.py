@@ -34,8 +34,16 @@ def instance_of(network: Any, notes: Notes) -> Instance:
         step_minutes=60 * hours[0],
         period_labels=list(map(str, network.snapshots)),
         demand=demand,
-        units=[{"name": g.name} | parts.unit(g, weights) for g, unit in generators if unit],
-        renewables=[{"name": g.name} | parts.renewable(g, weights) for g, unit in generators if not unit],
+        units=[
+            {"name": g.name, "kind": str(g["carrier"]).strip() or None} | parts.unit(g, weights)
+            for g, unit in generators
+            if unit
+        ],
+        renewables=[
+            {"name": g.name, "kind": str(g["carrier"]).strip() or None} | parts.renewable(g, weights)
+            for g, unit in generators
+            if not unit
+        ],
         storage=[
             {"name": stores[kind, store.name]} | convert(store, weights, hours)
             for kind, convert in (("StorageUnit", parts.storage_unit), ("Store", parts.store))

@@ -14,6 +14,7 @@ STORING = ("STORAGE", "CSP")
 
 def limits(row: Row, series: Series) -> Fields:
     fields: Fields = {"name": row.text("GEN UID"), "bus": row.text("Bus ID")}
+    fields["kind"] = row.text("Category") if row.has("Category") else None
     for field, column in (("min_output", "PMin MW"), ("max_output", "PMax MW")):
         hourly = series.take("Generator", fields["name"], column)
         fields[field] = row[column] if hourly is None else hourly

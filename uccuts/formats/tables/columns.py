@@ -30,6 +30,7 @@ SETTINGS = ("name", "description", "rules", "step_minutes", "tangents", *SYSTEM_
 TEXT_FIELDS = (
     "name",
     "bus",
+    "kind",
     "from",
     "to",
     "unit",

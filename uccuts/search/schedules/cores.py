@@ -13,7 +13,8 @@ from uccuts.search.bounds.prices.pricing import Pricer
 
 LARGE = 8000  # groups × periods, from which a search that carries every unit's dispatch is slow
 ROUGH_GAP = 2e-3  # from here on, a search for schedules may use coarse costs
-DOUBTFUL_PER_PERIOD = 30
+WIDE_GAP = 5e-3  # from here on, rough prices and a small core do, without cuts
+DOUBTFUL_PER_PERIOD, AT_WIDE_GAP = 30, 6
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 
 
@@ -35,9 +36,9 @@ def widened(mask: Bools, periods: int = 1) -> Bools:
     return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)
 
 
-def for_diving(fleet: Fleet, guide: Guide) -> Fleet:
+def for_diving(fleet: Fleet, guide: Guide, gap: float) -> Fleet:
     """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
-    cells = min(fleet.low.size // 3, DOUBTFUL_PER_PERIOD * fleet.periods)
+    cells = min(fleet.low.size // 3, (DOUBTFUL_PER_PERIOD if gap < WIDE_GAP else AT_WIDE_GAP) * fleet.periods)
     all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
     held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
     must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)

@@ -6,19 +6,21 @@ from threading import Event
 import numpy as np
 
 from uccuts.formulation import general
+from uccuts.linear import Bools
 from uccuts.search.bounds.lp_bound import whole_lp
-from uccuts.search.bounds.prices.ascent import Guide
+from uccuts.search.bounds.prices.ascent import Guide, sharpen
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
 from uccuts.search.dispatch import dispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
-from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, few_twins, suits
+from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, few_twins, further_reserve_rows, suits
 from uccuts.search.schedules.rolling import ROLL_FROM, roll
-from uccuts.search.schedules.rounding import round_up
+from uccuts.search.schedules.rounding import nearest, round_up
 
 HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive in the prices
+POOR = 0.02  # the gap from which a schedule of the window before is not worth keeping
 
 
 class Early:
@@ -27,6 +29,14 @@ class Early:
     def __init__(self, job: Job, crew: Crew) -> None:
         self._job, self._crew, self._rounded = job, crew, False
         crew.offer(lambda: job.board.verifier)  # on a network, it takes a while to make
+        if (lead := job.board.lead) and lead.on is not None:
+            job.board.tell("the schedule of the window before")
+            crew.do(partial(self._carry_on, lead.on))
+
+    def _carry_on(self, on: Bools) -> None:
+        job = self._job.apart() if self._crew.size else self._job
+        with job.board.tolerating("the schedule of the window before"):
+            dispatch(job, nearest(job.fleet.separated(), on - 0.5))
 
     def take(self, climb: Climb) -> None:
         if not self._rounded:
@@ -34,14 +44,15 @@ class Early:
             climb.teach(self._job.system.watch)
             self._job.board.tell("the prices' choice rounded up")
             self._crew.do(lambda: self._round(climb))
-        elif len(climb.dual.limits):
+        elif len(climb.dual.limits) > further_reserve_rows(self._job):
             self._crew.do(lambda: self._round(climb))
             self._crew.offer(
                 lambda: _dive(self._job.apart(), climb, HASTY if self._job.board.best else MOST_HASTE)
             )
 
     def _round(self, climb: Climb) -> None:
-        if self._job.board.best:
+        board = self._job.board
+        if board.best and not (board.lead and board.cost > climb.best.bound + POOR * climb.scale):
             return
         job = self._job.apart() if self._crew.size else self._job
         with job.board.tolerating("rounding"):
@@ -55,7 +66,9 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
         return
     dived = Event()  # dives differ in their luck, so each spare thread tries another order
     rival = aside if suits(job, guide) else aside.limited(until=dived.is_set)
-    for number in range(crew.size * few_twins(job, guide)):
+    if sharpening := board.gap >= cores.WIDE_GAP and not suits(job, guide):
+        crew.offer(partial(_sharpen, rival.apart(), guide))
+    for number in range((crew.size - sharpening) * few_twins(job, guide)):
         crew.offer(
             partial(
                 _dive,
@@ -70,7 +83,7 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
         _dive(job, guide.climb, CAREFUL)
     else:
         board.tell("a dive in the LP of a small core")
-        core = cores.for_diving(job.fleet, guide)
+        core = cores.for_diving(job.fleet, guide, board.gap)
         rough = board.gap >= cores.ROUGH_GAP or not guide.converged
         roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), board.gap / 4)
         if board.best and not board.best.prices and not job.over:
@@ -91,6 +104,11 @@ def from_lp(job: Job) -> None:
         return
     diver = Diver(job, whole_lp(job))
     diver.offer(diver.dive(job.board.gap))
+
+
+def _sharpen(job: Job, guide: Guide) -> None:
+    with job.board.tolerating("pricing"):
+        sharpen(job, guide, job.board.gap / 50)
 
 
 def _dive(job: Job, climb: Climb, haste: float, random: np.random.Generator | None = None) -> None:

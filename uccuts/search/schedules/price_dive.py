@@ -29,8 +29,15 @@ MOST_HASTE = 1e-2
 
 
 def suits(job: Job, guide: Guide) -> bool:
-    """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins."""
-    return len(job.system.watch.limits) > 0 and few_twins(job, guide)
+    """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins.
+
+    Its steps are slow with many reserve products, so the limits must outnumber the rows of all but one.
+    """
+    return len(job.system.watch.limits) > further_reserve_rows(job) and few_twins(job, guide)
+
+
+def further_reserve_rows(job: Job) -> int:
+    return max(0, int(job.system.products.needed.sum()) - job.fleet.periods)
 
 
 def few_twins(job: Job, guide: Guide) -> bool:

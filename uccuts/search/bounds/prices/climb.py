@@ -30,7 +30,7 @@ class Climb:
     def __init__(self, system: System, fleet: Fleet, threads: int, tariff: Tariff | None = None) -> None:
         self.dual = dual = Dual(system, fleet, threads)
         self.best = dual.evaluate(dual.merit_order())
-        self.steps, self.blur, self.settled = 0, np.inf, False
+        self.steps, self.blur, self.settled, self.samples = 0, np.inf, False, SAMPLES
         self._damping, self.typical = FIRST_DAMPING, float(np.abs(self.best.duals).max()) or 1.0
         if tariff:
             adopted = dual.adopt(tariff)
@@ -127,7 +127,8 @@ class Climb:
             return []
         random, weights = np.random.default_rng(self.steps), np.sqrt(errors.clip(0))
         groups = np.repeat(
-            np.arange(len(errors)), np.minimum(MOST_SAMPLES, SAMPLES * weights / weights.sum()).astype(int)
+            np.arange(len(errors)),
+            np.minimum(MOST_SAMPLES, self.samples * weights / weights.sum()).astype(int),
         )
         if not len(groups):
             return []
