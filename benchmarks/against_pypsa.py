@@ -1,7 +1,7 @@
 """uccuts beside PyPSA, on the same networks and HiGHS: python -m benchmarks.against_pypsa SCIGRID RTS_GMLC
 
-SCIGRID is scigrid-de.nc, and RTS_GMLC holds SourceData. Each side is timed from a loaded network to its answer,
-in a process of its own on one thread. Two run at a time.
+SCIGRID is scigrid-de.nc, and RTS_GMLC holds SourceData. Each side is timed from a loaded network to its
+answer, in a process of its own on one thread. Two run at a time.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Our instances as PyPSA networks. A cost becomes its chord, and reserves are left out, as PyPSA has neither."""
+"""Our instances as PyPSA networks. A cost becomes its chord, and reserves are left out."""
 
 from typing import Any
 

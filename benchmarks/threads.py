@@ -1,4 +1,4 @@
-"""What further threads give on real fleets, and two hard days beside the last release: python -m benchmarks.threads"""
+"""Further threads on real fleets, and two hard days beside the release: python -m benchmarks.threads"""
 
 import time
 from statistics import geometric_mean

@@ -2,6 +2,8 @@
 
 import json
 import os
+import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -91,3 +93,22 @@ def test_without_cplex_the_free_solvers_do_the_work(sources, folder):
     assert (result["status"], result["solver"] in ("scip", "highs")) == ("optimal", True)
     refusal = installed.run("ucsolve", "solve", "example", "--solver", "cplex", status=2)
     assert "pip install cplex" in refusal.stderr
+
+
+@pytest.mark.parametrize("extras", ["", "[pypsa,gurobi,pyomo]"])
+def test_the_readmes_examples_run_from_a_wheel(sources, folder, extras):
+    installed = Installation(folder, f"{sources['wheel']}{extras}")
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    blocks = re.findall(
+        r"```(sh|python)\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert any("pypsa" in code for _, code in blocks)
+    for language, code in blocks:
+        if language == "sh":
+            for line in code.splitlines():
+                installed.run(*shlex.split(line, comments=True))
+        elif extras or "pypsa" not in code:
+            installed.run("python", "-c", f"import uccuts\n{code}")
+    if not extras:
+        (folder / "grid.nc").write_bytes(b"\x89HDF\r\n\x1a\n")
+        assert "pip install" in installed.run("ucsolve", "solve", "grid.nc", status=2).stderr

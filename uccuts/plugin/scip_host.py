@@ -37,7 +37,7 @@ class ScipHost:
 
     def add_rows(self, rows: Rows) -> None:
         for constraint in constraints(rows, list(map(Term, self._variables))):
-            self._model.addCons(constraint)
+            self._model.addCons(constraint, initial=False, removable=True)  # most never bind
 
     def separate_with(self, separator: RowFinder, ledger: Ledger) -> None:
         taken = self._model.getParams()

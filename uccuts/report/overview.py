@@ -91,7 +91,7 @@ def sections(result: Result) -> Iterator[str]:
             "Curtailment", "What renewables could have given, and did not.", "MWh", curtailed
         )
     if (limited := market.shares_of_limits(result)) is not None:
-        names, hours = limited[0], calendar.hours * (limited[1] >= CONGESTED)
+        names, hours = limited[0], np.where(limited[1] >= CONGESTED, calendar.hours, 0.0)
         worst = np.argsort(-hours.sum(axis=1), kind="stable")
         caption = "Hours that lines spend at their limits, before any outage."
         yield calendar.chart(

@@ -15,7 +15,7 @@ from uccuts.search.control.workers import Crew
 from uccuts.search.dispatch import dispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
-from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, few_twins, further_reserve_rows, suits
+from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, congested, few_twins, suits
 from uccuts.search.schedules.rolling import ROLL_FROM, roll
 from uccuts.search.schedules.rounding import nearest, round_up
 
@@ -36,7 +36,7 @@ class Early:
     def _carry_on(self, on: Bools) -> None:
         job = self._job.apart() if self._crew.size else self._job
         with job.board.tolerating("the schedule of the window before"):
-            dispatch(job, nearest(job.fleet.separated(), on - 0.5))
+            dispatch(job, nearest(job.fleet.separated(), np.where(on, 0.5, -0.5)))
 
     def take(self, climb: Climb) -> None:
         if not self._rounded:
@@ -44,7 +44,7 @@ class Early:
             climb.teach(self._job.system.watch)
             self._job.board.tell("the prices' choice rounded up")
             self._crew.do(lambda: self._round(climb))
-        elif len(climb.dual.limits) > further_reserve_rows(self._job):
+        elif congested(self._job, len(climb.dual.limits)):
             self._crew.do(lambda: self._round(climb))
             self._crew.offer(
                 lambda: _dive(self._job.apart(), climb, HASTY if self._job.board.best else MOST_HASTE)

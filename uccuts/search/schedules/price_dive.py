@@ -13,6 +13,7 @@ from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.bounds.prices.pricing import Pricer
 from uccuts.search.control.job import Job
+from uccuts.search.schedules.cores import WIDE_GAP
 from uccuts.search.schedules.rounding import nearest, round_up
 
 # The least share that counts as fractional, and the blur as a multiple of the haste. Small shares show only
@@ -26,18 +27,22 @@ MOST_RELEASES = 20
 MOST_RETREATS = 3
 PATIENCE = 20.0  # on the meter: after that, or a quarter of what is left, the haste grows
 MOST_HASTE = 1e-2
+FEW_LIMITS = 3  # in a period
 
 
 def suits(job: Job, guide: Guide) -> bool:
-    """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins.
+    """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins."""
+    return congested(job, len(job.system.watch.limits)) and few_twins(job, guide)
 
-    Its steps are slow with many reserve products, so the limits must outnumber the rows of all but one.
+
+def congested(job: Job, limits: int) -> bool:
+    """Whether so many make an LP the slower way.
+
+    Each further reserve product slows a step in the prices, and at a wide gap the LP is small.
     """
-    return len(job.system.watch.limits) > further_reserve_rows(job) and few_twins(job, guide)
-
-
-def further_reserve_rows(job: Job) -> int:
-    return max(0, int(job.system.products.needed.sum()) - job.fleet.periods)
+    periods = job.fleet.periods
+    further = max(0, int(job.system.products.needed.sum()) - periods)
+    return limits > max(further, FEW_LIMITS * periods * (job.board.gap >= WIDE_GAP))
 
 
 def few_twins(job: Job, guide: Guide) -> bool:
