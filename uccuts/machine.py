@@ -5,10 +5,11 @@ import platform
 import re
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 _THREAD_VARIABLES = (
     "OMP_NUM_THREADS",
@@ -20,6 +21,7 @@ _THREAD_VARIABLES = (
 )
 _limits: list[Any] = []
 _lock = threading.Lock()
+Value = TypeVar("Value")
 
 
 def cores() -> int:
@@ -98,3 +100,10 @@ def _text(path: Path) -> str:
         return path.read_text(errors="replace")
     except OSError:
         return ""
+
+
+def fulfil(future: Future[Value], work: Callable[[], Value]) -> None:
+    try:
+        future.set_result(work())
+    except BaseException as error:
+        future.set_exception(error)

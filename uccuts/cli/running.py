@@ -48,7 +48,7 @@ class Run:
     def step(self, work: Callable[[], Value], meanwhile: Callable[[], None], timed: bool = True) -> Value:
         """Do `work` in a thread, so that even a stalled pipe or disk cannot hold up a stop."""
         future: Future[Value] = Future()
-        threading.Thread(target=_fulfil, args=(future, work), daemon=True).start()
+        threading.Thread(target=machine.fulfil, args=(future, work), daemon=True).start()
         limit = math.inf if self.options.time_limit is None or not timed else self.options.time_limit
         while not wait([future], timeout=0.1).done:
             if self.stop.is_set():
@@ -99,10 +99,3 @@ def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run
         files.check_output(output, extensions, args.instance, args.after)
     with signals.stopping() as stop, streams.reserved_stdout() as stdout:
         yield Run(args, options, stop, output, args.json or to_stdout, stdout)
-
-
-def _fulfil(future: Future[Value], work: Callable[[], Value]) -> None:
-    try:
-        future.set_result(work())
-    except BaseException as error:
-        future.set_exception(error)

@@ -61,7 +61,7 @@ class Formulation:
         return Schedule(
             on=(counts > 0)[group],
             output=(self.units.output_at(point) * share)[group],
-            reserve=(values(point, self.units.reserve) * share)[:, group],
+            reserve=parts.system.requirements.held(values(point, self.units.reserve) * share)[:, group],
             renewable=values(point, parts.renewable),
             charge=values(point, parts.storage.charge),
             discharge=values(point, parts.storage.discharge),

@@ -10,8 +10,9 @@ import numpy as np
 from uccuts.formulation.constraints import ConstraintRows, Constraints
 from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.lines import Lines, add_overflow, add_shedding
+from uccuts.formulation.reserves import Requirements
 from uccuts.formulation.storage import StorageColumns, add_storage
-from uccuts.formulation.units import Products, UnitColumns
+from uccuts.formulation.units import UnitColumns
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.network.grid import Grid
 from uccuts.network.watch import Watch
@@ -28,10 +29,8 @@ class System:
         self.shed_penalty = per_period(instance.shed_penalty, instance.periods)
         self.constraints = Constraints(instance, self.grid)
         self.watch = self._new_watch()
-        self.reserve = self._series(instance.reserves, "amount")
-        self.products = Products(
-            self.reserve > 0, np.array([r.direction == "down" for r in instance.reserves], bool)
-        )
+        self.requirements = Requirements.of(instance)
+        self.reserve, self.products = self.requirements.amounts, self.requirements.products
         self._links = [self._series(instance.links, f) for f in ("min_flow", "max_flow", "linear_cost")]
         self._efficiency = self._series(instance.links, "efficiency")
         self.renewable = [

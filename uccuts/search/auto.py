@@ -1,5 +1,8 @@
 """Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
 
+from concurrent.futures import Future
+from functools import partial
+
 from uccuts.machine import serial_blas
 from uccuts.search.bounds.prices.ascent import Guide, ascend, price_roughly, with_cuts
 from uccuts.search.bounds.proof import prove, race
@@ -13,7 +16,7 @@ MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of perio
 
 
 def solve(job: Job) -> None:
-    board, fleet, guide = job.board, job.fleet, None
+    board, fleet, guide, cutting = job.board, job.fleet, None, None
     if len(fleet) < fleet.count.sum():
         board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
     with serial_blas(), Crew(job.settings.threads - 1) as crew:
@@ -28,12 +31,13 @@ def solve(job: Job) -> None:
                 guide = ascend(job.limited(job.work_left / 2), tolerance, early.take, _cuts_first(job))
         with board.during("diving"), board.tolerating("a dive"):
             if guide:
-                first.from_prices(job, guide, aside, crew)
+                cutting = _cut_aside(job, guide, aside, crew)
+                first.from_prices(job, guide, aside, crew, busy=cutting is not None)
             if not board.best:
                 first.from_lp(job)
         if not job.over:
             with board.during("searching"):
-                _search_core(job, guide, aside, crew) if guide else race(job, aside, crew)
+                _search_core(job, guide, cutting, aside, crew) if guide else race(job, aside, crew)
 
 
 def _cuts_first(job: Job) -> bool:
@@ -47,13 +51,27 @@ def _tolerance(job: Job) -> float:
     return max(job.board.gap / 20, 2e-6)
 
 
-def _search_core(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
+def _with_cuts(job: Job, guide: Guide) -> Guide:
+    with job.board.tolerating("pricing"):
+        return with_cuts(job.limited(job.work_left / 4), guide, _tolerance(job))
+    return guide
+
+
+def _cut_aside(job: Job, guide: Guide, aside: Job, crew: Crew) -> Future[Guide] | None:
+    """At a wide gap, a higher bound is worth more to a spare thread than a rival dive."""
+    if not crew.size or job.board.gap < cores.WIDE_GAP or price_dive.suits(job, guide):
+        return None
+    return crew.submit(partial(_with_cuts, aside.apart(), guide))
+
+
+def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: Job, crew: Crew) -> None:
     job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
     spare = job.settings.threads // 2
     for number in range(spare):
         crew.offer(Neighbourhoods(aside.apart(), guide, 1 + number).run)
-    with job.board.tolerating("pricing"):
-        guide = with_cuts(job.limited(job.work_left / 4), guide, _tolerance(job))
+    if cutting:
+        Neighbourhoods(job.limited(until=cutting.done, threads=1), guide, 0).run()
+    guide = cutting.result() if cutting and cutting.done() else _with_cuts(job, guide)
     own = Neighbourhoods(job.limited(threads=1), guide, 0)
     if price_dive.suits(job, guide):  # branch-and-cut is slow there, so let it begin from the least gap
         own.while_fruitful()

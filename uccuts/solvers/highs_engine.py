@@ -11,6 +11,7 @@ import numpy as np
 
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Ints, Model
+from uccuts.machine import fulfil
 from uccuts.solvers.base import Settings, Verdict
 
 _Status = highspy.HighsModelStatus
@@ -90,14 +91,7 @@ class Session:
         """HiGHS ties its pool of workers to the calling thread, and refuses to resize one that exists."""
         self.set(time_limit=self.highs.getRunTime() + self._settings.seconds_left())
         ended: Future[Any] = Future()
-
-        def run() -> None:
-            try:
-                ended.set_result(self.highs.run())
-            except BaseException as error:
-                ended.set_exception(error)
-
-        thread = Thread(target=run, daemon=True)
+        thread = Thread(target=fulfil, args=(ended, self.highs.run), daemon=True)
         thread.start()
         thread.join()
         ended.result()

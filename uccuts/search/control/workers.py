@@ -3,9 +3,14 @@
 import atexit
 import threading
 from collections.abc import Callable
+from concurrent.futures import Future
 from queue import SimpleQueue
+from typing import TypeVar
 from weakref import WeakSet
 
+from uccuts.machine import fulfil
+
+Value = TypeVar("Value")
 _started: WeakSet["Worker"] = WeakSet()
 
 
@@ -57,6 +62,12 @@ class Crew:
     def offer(self, task: Callable[[], object]) -> None:
         """Without a spare thread, the task is not done."""
         self._tasks.put(task)
+
+    def submit(self, task: Callable[[], Value]) -> Future[Value]:
+        """`offer`, for a task whose answer is wanted."""
+        future: Future[Value] = Future()
+        self.offer(lambda: fulfil(future, task))
+        return future
 
     def do(self, task: Callable[[], object]) -> None:
         """Without a spare thread, the task is done here and now."""

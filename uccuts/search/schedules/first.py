@@ -8,7 +8,7 @@ import numpy as np
 from uccuts.formulation import general
 from uccuts.linear import Bools
 from uccuts.search.bounds.lp_bound import whole_lp
-from uccuts.search.bounds.prices.ascent import Guide, sharpen
+from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
@@ -19,7 +19,7 @@ from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, congested,
 from uccuts.search.schedules.rolling import ROLL_FROM, roll
 from uccuts.search.schedules.rounding import nearest, round_up
 
-HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive in the prices
+HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive
 POOR = 0.02  # the gap from which a schedule of the window before is not worth keeping
 
 
@@ -59,16 +59,17 @@ class Early:
             round_up(job, climb.mix, climb.needed if len(climb.dual.limits) else None)
 
 
-def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
-    """Dive near the convex hull's optimum. If that fails, round it, and then dive without a core."""
+def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew, busy: int = 0) -> None:
+    """Dive near the convex hull's optimum. If that fails, round it, and then dive without a core.
+
+    So many of the crew are `busy` with something else.
+    """
     board = job.board
     if job.over:
         return
     dived = Event()  # dives differ in their luck, so each spare thread tries another order
     rival = aside if suits(job, guide) else aside.limited(until=dived.is_set)
-    if sharpening := board.gap >= cores.WIDE_GAP and not suits(job, guide):
-        crew.offer(partial(_sharpen, rival.apart(), guide))
-    for number in range((crew.size - sharpening) * few_twins(job, guide)):
+    for number in range((crew.size - busy) * few_twins(job, guide)):
         crew.offer(
             partial(
                 _dive,
@@ -85,7 +86,11 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew) -> None:
         board.tell("a dive in the LP of a small core")
         core = cores.for_diving(job.fleet, guide, board.gap)
         rough = board.gap >= cores.ROUGH_GAP or not guide.converged
-        roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), board.gap / 4)
+        roll(
+            job,
+            guide.tightened(general(job.system, core.coarse() if rough else core)),
+            min(board.gap / 4, HASTY),
+        )
         if board.best and not board.best.prices and not job.over:
             dispatch(job, board.best.schedule.on)  # without the core's narrow bands
     dived.set()
@@ -104,11 +109,6 @@ def from_lp(job: Job) -> None:
         return
     diver = Diver(job, whole_lp(job))
     diver.offer(diver.dive(job.board.gap))
-
-
-def _sharpen(job: Job, guide: Guide) -> None:
-    with job.board.tolerating("pricing"):
-        sharpen(job, guide, job.board.gap / 50)
 
 
 def _dive(job: Job, climb: Climb, haste: float, random: np.random.Generator | None = None) -> None:

@@ -46,7 +46,7 @@ def ascend(
     `on_the_way` is given a climb of its own when the prices are roughly right, and again before the cuts.
     """
     began, climb = job.work, _begun(job)
-    climb.samples //= 2 if tolerance > 2 * CUTTING else 1  # rough prices come sooner from fewer plans
+    climb.rough = tolerance > 2 * CUTTING
     job.board.prove(climb.best.bound)
     for blur, until in (
         ((ROUGH, 12), (2 * CUTTING, 60)) if job.system.grid.has_limits else ((2 * CUTTING, 30),)
@@ -59,9 +59,7 @@ def ascend(
 
 def price_roughly(job: Job) -> None:
     """For a window that is too small to need prices itself: the whole horizon's bound does."""
-    rise(job, climb := _begun(job), CUTTING / 5, 40)
-    if not climb.hopeless:
-        _post_tariff(job, climb)
+    rise(job, _begun(job), CUTTING / 5, 40)
 
 
 def _begun(job: Job) -> Climb:
@@ -79,25 +77,14 @@ def with_cuts(job: Job, guide: Guide, tolerance: float) -> Guide:
     return _finish(job, climb, tolerance, job.work - guide.work, True) or guide
 
 
-def sharpen(job: Job, guide: Guide, tolerance: float) -> None:
-    """Go on without cuts, for the bound alone."""
-    climb = guide.climb.fork()
-    while not (job.over or climb.hopeless or climb.steps >= MOST_STEPS or climb.sharp(tolerance)):
-        rise(job, climb, tolerance, climb.steps + 1)
-        _post_tariff(job, climb)
-
-
-def _post_tariff(job: Job, climb: Climb) -> None:
-    if job.board.lead:
-        job.board.tariff = climb.dual.tariff(climb.uncut)
-
-
 def rise(job: Job, climb: Climb, blur: float, until: int = MOST_STEPS) -> bool:
     """Returns whether the climb has settled."""
     while not (job.over or climb.hopeless or climb.steps >= until):
         climb.step(blur)
         job.spend(climb.effort)
         job.board.prove(climb.best.bound)
+        if job.board.lead and not climb.hopeless:
+            job.board.tariff = climb.dual.tariff(climb.uncut)
         if climb.settled:
             return True
     return False
@@ -118,7 +105,6 @@ def _finish(job: Job, climb: Climb, tolerance: float, began: float, cutting: boo
     if climb.hopeless:
         return None
     climb.teach(job.system.watch)
-    _post_tariff(job, climb)
     best, mix = climb.with_regrets(), climb.mix
     mix = np.where(np.abs(mix - mix.round()) < WHOLE, mix.round(), mix)
     return Guide(best.bound, best.regrets, mix, converged, best.prices, climb, job.work - began, cutting)

@@ -30,7 +30,8 @@ class Climb:
     def __init__(self, system: System, fleet: Fleet, threads: int, tariff: Tariff | None = None) -> None:
         self.dual = dual = Dual(system, fleet, threads)
         self.best = dual.evaluate(dual.merit_order())
-        self.steps, self.blur, self.settled, self.samples = 0, np.inf, False, SAMPLES
+        self.steps, self.blur, self.settled = 0, np.inf, False
+        self.rough = False  # whether only rough prices are wanted, which fewer plans and digits give sooner
         self._damping, self.typical = FIRST_DAMPING, float(np.abs(self.best.duals).max()) or 1.0
         if tariff:
             adopted = dual.adopt(tariff)
@@ -89,7 +90,7 @@ class Climb:
     def step(self, blur: float) -> None:
         """Then `settled` says if the bound is within about the share `blur` of its maximum."""
         master, self.steps = self.master, self.steps + 1
-        step = master.newton(self._damping)
+        step = master.newton(self._damping, self.rough)
         length, duals = master.search(step.change)
         trial = self.dual.evaluate(duals)
         self.best = trial if trial.bound > self.best.bound else self.best
@@ -128,7 +129,7 @@ class Climb:
         random, weights = np.random.default_rng(self.steps), np.sqrt(errors.clip(0))
         groups = np.repeat(
             np.arange(len(errors)),
-            np.minimum(MOST_SAMPLES, self.samples * weights / weights.sum()).astype(int),
+            np.minimum(MOST_SAMPLES, SAMPLES / (1 + self.rough) * weights / weights.sum()).astype(int),
         )
         if not len(groups):
             return []

@@ -140,12 +140,12 @@ class Coupling:
         """[piece, piece]. With many pieces to a slot, it pays to sum each group's spreads by slot first."""
         slots, firsts, slot = np.unique(self._slot, return_index=True, return_inverse=True)
         if len(slot) < 2 * len(slots):
-            columns = spreads[:, self._slot] * self._pieces.T[groups]
-            return columns.T @ columns
+            columns = spreads.take(self._slot, axis=1) * self._pieces.T.astype(spreads.dtype)[groups]
+            return (columns.T @ columns).astype(float, copy=False)
         present, begins = np.unique(groups, return_index=True)
         matrix, pieces = np.zeros((len(slot), len(slot))), np.ascontiguousarray(self._pieces[:, present].T)
         spreads, begins, firsts = (
-            np.ascontiguousarray(spreads[:, slots]),
+            np.ascontiguousarray(spreads[:, slots], float),
             np.append(begins, len(groups)),
             np.append(firsts, len(slot)),
         )

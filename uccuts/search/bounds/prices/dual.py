@@ -63,8 +63,9 @@ class Dual:
             self.formulation.parts.lines,
         )
         starts = [] if units.start is None else [units.start]
-        self._columns = np.stack([units.on, units.above, *units.reserve, *starts], axis=-1)
-        self.downward = system.products.downward
+        held = system.products.needed.any(axis=1)
+        self._columns = np.stack([units.on, units.above, *units.reserve[held], *starts], axis=-1)
+        self.downward = system.products.downward[held]
         self.unit_columns = self._columns.reshape(len(fleet), -1)
         self.first_other = self._columns.max() + 1
         self.others = np.arange(self.first_other, len(model.cost))

@@ -173,8 +173,11 @@ class Master:
         shares = np.append(self._shares, self._fills[self._columns])
         return np.where(np.isnan(shares), fresh, shares)
 
-    def newton(self, damping: float) -> Step:
-        """`damping` holds the prices back, as if supply were so much more elastic than the plans show."""
+    def newton(self, damping: float, rough: bool) -> Step:
+        """`damping` holds the prices back, as if supply were so much more elastic than the plans show.
+
+        A `rough` step may work out its direction in single precision.
+        """
         choices, weight, sign, plans = self._choices, self.weight, self._dual.sign, len(self._group)
         costs = self._net_costs()
         _, least, slacks = choices.smooth(costs, weight)
@@ -189,8 +192,8 @@ class Master:
         mean = self._mixed(scaling / total[choices.owner])[0]
         several = np.diff(choices.starts)[self._group] > 1
         groups = self._group[several]
-        spreads = self._plans[several] - mean[groups]
-        spreads *= (np.abs(spreads) > 1e-7) * np.sqrt(scaling[:plans][several, None])
+        spreads = np.empty((len(groups), mean.shape[1]), np.float32 if rough else float)
+        _spread(self._plans, np.flatnonzero(several), groups, mean, np.sqrt(scaling), spreads)
         ends = scaling[plans:].reshape(-1, 2)
         elastic = damping * self._brake * self._flexibility / (self._typical + np.abs(self.duals))
         solve = self._coupling.factorised(
@@ -258,3 +261,13 @@ def _revenues(plans: Floats, groups: Ints, offers: Floats) -> Floats:
             total += plan[slot] * offer[slot]
         revenues[j] = total
     return revenues
+
+
+@kernel
+def _spread(plans: Floats, chosen: Ints, groups: Ints, means: Floats, factors: Floats, out: Floats) -> None:
+    """How each chosen plan differs from its group's mean, times its factor."""
+    for k, j in enumerate(chosen):
+        plan, mean = plans[j], means[groups[k]]
+        for slot in range(len(plan)):
+            apart = plan[slot] - mean[slot]
+            out[k, slot] = apart * factors[j] if abs(apart) > 1e-7 else 0.0
