@@ -18,6 +18,7 @@ from uccuts.search.lp.relaxation import Relaxation
 
 WHOLE = 1e-6
 PATIENCE = 6.0  # on the meter
+RASH = 1.5e-3  # the haste from which a rounding that costs little is taken without a look at the other way
 RETRIES = 3  # of a dive that fails while there is no schedule yet
 
 
@@ -79,7 +80,7 @@ class Diver:
         return board.cost - 1e-6 * board.scale
 
     def _descend(self, node: _Node, haste: float, patience: float) -> Floats | None:
-        batch, began, spent = len(self._columns), self._job.work, 0.0
+        batch, began, spent = 8 if haste >= RASH else len(self._columns), self._job.work, 0.0
         while node.point is not None and node.cost < self._cutoff:
             levels = node.point[self._columns]
             if not len(order := self._candidates(levels)):
@@ -87,7 +88,8 @@ class Diver:
             late = min(20.0, 8 * max(0.0, (self._job.work - began) / (patience + 1e-3) - 1))
             allowance = (haste + 1e-4 * (2**late - 1)) * abs(node.cost) - spent
             if (batch := min(batch, len(order))) == 1 or allowance <= 0:
-                node, batch = self._better_branch(node, order[:1], levels), 2
+                little = max(1e-7 * abs(node.cost), (haste >= RASH) * 3 * allowance / len(order))
+                node, batch = self._better_branch(node, order[:1], levels, little), 2
                 continue
             child = self._branch(node, order[:batch], levels, up=True)
             if child.cost - node.cost <= allowance * batch / len(order):
@@ -107,10 +109,10 @@ class Diver:
             else np.flatnonzero(fractional)
         )
 
-    def _better_branch(self, node: _Node, which: Ints, levels: Floats) -> _Node:
+    def _better_branch(self, node: _Node, which: Ints, levels: Floats, little: float) -> _Node:
         up = bool(levels[which[0]] % 1 > 0.5)
         nearer = self._branch(node, which, levels, up)
-        if nearer.cost - node.cost < 1e-7 * abs(node.cost):
+        if nearer.cost - node.cost < little:
             return nearer
         better, worse = sorted([nearer, self._branch(node, which, levels, not up)])
         heapq.heappush(self._untried, _Node(worse.cost, worse.lower, worse.upper))

@@ -86,11 +86,8 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew, busy: int = 0) -
         board.tell("a dive in the LP of a small core")
         core = cores.for_diving(job.fleet, guide, board.gap)
         rough = board.gap >= cores.ROUGH_GAP or not guide.converged
-        roll(
-            job,
-            guide.tightened(general(job.system, core.coarse() if rough else core)),
-            min(board.gap / 4, HASTY),
-        )
+        haste = min(board.gap / 4, HASTY) if board.gap < cores.WIDE_GAP else min(0.3 * board.gap, 3 * HASTY)
+        roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), haste)
         if board.best and not board.best.prices and not job.over:
             dispatch(job, board.best.schedule.on)  # without the core's narrow bands
     dived.set()
