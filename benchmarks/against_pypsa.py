@@ -25,7 +25,7 @@ from uccuts.problem.result import relative_gap
 
 GAP, LIMIT = 1e-3, 300
 ROLLING_GAP, STEP, LOOKAHEAD = 1e-2, 24, 24
-MONTH = "January of RTS-GMLC"
+MONTH = "July of RTS-GMLC"
 CASES = ("SciGRID-DE", "A week of RTS-GMLC", "200 units")
 
 
@@ -35,7 +35,7 @@ def network(case: str, args: argparse.Namespace) -> Any:
     if case == "200 units":
         return pypsa_networks.network(mixed_fleet(200, 48, 101))
     return pypsa_networks.network(
-        uccuts.read(args.rts, periods="2020-01" if case == MONTH else "2020-07-06:2020-07-12")
+        uccuts.read(args.rts, periods="2020-07" if case == MONTH else "2020-07-06:2020-07-12")
     )
 
 
@@ -84,7 +84,7 @@ def _cost(grid: Any) -> float:
 
 def run(task: tuple[str, str], args: argparse.Namespace) -> dict[str, Any] | None:
     def measure() -> dict[str, Any]:
-        logging.disable(logging.INFO)
+        logging.disable(logging.WARNING)
         machine.limit_threads(1)
         grid, began = network(task[0], args), time.monotonic()
         cost, bound = (ours if task[1] == "uccuts" else theirs)(grid, task[0] == MONTH)

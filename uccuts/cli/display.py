@@ -97,7 +97,8 @@ def simulation_progress(
 
     def report(progress: "Progress") -> None:
         done = progress.periods_done or 0
-        update("  ".join([*labels[done : done + 1], pace.words(done, instance.periods), progress.phase]))
+        bar = pace.words(done + progress.periods_drafted, instance.periods)
+        update("  ".join([*labels[done : done + 1], bar, progress.phase]))
 
     with status_line(quiet, plain) as update:
         yield report

@@ -36,6 +36,7 @@ class Progress:
     bound: float | None
     gap: float | None
     periods_done: int | None = None  # in a simulation, whose other figures are those of a window
+    periods_drafted: int = 0  # later ones, which spare threads have solved ahead
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

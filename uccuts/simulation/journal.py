@@ -20,7 +20,7 @@ from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Schedule
 from uccuts.search.control.board import Prices
 from uccuts.search.control.tariff import Tariff
-from uccuts.simulation.pieces import Effort, Piece
+from uccuts.simulation.pieces import Draft, Effort, Piece
 
 FORMAT = "uccuts-windows/1"
 _DAMAGE = (
@@ -71,16 +71,13 @@ class Journal:
         header = {"format": FORMAT, "instance": digest.hexdigest(), **vars(rolling), **chosen}
         path, text = self.folder / "simulation.json", json.dumps(header, default=float)
         if not self._file(1).exists():
+            for stale in self.folder.glob("draft-*.npz"):
+                stale.unlink()
             write_text(path, text + "\n")
             return
         self._check_header(path, json.loads(text))
         while (path := self._file(self.windows + 1)).exists():
-            try:
-                piece = _loaded(path)
-            except _DAMAGE:
-                raise InputError(
-                    f"{path}: it is damaged: delete it, and go on from the window before"
-                ) from None
+            piece = _read(path, "delete it, and go on from the window before").piece
             self.windows += 1
             yield piece
         for later in self.folder.glob("window-*.npz"):  # they followed a window that is gone
@@ -101,24 +98,47 @@ class Journal:
                 f"{self.folder}: its windows were solved with {change}: undo the change, or {advice}"
             )
 
-    def add(self, piece: Piece) -> None:
+    def add(self, piece: Piece, start: int) -> None:
+        """It takes the place of any draft with so many periods before it."""
         self.windows += 1
         if self.folder:
             write_bytes(self._file(self.windows), _saved(piece))
+            (self.folder / f"draft-{start}.npz").unlink(missing_ok=True)
+
+    def drafts(self, done: int) -> dict[int, Draft]:
+        """By the number of periods before them, if that is at least `done`."""
+        paths = self.folder.glob("draft-*.npz") if self.folder else ()
+        starts = {path: path.stem.removeprefix("draft-") for path in paths}
+        return {
+            int(start): _read(path, "delete it, and go on")
+            for path, start in starts.items()
+            if start.isdecimal() and int(start) >= done
+        }
+
+    def add_draft(self, start: int, draft: Draft) -> None:
+        if self.folder:
+            write_bytes(self.folder / f"draft-{start}.npz", _saved(draft.piece, draft.origin))
 
     def discard(self) -> None:
         """Remove our own files, and the folder if it holds no others."""
         if self.folder:
             with suppress(OSError):
-                for pattern in ("window-*.npz", ".window-*.tmp", "simulation.json", "lock"):
+                for pattern in (
+                    "draft-*.npz",
+                    "window-*.npz",
+                    ".draft-*.tmp",
+                    ".window-*.tmp",
+                    "simulation.json",
+                    "lock",
+                ):
                     for path in sorted(self.folder.glob(pattern)):
                         path.unlink()
                 self.folder.rmdir()
 
 
-def _saved(piece: Piece) -> bytes:
+def _saved(piece: Piece, origin: str = "") -> bytes:
     tariff, data = piece.tariff, io.BytesIO()
-    words = {"effort": dataclasses.asdict(piece.effort), "series": list(tariff.series)}
+    words = {"effort": dataclasses.asdict(piece.effort), "series": list(tariff.series), "origin": origin}
     arrays: dict[str, Any] = {
         "words": np.array(json.dumps(words)),
         **{name: getattr(piece, name) for name in ("levels", "sums", "on")},
@@ -132,7 +152,14 @@ def _saved(piece: Piece) -> bytes:
     return data.getvalue()
 
 
-def _loaded(path: Path) -> Piece:
+def _read(path: Path, advice: str) -> Draft:
+    try:
+        return _loaded(path)
+    except _DAMAGE:
+        raise InputError(f"{path}: it is damaged: {advice}") from None
+
+
+def _loaded(path: Path) -> Draft:
     with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as file:
         arrays = dict(file)
 
@@ -141,7 +168,7 @@ def _loaded(path: Path) -> Piece:
 
     words = json.loads(arrays["words"].item())
     series = dict(zip(words["series"], arrays["series"], strict=True))
-    return Piece(
+    piece = Piece(
         Schedule(**group("schedule.")),
         Prices(**prices) if (prices := group("prices.")) else None,
         arrays["levels"],
@@ -150,3 +177,4 @@ def _loaded(path: Path) -> Piece:
         Tariff(series, arrays["limits"], arrays["of_limits"]),
         Effort(**words["effort"]),
     )
+    return Draft(words.get("origin", ""), piece)

@@ -82,6 +82,14 @@ class Piece:
         return Lead(self.tariff.at(source), self.on[:, source])
 
 
+@dataclass(frozen=True)
+class Draft:
+    """A window that was solved before its history was known."""
+
+    origin: str  # the fingerprint of the window as it was solved
+    piece: Piece
+
+
 def joined(parts: Sequence[Tables]) -> Tables:
     """One after the other."""
     names = [field.name for field in fields(parts[0]) if field.name != "first_level"]

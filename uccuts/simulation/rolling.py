@@ -1,21 +1,18 @@
 """The loop over the windows."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from uccuts.errors import InputError, SolverError
+from uccuts.errors import SolverError
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Progress, Result
-from uccuts.search.control.board import Board
-from uccuts.search.solving import Run
 from uccuts.simulation.joining import finished, unfinished
 from uccuts.simulation.journal import Journal
-from uccuts.simulation.pieces import Effort, Piece
+from uccuts.simulation.pieces import Piece
+from uccuts.simulation.scouts import Scouts
+from uccuts.simulation.stepping import Reporter, solve_next
 from uccuts.simulation.windows import Windows
-
-Reporter = Callable[[Progress], None]
 
 
 def roll(
@@ -34,23 +31,25 @@ def roll(
 
     def report(now: Progress) -> None:
         if progress:
-            progress(replace(now, seconds=time.monotonic() - began, periods_done=windows.done))
+            now = replace(now, periods_done=windows.done, periods_drafted=scouts.periods_drafted)
+            progress(replace(now, seconds=time.monotonic() - began))
 
     for piece in journal.resume(instance, options, rolling):
         windows.advance(piece)
     earlier, outcome = sum(piece.effort.seconds for piece in windows.pieces), None
-    while windows.done < instance.periods and not outcome:
-        try:
-            found = Result(status="interrupted") if stop.is_set() else _next(windows, options, report, stop)
-        except KeyboardInterrupt:
-            found = Result(status="interrupted")
-        except SolverError as error:
-            raise SolverError(f"{windows.name}: {error}") from error
-        if isinstance(found, Piece):
-            journal.add(found)
-            windows.advance(found)
-        else:
-            outcome = found
+    with Scouts(options, journal.drafts(windows.done), journal.add_draft) as scouts:
+        while windows.done < instance.periods and not outcome:
+            try:
+                found = _next(windows, scouts, report, stop)
+            except KeyboardInterrupt:
+                found = Result(status="interrupted")
+            except SolverError as error:
+                raise SolverError(f"{windows.name}: {error}") from error
+            if isinstance(found, Piece):
+                journal.add(found, windows.done)
+                windows.advance(found)
+            else:
+                outcome = found
     report(Progress("joining the windows", 0, None, None, None))
     since = began - earlier
     return (
@@ -60,33 +59,13 @@ def roll(
     )
 
 
-def _next(windows: Windows, options: Options, report: Reporter, stop: Event) -> Piece | Result:
-    """The kept part of the next window, or the result that says why there is none."""
-    began, tried = time.monotonic(), None
-    for leniently in (False, True):
-        try:
-            window = windows.instance(leniently)
-        except InputError as error:
-            return Result(status="infeasible", reason=str(error))
-        if window == tried:
-            break
-        board, tried = Board(window, options.gap, time.monotonic(), windows.lead()), window
-        result = Run(board, options, stop, report).result()
-        if result.status != "infeasible":
-            break
-    if result.objective is None or stop.is_set():
-        return Result(status="interrupted") if stop.is_set() else result
-    if leniently:
-        board.notes.append("a window could not meet its share of a final level or of a sum over the horizon")
-    effort = Effort(
-        result.status,
-        result.bound,
-        result.dual_gap,
-        result.solver,
-        time.monotonic() - began,
-        result.nodes,
-        result.timings,
-        board.methods,
-        board.notes,
-    )
-    return Piece.of(board, windows.whole, windows.kept, effort)
+def _next(windows: Windows, scouts: Scouts, report: Reporter, stop: Event) -> Piece | Result:
+    if stop.is_set():
+        return Result(status="interrupted")
+    draft = scouts.take(windows.done)
+    if draft and draft.origin == windows.fingerprint():
+        report(Progress("taking a draft", 0, None, None, None))
+        effort = draft.piece.effort
+        methods = [*effort.methods, "windows solved ahead by spare threads"]
+        return replace(draft.piece, effort=replace(effort, seconds=0.0, methods=methods))
+    return solve_next(windows, scouts.send(windows), stop, draft and draft.piece, report)

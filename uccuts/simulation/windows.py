@@ -1,9 +1,14 @@
 """Each window as an instance of its own, which begins where the kept periods end."""
 
+import hashlib
+from contextlib import suppress
+from copy import copy
+
 import numpy as np
 
+from uccuts.errors import InputError
 from uccuts.options import Rolling
-from uccuts.problem import Instance, Result, history
+from uccuts.problem import Instance, Result, Unit, history
 from uccuts.problem.excerpt import cut
 from uccuts.problem.result import UnitSchedule
 from uccuts.search.control.tariff import Lead
@@ -11,6 +16,7 @@ from uccuts.simulation.pieces import Piece
 from uccuts.simulation.shares import Budget, FinalLevel
 
 _OPEN_ENDED = {"cyclic": False, "min_final_level": None, "max_final_level": None}
+DIGITS = 6  # of a MW or MWh, in a fingerprint
 
 
 class Windows:
@@ -42,6 +48,19 @@ class Windows:
         )
 
     @property
+    def step(self) -> int:
+        return self._rolling.step
+
+    @property
+    def last_start(self) -> int:
+        """About where the last window begins."""
+        return self.whole.periods - self.step - self._rolling.lookahead
+
+    @property
+    def has_budgets(self) -> bool:
+        return bool(self._budgets)
+
+    @property
     def name(self) -> str:
         first, last, labels = self.done + 1, self.periods.stop, self.whole.period_labels
         words = f"periods {first:,} to {last:,}" if first < last else f"period {first:,}"
@@ -52,6 +71,40 @@ class Windows:
     def lead(self) -> Lead:
         day = max(1, round(24 * 60 / self.whole.step_minutes))
         return self.pieces[-1].lead(self.periods.stop - self.done, day) if self.pieces else Lead()
+
+    def ahead(self, start: int) -> "Windows":
+        """Those from a later window on, whose units have no history and whose stores are as they are now."""
+        other = copy(self)
+        other.pieces, other.done = [], start
+        window = cut(self.whole, other.periods)
+        stores = []
+        for store, levels in zip(window.storage, self.pieces[-1].levels, strict=True):
+            final = (
+                self._finals[store.name].at(start, False)["min_final_level"]
+                if store.name in self._finals
+                else 0
+            )
+            level = np.clip(
+                max(levels[-1], final or 0), np.ravel(store.min_level)[0], np.ravel(store.max_level)[0]
+            )
+            stores.append(store.replace(**_OPEN_ENDED, initial_level=float(level)))
+        units = [unit.replace(initial_status=None, initial_output=None) for unit in window.units]
+        other._begun = window.replace(units=units, storage=stores)
+        return other
+
+    def fingerprint(self) -> str | None:
+        """The same for two next windows only if they have the same schedules at the same costs."""
+        with suppress(InputError):
+            window = self.instance(leniently=False)
+            stores = [
+                store.model_copy(update={"initial_level": round(store.initial_level, DIGITS)})
+                for store in window.storage
+            ]
+            window = window.model_copy(
+                update={"units": tuple(map(_forgetful, window.units)), "storage": tuple(stores)}
+            )
+            return hashlib.sha256(window.model_dump_json().encode()).hexdigest()
+        return None
 
     def _with_history(self) -> Instance:
         if self._begun is None:
@@ -83,7 +136,7 @@ class Windows:
     def advance(self, piece: Piece) -> None:
         whole, schedule = self.whole, piece.schedule
         for store, first in zip(whole.storage, schedule.first_level[:, 0].tolist(), strict=True):
-            if store.cyclic and not self.pieces:
+            if store.cyclic and not self.done:
                 self._finals[store.name] = FinalLevel(store, whole, max(first, 0.0))
         for constraint, sums in zip(whole.constraints, piece.sums, strict=True):
             if constraint.name in self._budgets:
@@ -119,3 +172,16 @@ class Windows:
         return part.replace(
             storage=stores, constraints=[row for row in part.constraints if row.over == "period"]
         )
+
+
+def _forgetful(unit: Unit) -> Unit:
+    """Without the part of its history that no rule looks at."""
+    if not (status := unit.initial_status):
+        return unit
+    longest_off = max(1, unit.min_down, *(kind.lag for kind in unit.startup_costs))
+    return unit.model_copy(
+        update={
+            "initial_status": min(status, max(1, unit.min_up)) if status > 0 else max(status, -longest_off),
+            "initial_output": unit.initial_output and round(unit.initial_output, DIGITS),
+        }
+    )
