@@ -68,4 +68,4 @@ def _next(windows: Windows, scouts: Scouts, report: Reporter, stop: Event) -> Pi
         effort = draft.piece.effort
         methods = [*effort.methods, "windows solved ahead by spare threads"]
         return replace(draft.piece, effort=replace(effort, seconds=0.0, methods=methods))
-    return solve_next(windows, scouts.send(windows), stop, draft and draft.piece, report)
+    return solve_next(windows, scouts.send(windows), stop, draft.piece if draft else None, report)
