@@ -1,6 +1,7 @@
 """The two examples of `attach` with 20 units, without and with our cuts: python -m benchmarks.attaching
 
-Each solver keeps its own presolve, heuristics and cuts, and stops at 0.01%.
+Each solver keeps its own presolve, heuristics and cuts, and stops at 0.01%. Over a whole day SCIP closes neither
+side within a minute, and pip's CPLEX takes no more than these periods.
 """
 
 import runpy
@@ -15,11 +16,13 @@ from benchmarks.fleets import mixed_fleet
 from benchmarks.harness import ROOT, table
 from uccuts import machine
 
-SEEDS, GAP, LIMIT = range(101, 105), 1e-4, 60
+SEEDS, GAP, LIMIT = range(101, 107), 1e-4, 30
+PERIODS = {"scip": 10, "docplex": 8}
 
 
 def run(host: str, seed: int, with_cuts: bool) -> tuple[float, int]:
-    example, fleet = runpy.run_path(str(ROOT / "examples" / f"attach_{host}.py")), mixed_fleet(20, 24, seed)
+    example = runpy.run_path(str(ROOT / "examples" / f"attach_{host}.py"))
+    fleet = mixed_fleet(20, PERIODS[host], seed)
     units = [{field: getattr(unit, field) for field in example["FIELDS"]} for unit in fleet.units]
     example["build"].__globals__.update(UNITS=units, DEMAND=fleet.demand)
     (model, x, y), began = example["build"](), time.monotonic()
@@ -46,7 +49,7 @@ def row(host: str) -> tuple[str, ...]:
         runs = [[run(host, seed, with_cuts) for seed in SEEDS] for with_cuts in (False, True)]
     except DOcplexLimitsExceeded:
         return host, "needs a licence", ""
-    return host, *(" / ".join(f"{geometric_mean(r[k] for r in side):.1f}" for side in runs) for k in (0, 1))
+    return host, *(" / ".join(f"{geometric_mean(r[k] for r in side):.3g}" for side in runs) for k in (0, 1))
 
 
 if __name__ == "__main__":

@@ -118,3 +118,14 @@ def test_the_papers_instances_are_proved(number):
     assert result.objective >= float(reference["optimum_at_least"])
     assert result.bound <= float(reference["optimum_at_most"])
     assert uccuts.check(instance, result).ok
+
+
+def test_the_callback_begins_with_a_schedule_rounded_from_the_root(monkeypatch):
+    monkeypatch.setattr("uccuts.search.paper.ROUND_FROM", 0)
+    unit = PAIR | {"name": "pair", "count": 2, "linear_cost": 10, "fixed_cost": 500, "min_up": 2}
+    peaker = {"name": "peaker", "min_output": 0, "max_output": 400, "linear_cost": 60}
+    instance = Instance(demand=[120, 260, 380, 310, 150], units=[unit, peaker])
+    for solver in ("cplex", "scip"):
+        result = uccuts.solve(instance, formulation="F1-X", solver=solver, gap=0, threads=1)
+        assert "rounded from the root" in result.method
+        assert result.objective == pytest.approx(plain_optimum(instance))

@@ -24,6 +24,7 @@ class Plan:
     outside: float = -math.inf
     cutoff: float = math.inf
     pulse: Callable[[], None] = lambda: None  # is called now and then from within the search
+    at_root: Callable[[Floats], None] = lambda point: None  # is given the optimum after any rounds of cuts
 
 
 def branch_and_cut(job: Job, formulation: Formulation, plan: Plan) -> Outcome:
@@ -74,6 +75,8 @@ class _Tree:
         rounds = cut_rounds(relaxation, separator, self.pool if at_root else None, self._prove, ROOT_GAIN)
         self.formulation, self.root_cuts = relaxation.formulation, rounds.binding
         job.board.count(cuts=rounds.counts)
+        if at_root and rounds.last.verdict == "optimal":
+            self.plan.at_root(rounds.last.point)
         if only_root:
             self.separator = self.pool = None
 

@@ -36,13 +36,17 @@ def widened(mask: Bools, periods: int = 1) -> Bools:
     return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)
 
 
+def around(fleet: Fleet, mix: Floats, free: Bools | bool = False) -> Fleet:
+    """Held to the mix, except in the `free` cells, and in or beside those where it is not all on or off."""
+    all_off, all_on = mix < 1e-6, mix > fleet.count[:, None] - 1e-6
+    held = ~(widened(~all_off & ~all_on) | free)
+    return replace(fleet, must_off=fleet.must_off | (held & all_off), must_on=fleet.must_on | (held & all_on))
+
+
 def for_diving(fleet: Fleet, guide: Guide, gap: float) -> Fleet:
     """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
     cells = min(fleet.low.size // 3, (DOUBTFUL_PER_PERIOD if gap < WIDE_GAP else AT_WIDE_GAP) * fleet.periods)
-    all_off, all_on = guide.mix < 1e-6, guide.mix > fleet.count[:, None] - 1e-6
-    held = ~(widened(~all_off & ~all_on) | least(doubt(guide), cells))
-    must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
-    core = replace(fleet, must_off=must_off, must_on=must_on)
+    core = around(fleet, guide.mix, least(doubt(guide), cells))
     return banded(core, guide.prices) if guide.converged else core
 
 
