@@ -129,3 +129,22 @@ def test_the_callback_begins_with_a_schedule_rounded_from_the_root(monkeypatch):
         result = uccuts.solve(instance, formulation="F1-X", solver=solver, gap=0, threads=1)
         assert "rounded from the root" in result.method
         assert result.objective == pytest.approx(plain_optimum(instance))
+
+
+def test_near_twins_with_quadratic_costs_dive_in_the_prices_to_a_valid_bracket(monkeypatch):
+    monkeypatch.setattr("uccuts.search.auto.DECOMPOSE_FROM", 0)
+    monkeypatch.setattr("uccuts.search.schedules.cores.MANY_PIECES", 0)
+    for seed in range(3):
+        random = np.random.default_rng(seed)
+        costs = {"fixed_cost": 900, "linear_cost": 16, "quadratic_cost": 0.004}
+        units = [
+            PAIR
+            | {"name": f"u{n}", "min_up": 3}
+            | {k: v * random.uniform(0.97, 1.03) for k, v in costs.items()}
+            for n in range(6)
+        ]
+        instance = Instance(demand=650 + random.uniform(-90, 90, 8).cumsum(), units=units)
+        result, best = uccuts.solve(instance, solver="highs", threads=1), plain_optimum(instance)
+        assert "a dive in the prices" in result.method
+        assert result.bound - 1e-3 <= best <= result.objective + 1e-3
+        assert result.gap <= 1.001e-4

@@ -13,7 +13,8 @@ from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.bounds.prices.pricing import Pricer
 from uccuts.search.control.job import Job
-from uccuts.search.schedules.cores import WIDE_GAP
+from uccuts.search.schedules.cores import ROUGH_GAP, WIDE_GAP, finely_costed
+from uccuts.search.schedules.rolling import ROLL_FROM
 from uccuts.search.schedules.rounding import nearest, round_up
 
 # The least share that counts as fractional, and the blur as a multiple of the haste. Small shares show only
@@ -31,8 +32,9 @@ FEW_LIMITS = 3  # in a period
 
 
 def suits(job: Job, guide: Guide) -> bool:
-    """Whether this dive is the better one. It wins where LPs have dense rows, but cannot count twins."""
-    return congested(job, len(job.system.watch.limits)) and few_twins(job, guide)
+    """Whether this dive is the better one. It wins where LPs are slow, but cannot count twins."""
+    fine = job.board.gap < ROUGH_GAP and job.fleet.periods < ROLL_FROM and finely_costed(job.fleet)
+    return (fine or congested(job, len(job.system.watch.limits))) and few_twins(job, guide)
 
 
 def congested(job: Job, limits: int) -> bool:
