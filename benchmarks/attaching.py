@@ -1,7 +1,7 @@
 """The two examples of `attach` with 20 units, without and with our cuts: python -m benchmarks.attaching
 
-Each solver keeps its own presolve, heuristics and cuts, and stops at 0.01%. Over a whole day SCIP closes neither
-side within a minute, and pip's CPLEX takes no more than these periods.
+Each solver keeps its own presolve, heuristics and cuts, and stops at 0.01%. Over a whole day SCIP
+closes neither side within a minute, and pip's CPLEX takes no more than these periods.
 """
 
 import runpy
