@@ -21,7 +21,7 @@ BAND = 0.1  # the change in the price of output, as a share of its mean, that a 
 
 def finely_costed(fleet: Fleet) -> bool:
     """Whether an LP is slow for the many pieces of its costs, as where tangents stand for quadratic ones."""
-    pieces = np.count_nonzero(np.diff(fleet.knots) > 0)
+    pieces = int(np.count_nonzero(np.diff(fleet.knots) > 0))
     return pieces >= max(MANY_PIECES, FINE * fleet.low.size)
 
 
