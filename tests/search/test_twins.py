@@ -133,7 +133,7 @@ def test_the_callback_begins_with_a_schedule_rounded_from_the_root(monkeypatch):
 
 def test_near_twins_with_quadratic_costs_dive_in_the_prices_to_a_valid_bracket(monkeypatch):
     monkeypatch.setattr("uccuts.search.auto.DECOMPOSE_FROM", 0)
-    monkeypatch.setattr("uccuts.search.schedules.cores.MANY_PIECES", 0)
+    monkeypatch.setattr("uccuts.search.schedules.cores.LARGE", 0)
     for seed in range(3):
         random = np.random.default_rng(seed)
         costs = {"fixed_cost": 900, "linear_cost": 16, "quadratic_cost": 0.004}

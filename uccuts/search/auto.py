@@ -78,4 +78,4 @@ def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: J
     pulse = (lambda: None) if spare else own.now_and_then
     pulse()
     prover = job.limited(threads=job.settings.threads - spare)
-    prove(prover.styled("proof" if cores.is_large(job.fleet) else "lean"), guide, pulse)
+    prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)

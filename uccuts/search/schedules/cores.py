@@ -12,7 +12,7 @@ from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON
 from uccuts.search.bounds.prices.pricing import Pricer
 
 LARGE = 8000  # groups × periods, from which a search that carries every unit's dispatch is slow
-MANY_PIECES, FINE = 15_000, 6  # of the costs: in all, and for each group and period
+FINE = 6  # pieces of cost for each group and period
 ROUGH_GAP = 2e-3  # from here on, a search for schedules may use coarse costs
 WIDE_GAP = 5e-3  # from here on, rough prices and a small core do, without cuts
 DOUBTFUL_PER_PERIOD, AT_WIDE_GAP = 30, 6
@@ -21,12 +21,7 @@ BAND = 0.1  # the change in the price of output, as a share of its mean, that a 
 
 def finely_costed(fleet: Fleet) -> bool:
     """Whether an LP is slow for the many pieces of its costs, as where tangents stand for quadratic ones."""
-    pieces = int(np.count_nonzero(np.diff(fleet.knots) > 0))
-    return pieces >= max(MANY_PIECES, FINE * fleet.low.size)
-
-
-def is_large(fleet: Fleet) -> bool:
-    return fleet.low.size > LARGE or finely_costed(fleet)
+    return fleet.low.size > LARGE and int(np.count_nonzero(np.diff(fleet.knots) > 0)) >= FINE * fleet.low.size
 
 
 def doubt(guide: Guide) -> Floats:

@@ -95,7 +95,7 @@ class Neighbourhoods:
         whole, guide, board = self._job.fleet, self._guide, self._job.board
         fleet = whole.committed(schedule.on, free[whole.group_of])
         output = fleet.summed(schedule.output) / fleet.count[:, None]
-        if cores.is_large(whole):
+        if whole.low.size > cores.LARGE:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
         elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
         fleet = fleet.coarse() if board.cost - board.bound > cores.ROUGH_GAP * board.scale else fleet
