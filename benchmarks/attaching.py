@@ -17,7 +17,7 @@ from benchmarks.harness import ROOT, table
 from uccuts import machine
 
 SEEDS, GAP, LIMIT = range(101, 107), 1e-4, 30
-PERIODS = {"scip": 10, "docplex": 8}
+PERIODS = {"scip": 10, "docplex": 5}
 
 
 def run(host: str, seed: int, with_cuts: bool) -> tuple[float, int]:
