@@ -107,6 +107,12 @@ def _end(unit: Unit, schedule: UnitSchedule, before: Unit | None, downward: set[
     return _End(status, output, sum(_series("reserve", series)[-1] for series in held), shift)
 
 
+def longest_wait(unit: Unit, on: bool) -> int:
+    """The periods on, or off, beyond which no rule tells one history from another."""
+    waits = [unit.min_up] if on else [unit.min_down, *(kind.lag for kind in unit.startup_costs)]
+    return max(1, *waits)
+
+
 def _status(unit: Unit, on: tuple[float, ...], before: Unit | None) -> int:
     """+n or -n for the n periods that the last state has lasted, counted back through the earlier history."""
     sign = 1 if on[-1] else -1
@@ -115,8 +121,7 @@ def _status(unit: Unit, on: tuple[float, ...], before: Unit | None) -> int:
         return sign * length
     if before.initial_status is None:
         # A state held since a free period 1 owes no minimum time, and a start from it is a cold one.
-        waits = [unit.min_up] if on[-1] else [unit.min_down, *(kind.lag for kind in unit.startup_costs)]
-        return sign * max(length, *waits)
+        return sign * max(length, longest_wait(unit, on=sign > 0))
     return sign * (length + max(0, sign * before.initial_status))
 
 

@@ -1,4 +1,4 @@
-"""Solving one of the paper's formulations, and nothing cleverer."""
+"""Solving one of the paper's formulations by branch-and-cut."""
 
 import math
 from dataclasses import replace

@@ -62,6 +62,10 @@ class Journal:
         assert self.folder
         return self.folder / f"window-{number:06}.npz"
 
+    def _draft_file(self, start: int) -> Path:
+        assert self.folder
+        return self.folder / f"draft-{start}.npz"
+
     def resume(self, instance: Instance, options: Options, rolling: Rolling) -> Iterator[Piece]:
         """The finished windows. Raises InputError if they are of another instance, or of other options."""
         if not self.folder:
@@ -103,7 +107,7 @@ class Journal:
         self.windows += 1
         if self.folder:
             write_bytes(self._file(self.windows), _saved(piece))
-            (self.folder / f"draft-{start}.npz").unlink(missing_ok=True)
+            self._draft_file(start).unlink(missing_ok=True)
 
     def drafts(self, done: int) -> dict[int, Draft]:
         """By the number of periods before them, if that is at least `done`."""
@@ -117,7 +121,7 @@ class Journal:
 
     def add_draft(self, start: int, draft: Draft) -> None:
         if self.folder:
-            write_bytes(self.folder / f"draft-{start}.npz", _saved(draft.piece, draft.origin))
+            write_bytes(self._draft_file(start), _saved(draft.piece, draft.origin))
 
     def discard(self) -> None:
         """Remove our own files, and the folder if it holds no others."""

@@ -178,10 +178,10 @@ def _forgetful(unit: Unit) -> Unit:
     """Without the part of its history that no rule looks at."""
     if not (status := unit.initial_status):
         return unit
-    longest_off = max(1, unit.min_down, *(kind.lag for kind in unit.startup_costs))
+    wait = history.longest_wait(unit, on=status > 0)
     return unit.model_copy(
         update={
-            "initial_status": min(status, max(1, unit.min_up)) if status > 0 else max(status, -longest_off),
+            "initial_status": max(-wait, min(status, wait)),
             "initial_output": unit.initial_output and round(unit.initial_output, DIGITS),
         }
     )
