@@ -108,7 +108,12 @@ def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitCo
     return Formulation(builder.model(), fleet, units, parts, unit_blocks, NO_LIMITS)
 
 
-def general(system: System, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
-    """Our tightest model of these units, with the line limits that have mattered so far."""
-    add_units = partial(tight.add_units, fleet=fleet, products=system.products, by_runs=by_runs)
+def general(system: System, fleet: Fleet, by_runs: Bools | None = None, counted: bool = False) -> Formulation:
+    """Our tightest model of these units, with the line limits that have mattered so far.
+
+    If it is `counted`, each class of units that are alike has integer counts to branch on.
+    """
+    add_units = partial(
+        tight.add_units, fleet=fleet, products=system.products, by_runs=by_runs, counted=counted
+    )
     return assemble(system, fleet, add_units).with_limits(system.watch.limits)

@@ -59,16 +59,25 @@ def _curve(mw: Floats, cost: Floats, least: Floats, most: Floats) -> tuple[Float
     return np.hstack([least, inner, most]), slopes, first
 
 
-def two_chords(knots: Floats, slopes: Floats) -> tuple[Floats, Floats]:
-    """Arrays of the same shapes, in which each nearly straight cost has only two pieces of any width."""
+def chords(knots: Floats, slopes: Floats, near: Floats | None) -> tuple[Floats, Floats]:
+    """Arrays of the same shapes, in which each nearly straight cost has only two pieces of any width.
+
+    Or else it keeps the piece that holds the output `near`, between two chords. NaN stands for none.
+    """
     pieces = slopes.shape[-1]
-    kept = np.append([0, (pieces + 1) // 2], np.full(pieces - 1, pieces))
+    kept = np.broadcast_to(np.append([0, (pieces + 1) // 2], np.full(pieces - 1, pieces)), knots.shape)
+    if near is not None and pieces > 2:
+        own = (knots[..., 1:-1] < near[..., None]).sum(axis=-1)
+        around = np.full(knots.shape, pieces)
+        around[..., 0], around[..., 1], around[..., 2] = 0, own, own + 1
+        kept = np.where(np.isnan(near)[..., None], kept, around)
     rise = np.insert(np.cumsum(np.diff(knots) * slopes, axis=-1), 0, 0, axis=-1)
-    widths = np.diff(knots[..., kept])
-    chords = np.divide(np.diff(rise[..., kept]), widths, out=slopes.copy(), where=widths > MW_ROUNDING)
-    chords = np.maximum.accumulate(chords, axis=-1)
+    ends, rise = (np.take_along_axis(array, kept, axis=-1) for array in (knots, rise))
+    widths = np.diff(ends)
+    secants = np.divide(np.diff(rise), widths, out=slopes.copy(), where=widths > MW_ROUNDING)
+    secants = np.maximum.accumulate(secants, axis=-1)
     straight = (np.ptp(slopes, axis=-1) <= STRAIGHT * np.abs(slopes[..., 0]))[..., None]
-    return np.where(straight, knots[..., kept], knots), np.where(straight, chords, slopes)
+    return np.where(straight, ends, knots), np.where(straight, secants, slopes)
 
 
 def starts(unit: Unit, rules: str, periods: int) -> dict[str, Any]:

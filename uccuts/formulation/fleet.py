@@ -195,9 +195,14 @@ class Fleet:
         top = np.where(where, np.maximum(low, most), np.inf)
         return replace(self, low=low, knots=np.minimum(self.knots, top[..., None]))
 
-    def coarse(self) -> "Fleet":
-        """With fewer pieces in each nearly straight cost. That raises it, so no bound may rest on this."""
-        knots, slopes = costs.two_chords(self.knots, self.slopes)
+    def coarse(self, near: Floats | None = None) -> "Fleet":
+        """With fewer pieces in each nearly straight cost. That raises it, so no bound may rest on this.
+
+        It stays exact `near` these outputs, which are NaN where a unit is off.
+        """
+        knots, slopes = costs.chords(
+            self.knots, self.slopes, near if near is None else near - self.origin[:, None]
+        )
         return replace(self, knots=knots, slopes=slopes)
 
     def barring(self, starts: Bools, stops: Bools) -> "Fleet":

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uccuts.formulation.classes import add_counts
 from uccuts.formulation.commitment import Commitment, add_commitment
 from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.rules import SLACK
@@ -17,7 +18,9 @@ from uccuts.formulation.units import Products, UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Ints, Term, shifted
 
 
-def add_units(builder: Builder, fleet: Fleet, products: Products, by_runs: Bools | None) -> UnitColumns:
+def add_units(
+    builder: Builder, fleet: Fleet, products: Products, by_runs: Bools | None, counted: bool = False
+) -> UnitColumns:
     """The groups in `by_runs` are modelled exactly, run by run."""
     commitment = add_commitment(builder, fleet)
     if by_runs is None or not by_runs.any():
@@ -33,6 +36,8 @@ def add_units(builder: Builder, fleet: Fleet, products: Products, by_runs: Bools
             [(1, units.above), (fleet.low - floor, events)],
             lower=0,
         )
+    if counted:
+        units = replace(units, class_counts=add_counts(builder, fleet, commitment))
     return replace(units, filled=_add_bumps(builder, fleet, units)) if fleet.bumpy.any() else units
 
 

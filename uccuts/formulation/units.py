@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uccuts import cuts
-from uccuts.linear import Bools, Floats, Ints, Term, values
+from uccuts.linear import ABSENT, Bools, Floats, Ints, Term, values
 
 
 @dataclass(frozen=True)
@@ -32,6 +32,8 @@ class UnitColumns:
     origin: Floats | float = 0.0  # the part of `base` that the fleet's own limits count from
     # [piece, group, period]: whether output has filled this piece of a cost that is not convex.
     filled: Ints = field(default_factory=lambda: np.empty((0, 1, 1), np.int64))
+    # [on, start or stop; group; period]: the sum over the groups that are like this one, if it is counted.
+    class_counts: Ints = field(default_factory=lambda: np.full((3, 1, 1), ABSENT))
 
     @property
     def output(self) -> list[Term]:

@@ -4,6 +4,7 @@ from concurrent.futures import Future
 from functools import partial
 
 from uccuts.machine import serial_blas
+from uccuts.search.bounds.counting import Counting
 from uccuts.search.bounds.prices.ascent import Guide, ascend, price_roughly, with_cuts
 from uccuts.search.bounds.proof import prove, race
 from uccuts.search.control.job import Job
@@ -65,9 +66,9 @@ def _cut_aside(job: Job, guide: Guide, aside: Job, crew: Crew) -> Future[Guide] 
 
 
 def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: Job, crew: Crew) -> None:
-    job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
-    spare = job.settings.threads // 2
-    for number in range(spare):
+    """Half of the threads search neighbourhoods, and the others prove. A single one takes turns."""
+    spare, quick = job.settings.threads // 2, price_dive.lps_are_quick(job, guide)
+    for number in range(0 if quick else spare):
         crew.offer(Neighbourhoods(aside.apart(), guide, 1 + number).run)
     if cutting:
         Neighbourhoods(job.limited(until=cutting.done, threads=1), guide, 0).run()
@@ -75,7 +76,27 @@ def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: J
     own = Neighbourhoods(job.limited(threads=1), guide, 0)
     if price_dive.suits(job, guide):  # branch-and-cut is slow there, so let it begin from the least gap
         own.while_fruitful()
-    pulse = (lambda: None) if spare else own.now_and_then
+    pulse = (lambda mix=None: None) if spare else own.now_and_then
     pulse()
-    prover = job.limited(threads=job.settings.threads - spare)
-    prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)
+    if quick:
+        job.board.tell("a tree on the counts of like units, beside a neighbourhood search")
+        counting = Counting(guide)
+        for number in range(crew.size):
+            crew.offer(partial(_help, aside.apart(), guide, counting, number < spare, 1 + number))
+        with job.board.tolerating("the tree on counts"):
+            counting.work(job.limited(threads=1), pulse)
+    if not (job.over or job.board.closed):
+        job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
+        prover = job.limited(threads=job.settings.threads - spare)
+        prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)
+
+
+def _help(job: Job, guide: Guide, counting: Counting, searching: bool, number: int) -> None:
+    """A thread that is `searching` neighbourhoods gives the tree more of its time the less they gain."""
+    near = Neighbourhoods(job, guide, number)
+    pulse = near.now_and_then if searching else lambda mix=None: None
+    pulse()
+    with job.board.tolerating("the tree on counts"):
+        counting.work(job, pulse)
+    if searching:
+        near.run()

@@ -28,6 +28,12 @@ def dispatch(job: Job, on: Bools) -> bool:
     return _solve(job, formulation, modes) is not None
 
 
+def redispatch(job: Job) -> None:
+    """The best schedule may come from a model with narrow bands or coarse costs."""
+    if (best := job.board.best) and not best.prices and not job.over:
+        dispatch(job, best.schedule.on)
+
+
 def price(job: Job, schedule: Schedule) -> Prices | None:
     """The duals of the dispatch with every binary fixed. Its schedule is kept unless it is dearer."""
     formulation = general(job.system, job.fleet.committed(schedule.on))

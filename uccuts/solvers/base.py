@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
@@ -65,6 +65,7 @@ class Search:
     tip: Callable[[], Floats | None] = lambda: None
     cutoff: float = math.inf  # only cheaper solutions are wanted: "infeasible" then means that there is none
     node_limit: int | None = None
+    kept: Sequence[int] = ()  # sums of other columns that are there to branch on: presolve must leave them in
     separator: RowFinder | None = None  # globally valid cuts, asked for at every node
     pool: Rows | None = None  # globally valid cuts, listed in advance
     lazy: RowFinder | None = None  # rows of the problem that the model lacks, asked for at every solution
@@ -104,7 +105,11 @@ class Lp(Protocol):
 
     def set_costs(self, columns: Ints, cost: Floats) -> None: ...
 
-    def solve(self) -> LpOutcome: ...
+    def drop_basic_rows(self, among: Ints) -> Ints:
+        """After an optimal solve, remove and return those of these rows whose slack is basic."""
+
+    def solve(self, cutoff: float = math.inf) -> LpOutcome:
+        """It may call an LP infeasible once it knows that the optimum is at least the cutoff."""
 
 
 class Solver(Protocol):

@@ -54,6 +54,8 @@ class Cplex:
             _set_strategy(engine, search, settings)
             if search.pool:
                 engine.linear_constraints.advanced.add_user_cuts(*pool)
+            if search.kept:
+                engine.variables.advanced.protect(list(search.kept))
             if search.start is not None:
                 _add_start(engine, search.start)
             Callback(_handlers(search, listener, ledger), ledger).install(engine)

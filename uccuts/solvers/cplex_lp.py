@@ -46,7 +46,15 @@ class CplexLp:
         if len(columns):
             self._engine.objective.set_linear(_by_column(columns, cost))
 
-    def solve(self) -> LpOutcome:
+    def drop_basic_rows(self, among: Ints) -> Ints:
+        with reporting():
+            basis = self._engine.solution.basis
+            rows = among[np.array(basis.get_basis()[1], int)[among] == basis.status.basic]
+            if len(rows):
+                self._engine.linear_constraints.delete(rows.tolist())
+        return rows
+
+    def solve(self, cutoff: float = math.inf) -> LpOutcome:
         check_size(self._engine.variables.get_num(), self._engine.linear_constraints.get_num())
         with reporting():
             if (verdict := self._verdict()) != "optimal":

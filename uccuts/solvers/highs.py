@@ -17,6 +17,7 @@ from uccuts.solvers.watch import Listener
 
 _NODES_TO_COMPLETE = 100
 _ITERATIONS_PER_LOOK = 30  # a guess for each node and each callback, which is not told the true number
+_SUBSTITUTIONS = 1 << 8 | 1 << 9 | 1 << 12  # presolve's rules for free columns, doubletons and aggregation
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")
 _NO_HEURISTICS = {
     "mip_heuristic_effort": 0.0,
@@ -61,6 +62,8 @@ class Highs:
         highs = session.highs
         session.set(mip_rel_gap=search.gap, mip_abs_gap=max(search.gap, 1e-7), objective_bound=search.cutoff)
         session.set(**(_BARE if settings.bare else _STYLES[settings.style]))
+        if search.kept:
+            session.set(presolve_rule_off=_SUBSTITUTIONS)
         if search.node_limit is not None:
             session.set(mip_max_nodes=search.node_limit)
         if (start := self._completed(search.start, search, settings)) is not None:
@@ -84,6 +87,7 @@ class Highs:
         )
         verdict, info = session.run(), highs.getInfo()
         nodes = max(0, info.mip_node_count)
+        listener.worked(info.simplex_iteration_count)  # its sub-searches never call back
         solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
         wanted = solved and info.objective_function_value <= search.cutoff
         if verdict == "infeasible":

@@ -11,6 +11,7 @@ from uccuts.solvers.base import LpOutcome, Settings, Verdict
 from uccuts.solvers.highs_engine import Session, check, packed
 
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DEVEX = 1
 _INTERRUPT = highspy.cb.HighsCallbackType.kCallbackSimplexInterrupt
 _UNWATCHED = 5e5  # over the root of the entries: iterations that take about a tenth of a second
 
@@ -41,13 +42,22 @@ class HighsLp:
     def set_costs(self, columns: Ints, cost: Floats) -> None:
         check(self._highs.changeColsCost(len(columns), columns.astype(np.int32), cost))
 
-    def solve(self) -> LpOutcome:
+    def drop_basic_rows(self, among: Ints) -> Ints:
+        if not (len(among) and self._highs.getNumCol()):
+            return among[:0]
+        rows = among[np.isin(-1 - among, self._highs.getBasicVariables()[1])]
+        check(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
+        self._session.set(simplex_dual_edge_weight_strategy=_DEVEX)  # exact weights are lost with each change
+        return rows
+
+    def solve(self, cutoff: float = math.inf) -> LpOutcome:
         if not self._highs.getNumCol():  # HiGHS would only call it empty
             lp = self._highs.getLp()
             met = max(lp.row_lower_, default=0) <= 1e-7 and min(lp.row_upper_, default=0) >= -1e-7
             return LpOutcome(
                 "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.num_row_)
             )
+        self._session.set(objective_bound=cutoff)
         verdict = self._run()
         self._meter.for_model(self._highs.getNumNz() // 10)
         if verdict != "optimal":

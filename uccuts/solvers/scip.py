@@ -60,6 +60,8 @@ class Scip:
 def _search(scip: pyscipopt.Model, variables: list[Variable], search: Search, settings: Settings) -> Outcome:
     ledger, listener = Ledger(), Listener(search, settings)
     _configure(scip, search, settings)
+    for column in search.kept:
+        scip.markDoNotMultaggrVar(variables[column])
     reporter = _Reporter(listener, variables, ledger)
     scip.includeEventhdlr(reporter, "reporter", "passes on solutions and bounds")
     pool = _Pool(search.pool, len(variables)) if search.pool else None

@@ -47,7 +47,10 @@ class ScipLp:
         for change in zip(columns.tolist(), cost.tolist(), strict=True):
             self._lp.chgObj(*change)
 
-    def solve(self) -> LpOutcome:
+    def drop_basic_rows(self, among: Ints) -> Ints:
+        return among[:0]  # PySCIPOpt removes them only a stretch at a time, which costs more than it saves
+
+    def solve(self, cutoff: float = math.inf) -> LpOutcome:
         lp = self._lp
         if (verdict := self._verdict()) != "optimal":
             return LpOutcome(verdict, math.inf, np.empty(0), np.empty(0))

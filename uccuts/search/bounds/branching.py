@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from uccuts import cuts
 from uccuts.formulation import Formulation
-from uccuts.linear import Floats, Rows
+from uccuts.linear import ABSENT, Floats, Rows
 from uccuts.network.grid import TOLERANCE
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
@@ -29,10 +29,16 @@ class Plan:
 
 def branch_and_cut(job: Job, formulation: Formulation, plan: Plan) -> Outcome:
     """Schedules and bounds go to the board as they are found."""
-    return _Tree(job, formulation, plan).grow()
+    return _Search(job, formulation, plan).run()
 
 
-class _Tree:
+def improve(job: Job, formulation: Formulation) -> None:
+    """Look for a better schedule in a model that proves nothing."""
+    plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
+    branch_and_cut(job.styled("brisk"), formulation, plan)
+
+
+class _Search:
     def __init__(self, job: Job, formulation: Formulation, plan: Plan) -> None:
         self.job, self.formulation, self.plan = job, formulation, plan
         self.separator: cuts.Separator | None = None
@@ -42,7 +48,7 @@ class _Tree:
         self.seen = math.inf  # the cost of the solver's best solution
         self.tipped = job.board.cost
 
-    def grow(self) -> Outcome:
+    def run(self) -> Outcome:
         self._prepare_cuts()
         outcome = self._search()
         while self.misled and not self.job.over:
@@ -83,7 +89,7 @@ class _Tree:
     def _search(self) -> Outcome:
         job, formulation, plan, board = self.job, self.formulation, self.plan, self.job.board
         self.misled, self.seen = False, math.inf
-        model = formulation.model.with_rows(self.root_cuts)
+        model, sums = formulation.model.with_rows(self.root_cuts), formulation.units.class_counts
         best = board.best if plan.cutoff == math.inf else None  # with a cutoff, only better ones are wanted
         search = Search(
             model,
@@ -91,6 +97,7 @@ class _Tree:
             start=formulation.start(best.schedule.on) if best else None,
             tip=self._tip,
             cutoff=plan.cutoff,
+            kept=sorted(set(sums[sums != ABSENT].tolist())),
             separator=self.separator,
             pool=self.pool.rows if self.pool and len(self.pool.rows) else None,
             lazy=self._line_rows if formulation.lacks_limits and job.solver.has_callbacks else None,

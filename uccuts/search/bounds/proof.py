@@ -10,8 +10,8 @@ import numpy as np
 from uccuts.formulation import Formulation, general
 from uccuts.linear import ABSENT, Bools, Floats, values
 from uccuts.search import assignment
+from uccuts.search.bounds import fixing
 from uccuts.search.bounds.branching import Plan, branch_and_cut
-from uccuts.search.bounds.fixing import within_regret
 from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.control.board import PRECISION
 from uccuts.search.control.job import Job
@@ -19,7 +19,6 @@ from uccuts.search.control.workers import Crew
 from uccuts.solvers.base import Search, Style
 
 SUMMED, BY_RUNS, SEPARATE = range(3)  # ever more exact models of a group, and ever slower ones
-RESTART = 0.25  # begin again, on a smaller core, once better schedules have cut the gap to this share
 MOST_PERIODS_FOR_RUNS = 72
 RIVALS: tuple[Style, ...] = ("brisk", "default", "lean")
 
@@ -29,15 +28,17 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
     board, levels = job.board, np.full(len(job.fleet), SUMMED)
     skips_runs = (job.fleet.count <= 2) | (job.fleet.periods > MOST_PERIODS_FOR_RUNS)
     while not job.over and not board.closed:
-        cutoff = min(board.target, board.cost - PRECISION / 2 * board.scale)
-        core = within_regret(job.fleet, guide, cutoff - guide.bound) if guide else job.fleet
+        cutoff = board.cutoff
+        core = fixing.within_regret(job.fleet, guide, cutoff - guide.bound) if guide else job.fleet
         core = core.separated(levels == SEPARATE)
         origin = job.fleet.group_of[core.firsts]
-        formulation = general(job.system, core, levels[origin] == BY_RUNS)
-        formulation = guide.tightened(formulation) if guide else formulation
+        by_runs = levels[origin] == BY_RUNS
+        formulation = (
+            guide.tightened(job.counted(core, by_runs)) if guide else general(job.system, core, by_runs)
+        )
 
         def outdated(cutoff: float = cutoff) -> bool:
-            return guide is not None and board.target - guide.bound < RESTART * (cutoff - guide.bound)
+            return guide is not None and fixing.outdated(board, guide, cutoff)
 
         plan = Plan(job.options.cuts or "none", board.gap / 2, outside=cutoff, cutoff=cutoff, pulse=pulse)
         needs_schedule = cutoff == math.inf and job.settings.style == "proof"

@@ -86,6 +86,11 @@ class Board:
         return self.cost - self.gap * self.scale
 
     @property
+    def cutoff(self) -> float:
+        """What a schedule must undercut to matter. It lies below the best one even at a gap of 0."""
+        return min(self.target, self.cost - PRECISION / 2 * self.scale)
+
+    @property
     def closed(self) -> bool:
         return self.bound >= self.target - (0 if self.gap > PRECISION else PRECISION * self.scale)
 

@@ -6,7 +6,9 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from uccuts import machine
-from uccuts.formulation import Fleet, System
+from uccuts.errors import LicenceError
+from uccuts.formulation import Fleet, Formulation, System, general
+from uccuts.linear import Bools
 from uccuts.options import Options
 from uccuts.search.control.board import Board
 from uccuts.solvers.base import Meter, Settings, Solver, Style
@@ -35,6 +37,15 @@ class Job:
         """What a step may plan for. The meter may outrun the clock, so a time limit never makes it 0."""
         planned = math.inf if self.options.time_limit is None else self.options.time_limit
         return max(0.0, min(self.settings.work_limit - self.work, max(planned - self.work, planned / 4)))
+
+    def counted(self, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
+        """The general model with counts for each class of units, or without if the licence has no room."""
+        formulation = general(self.system, fleet, by_runs, counted=True)
+        try:
+            self.solver.check_size(formulation.model)
+        except LicenceError:
+            return general(self.system, fleet, by_runs)
+        return formulation
 
     def spend(self, work: float) -> None:
         self.settings.meter.total += work

@@ -1,5 +1,6 @@
 """The LP relaxation of a formulation, grown by line limits and by rounds of cuts."""
 
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,6 +11,7 @@ from uccuts import cuts
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, Rows
 from uccuts.search.lp.presolve import Presolved
+from uccuts.search.lp.sifting import Sifted
 from uccuts.search.lp.symmetry import Quotient
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
@@ -24,7 +26,8 @@ class Relaxation:
     ) -> None:
         self.formulation = formulation  # it gains the line limits that the LP has needed
         self.reduction = reduction or Quotient(formulation)
-        self.lp = solver.relax(self.reduction.model, settings)
+        model = self.reduction.model
+        self.lp = Sifted(solver, model, settings) if reduction else solver.relax(model, settings)
 
     @classmethod
     def presolved(cls, solver: Solver, formulation: Formulation, settings: Settings) -> "Relaxation":
@@ -33,9 +36,9 @@ class Relaxation:
     def add(self, rows: Rows) -> None:
         self.lp.add_rows(self.reduction.rows(rows))
 
-    def solve(self) -> LpOutcome:
-        """The optimum within every line limit."""
-        while (solved := self.lp.solve()).verdict == "optimal":
+    def solve(self, cutoff: float = math.inf) -> LpOutcome:
+        """The optimum within every line limit. One at the cutoff or above may be called infeasible."""
+        while (solved := self.lp.solve(cutoff)).verdict == "optimal":
             point, held = self.reduction.expand(solved.point), len(self.formulation.model.rows)
             if self.formulation.lacks_limits:
                 self.formulation = self.formulation.with_limits(self.formulation.parts.lines.violated(point))

@@ -56,6 +56,12 @@ def for_diving(fleet: Fleet, guide: Guide, gap: float) -> Fleet:
     return banded(core, guide.prices) if guide.converged else core
 
 
+def outputs(fleet: Fleet, prices: Floats) -> Floats:
+    """What each unit would give at these prices, and NaN where it would be off."""
+    plans = Pricer(fleet).respond(prices).plans
+    return np.where(plans[..., 0] > 0, plans[..., 1], np.nan)
+
+
 def banded(fleet: Fleet, prices: Floats, *also: Floats) -> Fleet:
     """With each unit whose commitment is settled kept to the outputs that it would choose near these prices.
 

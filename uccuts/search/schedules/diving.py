@@ -17,6 +17,7 @@ from uccuts.search.lp.presolve import Presolved
 from uccuts.search.lp.relaxation import Relaxation
 
 WHOLE = 1e-6
+COUNTS_FIRST = 3  # the count of a class ranks as a unit so many times the size of its own
 PATIENCE = 6.0  # on the meter
 RASH = 1.5e-3  # the haste from which a rounding that costs little is taken without a look at the other way
 RETRIES = 3  # of a dive that fails while there is no schedule yet
@@ -41,6 +42,8 @@ class Diver:
         self._columns = presolved.kept[self._places]
         weight, on = np.zeros(len(formulation.model.cost)), formulation.units.on
         weight[on[on != ABSENT]] += formulation.fleet.high[on != ABSENT]
+        counts, high = np.broadcast_arrays(formulation.units.class_counts[0], formulation.fleet.high)
+        weight[counts[counts != ABSENT]] = COUNTS_FIRST * high[counts != ABSENT]
         self._weight = weight[self._columns]
         lower, upper = presolved.model.lower[self._places], presolved.model.upper[self._places]
         self._loaded = lower, upper

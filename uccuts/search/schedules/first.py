@@ -1,5 +1,6 @@
 """The ways to a first good schedule, and which of them an instance takes."""
 
+from collections.abc import Callable
 from functools import partial
 from threading import Event
 
@@ -7,19 +8,29 @@ import numpy as np
 
 from uccuts.formulation import general
 from uccuts.linear import Bools
+from uccuts.search.bounds.branching import improve
 from uccuts.search.bounds.lp_bound import whole_lp
 from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.control.job import Job
 from uccuts.search.control.workers import Crew
-from uccuts.search.dispatch import dispatch
+from uccuts.search.dispatch import dispatch, redispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
-from uccuts.search.schedules.price_dive import MOST_HASTE, PriceDive, congested, few_twins, suits
+from uccuts.search.schedules.price_dive import (
+    MOST_HASTE,
+    PriceDive,
+    congested,
+    few_twins,
+    lps_are_quick,
+    suits,
+)
 from uccuts.search.schedules.rolling import ROLL_FROM, roll
 from uccuts.search.schedules.rounding import nearest, round_up
 
 HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive
+COMPLETING = 1.0  # the work for completing the mix
+FAR = 4  # times the gap that is asked for: a first schedule so far above the bound calls for a dive as well
 POOR = 0.02  # the gap from which a schedule of the window before is not worth keeping
 
 
@@ -60,41 +71,71 @@ class Early:
 
 
 def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew, busy: int = 0) -> None:
-    """Dive near the convex hull's optimum. If that fails, round it, and then dive without a core.
+    """Search near the convex hull's optimum. If that fails, round it, and then dive without a core.
 
     So many of the crew are `busy` with something else.
     """
     board = job.board
     if job.over:
         return
-    dived = Event()  # dives differ in their luck, so each spare thread tries another order
-    rival = aside if suits(job, guide) else aside.limited(until=dived.is_set)
-    for number in range((crew.size - busy) * few_twins(job, guide)):
-        crew.offer(
-            partial(
-                _dive,
-                rival.apart(),
-                guide.climb,
-                2 * CAREFUL,
-                np.random.default_rng([job.options.seed, number]),
-            )
+    ways, ended = _ways(job, guide), Event()
+    rival = aside if ways[0] is not _dive_in_core else aside.limited(until=ended.is_set)
+    # The ways differ in their luck, so each spare thread takes another.
+    others = [partial(way, guide=guide) for way in ways[1:]] + [
+        partial(
+            _dive, climb=guide.climb, haste=2 * CAREFUL, random=np.random.default_rng([job.options.seed, n])
         )
-    if suits(job, guide):
-        board.tell("a dive in the prices")
-        _dive(job, guide.climb, CAREFUL)
-    else:
-        board.tell("a dive in the LP of a small core")
-        core = cores.for_diving(job.fleet, guide, board.gap)
-        rough = board.gap >= cores.ROUGH_GAP or not guide.converged
-        haste = min(board.gap / 4, HASTY) if board.gap < cores.WIDE_GAP else min(0.3 * board.gap, 3 * HASTY)
-        roll(job, guide.tightened(general(job.system, core.coarse() if rough else core)), haste)
-        if board.best and not board.best.prices and not job.over:
-            dispatch(job, board.best.schedule.on)  # without the core's narrow bands
-    dived.set()
+        for n in range(crew.size * few_twins(job, guide))
+    ]
+    for way in others[: crew.size - busy]:
+        crew.offer(partial(way, rival.apart()))
+    ways[0](job, guide)
+    if (
+        ways[0] is _complete_mix
+        and crew.size == busy
+        and not job.over
+        and board.cost > guide.bound + FAR * board.gap * board.scale
+    ):
+        _dive_in_core(job, guide)
+    ended.set()
     if not board.best or board.cost > guide.bound + 0.01 * board.scale:
         round_up(job, guide.mix)
     if not board.best and not job.over:
         _dive(job, guide.climb, HASTY, np.random.default_rng(job.options.seed))
+
+
+def _ways(job: Job, guide: Guide) -> list[Callable[..., None]]:
+    """The best one first."""
+    if suits(job, guide):
+        return [_dive_in_prices]
+    if job.board.gap >= cores.WIDE_GAP or job.fleet.periods >= ROLL_FROM or not guide.converged:
+        return [_dive_in_core]
+    return [_complete_mix, _dive_in_core] if lps_are_quick(job, guide) else [_dive_in_core, _complete_mix]
+
+
+def _dive_in_prices(job: Job, guide: Guide) -> None:
+    job.board.tell("a dive in the prices")
+    _dive(job, guide.climb, CAREFUL)
+
+
+def _complete_mix(job: Job, guide: Guide) -> None:
+    job.board.tell("branch-and-cut on what the prices' mix leaves fractional")
+    core = cores.banded(cores.around(job.fleet, guide.mix), guide.prices)
+    core = core.coarse(cores.outputs(core, guide.prices))
+    with job.board.tolerating("completing the mix"):
+        improve(job.limited(COMPLETING), guide.tightened(job.counted(core)))
+        redispatch(job)
+
+
+def _dive_in_core(job: Job, guide: Guide) -> None:
+    gap, core = job.board.gap, cores.for_diving(job.fleet, guide, job.board.gap)
+    job.board.tell("a dive in the LP of a small core")
+    rough = gap >= cores.ROUGH_GAP or not guide.converged
+    core = core.coarse(None if rough else cores.outputs(core, guide.prices))
+    haste = min(gap / 4, HASTY) if gap < cores.WIDE_GAP else min(0.3 * gap, 3 * HASTY)
+    with job.board.tolerating("a dive"):
+        roll(job, guide.tightened(general(job.system, core) if rough else job.counted(core)), haste)
+        redispatch(job)
 
 
 def from_lp(job: Job) -> None:

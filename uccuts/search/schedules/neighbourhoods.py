@@ -9,17 +9,18 @@ import numpy as np
 from uccuts.formulation import Formulation, general
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Schedule
-from uccuts.search.bounds.branching import Plan, branch_and_cut
+from uccuts.search.bounds.branching import improve
 from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import dispatch
 from uccuts.search.schedules import cores
 from uccuts.search.schedules.diving import Diver
-from uccuts.search.schedules.price_dive import PriceDive, suits
+from uccuts.search.schedules.price_dive import PriceDive, lps_are_quick, suits
 
 STEP_WORK = 3.0
+QUICK_WORK = 0.4  # in place of that, where LPs are quick
 LEAST_WORK = 0.05  # of a step: building its model, even if the solver then has nothing to do
-LONGEST = 6  # times that, once short steps no longer gain
+LONGEST = 6  # times a step's work, once short steps no longer gain
 LEAST_SHARE = 0.15  # of a single core
 MARGIN = 3  # periods beside a free one in which outputs may change
 
@@ -38,11 +39,14 @@ class Neighbourhoods:
     def __init__(self, job: Job, guide: Guide, number: int) -> None:
         self._job, self._guide = job.styled("brisk"), guide
         self._random = np.random.default_rng([job.options.seed, number])
+        self._mix = guide.mix
         self._due, self._wasted, self._failures = 0.0, 0.0, 0
-        searches = [(self._branch, 150), (self._dive, 400)]
+        self._quick = lps_are_quick(job, guide)
+        self._work = QUICK_WORK if self._quick else max(STEP_WORK, guide.work / 2)
+        searches = [(self._branch, 150)] if self._quick else [(self._branch, 150), (self._dive, 400)]
         if suits(job, guide):
             searches = [(self._price_dive, 600), (self._branch, 100)]
-        choices = np.roll(np.array([self._disputed, self._window, self._units]), -number)
+        choices = np.roll(np.array([self._disputed, self._units, self._window]), -number)
         self._moves = [_Move(choose, search, cells) for choose in choices for search, cells in searches]
 
     def run(self) -> None:
@@ -59,12 +63,18 @@ class Neighbourhoods:
             ):
                 return
 
-    def now_and_then(self) -> None:
-        """For a single core: call this often. Its share of the time shrinks while it fails."""
+    def now_and_then(self, mix: Floats | None = None) -> None:
+        """Call this often, from another search. Its share of the time shrinks while it fails.
+
+        A `mix` from that search takes the place of the prices' own, as what the schedule is compared with.
+        """
+        if mix is not None:
+            self._mix = mix
         while (began := self._job.work) >= self._due and self._job.board.best and not self._job.over:
             self.step()
             spent = self._job.work - began
-            self._due = self._job.work + spent * min(LEAST_SHARE**-1, max(0, self._wasted / STEP_WORK - 0.5))
+            pause = min(LEAST_SHARE**-1, 0.3 + self._wasted / STEP_WORK) * bool(self._failures)
+            self._due = self._job.work + spent * pause
 
     def step(self) -> None:
         job, board, began = self._job, self._job.board, self._job.work
@@ -73,7 +83,7 @@ class Neighbourhoods:
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         job.spend(LEAST_WORK)
         with board.tolerating("a neighbourhood search"):
-            work = max(STEP_WORK, self._guide.work / 2) * min(LONGEST, 1 + self._wasted / 10)
+            work = self._work * min(LONGEST, 1 + self._wasted / (4 + 2 * min(self._work, STEP_WORK)))
             finished = move.search(job.limited(work), best.schedule, self._free(best.schedule, move))
             move.cells = float(np.clip(move.cells * (1.3 if finished else 0.6), 10, 10 + job.fleet.low.size))
             if board.best and board.best is not best and not board.best.prices:
@@ -86,22 +96,21 @@ class Neighbourhoods:
 
     def _free(self, schedule: Schedule, move: _Move) -> Bools:
         whole, guide, gap = self._job.fleet, self._guide, self._job.board.cost - self._guide.bound
-        disputed = np.abs(whole.summed(schedule.on) - guide.mix) > 1e-6
+        disputed = np.abs(whole.summed(schedule.on) - self._mix) > 1e-6
         doubt = np.where(disputed, 0, cores.doubt(guide))
         doubt[doubt > gap] = np.inf
         return cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
 
     def _near(self, schedule: Schedule, free: Bools) -> Formulation:
-        whole, guide, board = self._job.fleet, self._guide, self._job.board
+        whole, guide = self._job.fleet, self._guide
         fleet = whole.committed(schedule.on, free[whole.group_of])
         output = fleet.summed(schedule.output) / fleet.count[:, None]
         if whole.low.size > cores.LARGE:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
         elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
-        fleet = fleet.coarse() if board.cost - board.bound > cores.ROUGH_GAP * board.scale else fleet
-        return guide.tightened(
-            general(self._job.system, fleet.confined(elsewhere & fleet.must_on, output, output))
-        )
+        fleet = fleet.coarse(np.where(fleet.summed(schedule.on) > 0, output, np.nan))
+        fleet = fleet.confined(elsewhere & fleet.must_on, output, output)
+        return guide.tightened(self._job.counted(fleet) if self._quick else general(self._job.system, fleet))
 
     def _window(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
         """What is most in doubt within some hours."""
@@ -112,7 +121,7 @@ class Neighbourhoods:
         return np.where(np.abs(np.arange(len(weights)) - centre) <= reach, doubt * noise, np.inf)
 
     def _disputed(self, doubt: Floats, disputed: Bools, cells: int) -> Floats:
-        """Where the schedule and the convex hull differ, and then what is most in doubt."""
+        """Where the schedule and the mix differ, and then what is most in doubt."""
         noise = self._random.exponential(size=(len(doubt), 1))
         return np.where(cores.widened(disputed), -noise, doubt * noise)
 
@@ -129,8 +138,7 @@ class Neighbourhoods:
         return spare
 
     def _branch(self, job: Job, schedule: Schedule, free: Bools) -> bool:
-        plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
-        branch_and_cut(job, self._near(schedule, free), plan)
+        improve(job, self._near(schedule, free))
         return not job.over
 
     def _price_dive(self, job: Job, schedule: Schedule, free: Bools) -> bool:

@@ -13,7 +13,7 @@ from uccuts.search.bounds.prices.ascent import Guide
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.bounds.prices.pricing import Pricer
 from uccuts.search.control.job import Job
-from uccuts.search.schedules.cores import ROUGH_GAP, WIDE_GAP, finely_costed
+from uccuts.search.schedules.cores import LARGE, ROUGH_GAP, WIDE_GAP, finely_costed
 from uccuts.search.schedules.rolling import ROLL_FROM
 from uccuts.search.schedules.rounding import nearest, round_up
 
@@ -35,6 +35,11 @@ def suits(job: Job, guide: Guide) -> bool:
     """Whether this dive is the better one. It wins where LPs are slow, but cannot count twins."""
     fine = job.board.gap < ROUGH_GAP and job.fleet.periods < ROLL_FROM and finely_costed(job.fleet)
     return (fine or congested(job, len(job.system.watch.limits))) and few_twins(job, guide)
+
+
+def lps_are_quick(job: Job, guide: Guide) -> bool:
+    """Whether searches that solve hundreds of them are the better ones."""
+    return job.fleet.low.size <= LARGE and not suits(job, guide)
 
 
 def congested(job: Job, limits: int) -> bool:
