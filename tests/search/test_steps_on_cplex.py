@@ -7,6 +7,7 @@ import pytest
 from benchmarks.fleets import mixed_fleet
 from tests.support import random_instances
 from tests.support.jobs import job_for, plain_optimum
+from uccuts.errors import LicenceError
 from uccuts.formulation import general
 from uccuts.search.bounds.prices.ascent import ascend
 from uccuts.search.bounds.proof import prove
@@ -37,12 +38,13 @@ def test_dispatch_and_prices(job):
     )
 
 
-@pytest.mark.parametrize("way", ["whole", "core", "rolling"])
+@pytest.mark.parametrize("way", ["whole", "core", "mix", "rolling"])
 def test_the_dives(job, way, monkeypatch):
     monkeypatch.setattr(first, "suits", lambda *_: False)
     if way == "whole":
         first.from_lp(job)
-    elif way == "core":
+    elif way in ("core", "mix"):
+        monkeypatch.setattr(first, "lps_are_quick", lambda *_: way == "mix")
         first.from_prices(job, ascend(job, 1e-5), job, Crew(0))
     else:
         for name, value in (("ROLL_FROM", 1), ("STEP", 1), ("LOOKAHEAD", 3)):
@@ -64,6 +66,19 @@ def test_neighbourhoods_and_the_proof_on_a_core(job):
         [plain_optimum(job.board.instance)] * 2, rel=1e-6
     )
     assert job.board.notes == []
+
+
+def test_counts_are_left_out_where_the_licence_has_no_room_for_them(monkeypatch):
+    job = job_for(random_instances.alike(0), "cplex")
+    plain = general(job.system, job.fleet).model.size
+    assert job.counted(job.fleet).model.size["rows"] > plain["rows"]
+
+    def check_size(model):
+        if len(model.rows) > plain["rows"]:
+            raise LicenceError("too large")
+
+    monkeypatch.setattr(job.solver, "check_size", check_size)
+    assert job.counted(job.fleet).model.size == plain
 
 
 def test_the_public_call_serves_where_cplexs_private_one_is_missing(job, monkeypatch):

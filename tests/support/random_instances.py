@@ -1,9 +1,11 @@
 """Seeded instances, small enough for the oracle, that between them use every field."""
 
 import random
+from itertools import accumulate
 
 import numpy as np
 
+from uccuts.instances import ostrowski
 from uccuts.problem import Instance
 
 RULES = ("uccuts", "pglib-uc", "unitcommitment.jl")
@@ -73,6 +75,21 @@ def papers(seed, history=False, lines=False, shape=None):
     return Instance(
         name=f"papers-{seed}", demand=demand, units=units, lines=branches, reserve_factor=0.03, tangents=3
     )
+
+
+def alike(seed, shape=(6, 6)):
+    """Two of the paper's types, with each unit's costs and size moved a little."""
+    dice, (size, periods) = Dice(seed), shape
+    kinds, units = dice.sample(ostrowski.TYPES, 2), []
+    for number in range(size):
+        kind, scale = kinds[number % 2], dice.uniform(0.98, 1.02)
+        sizes = {name: kind[name] * scale for name in ("min_output", "max_output", "ramp", "startup_ramp")}
+        costs = {name: kind[name] * dice.uniform(0.98, 1.02) for name in ("fixed_cost", "linear_cost")}
+        units.append(kind | sizes | costs | {"name": f"u{number}", "min_up": 2, "min_down": 2})
+    capacity = sum(unit["max_output"] for unit in units)
+    shares = accumulate((dice.uniform(-0.08, 0.08) for _ in range(periods - 1)), initial=0.55)
+    demand = [capacity * min(0.85, max(0.3, share)) for share in shares]
+    return Instance(units=units, demand=demand, reserve_factor=0.03, tangents=2)
 
 
 def _fleet(dice, size, draw):

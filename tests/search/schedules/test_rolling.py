@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from tests.support.jobs import job_for
 from uccuts import Instance, Unit
@@ -35,3 +36,15 @@ def test_coarse_costs_meet_the_true_ones_at_the_ends_and_are_never_below():
         excess = coarse.cost_at(output) - fleet.cost_at(output)
         assert excess.min() > -1e-9
         assert (excess <= 1e-9 + (0 if share in (0, 1) else chord_error)).all()
+
+
+@pytest.mark.parametrize("share", [0, 0.3, 0.5, 1])
+def test_coarse_costs_stay_exact_near_an_output(share):
+    fleet = job_for(ostrowski.build(20)).fleet
+    near = fleet.low + share * (fleet.high - fleet.low)
+    coarse = fleet.coarse(near)
+    assert ((np.diff(coarse.knots) > 0).sum(axis=-1) <= 3).all()
+    assert coarse.cost_at(near) == pytest.approx(fleet.cost_at(near), rel=1e-12)
+    for output in np.linspace(fleet.low, fleet.high, 11):
+        assert (coarse.cost_at(output) - fleet.cost_at(output)).min() > -1e-9
+    assert np.array_equal(fleet.coarse(near * np.nan).knots, fleet.coarse().knots)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uccuts.linear import Floats, Ints, Model, Rows
+from uccuts.linear import Bools, Floats, Ints, Model, Rows
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
 TOLERANCE = 1e-7
@@ -20,9 +20,11 @@ class Sifted:
         solver.check_size(model)  # a licence's limit holds for the whole model
         self._solver, self._model, self._matrix = solver, model, model.rows.matrix(len(model.cost))
         rows = model.rows
-        self._held = np.flatnonzero(
-            (rows.lower >= rows.upper) | ~np.isin(np.diff(rows.start), range(1, LONG))
-        )
+        # Without its rows, an LP that its columns do not bound might be taken for an infeasible one.
+        self._bounded = not np.isinf(
+            np.append(model.lower[model.cost > 0], model.upper[model.cost < 0])
+        ).any()
+        self._held = np.flatnonzero(~(self._may_wait() & np.isin(np.diff(rows.start), range(1, LONG))))
         self._lp = solver.relax(replace(model, rows=rows.take(self._held)), settings)
         self._solves, self._used = 0, np.full(len(rows), -IDLE)
 
@@ -50,6 +52,9 @@ class Sifted:
             self._hold(np.flatnonzero(violated))
         return solved
 
+    def _may_wait(self) -> Bools:
+        return (self._model.rows.lower < self._model.rows.upper) & self._bounded
+
     def _hold(self, which: Ints) -> None:
         rows = self._model.rows
         self._lp.add_rows(Rows.of(self._matrix[which], rows.lower[which], rows.upper[which]))
@@ -60,7 +65,6 @@ class Sifted:
     def _age(self, duals: Floats) -> None:
         self._used[duals != 0] = self._solves
         if self._solves % IDLE == 0:
-            rows = self._model.rows
-            idle = (self._used <= self._solves - IDLE) & (rows.lower < rows.upper)
+            idle = (self._used <= self._solves - IDLE) & self._may_wait()
             self._held = np.delete(self._held, self._lp.drop_basic_rows(np.flatnonzero(idle[self._held])))
         self._solves += 1

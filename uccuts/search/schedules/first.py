@@ -132,9 +132,10 @@ def _dive_in_core(job: Job, guide: Guide) -> None:
     job.board.tell("a dive in the LP of a small core")
     rough = gap >= cores.ROUGH_GAP or not guide.converged
     core = core.coarse(None if rough else cores.outputs(core, guide.prices))
+    counts = not rough and lps_are_quick(job, guide)
     haste = min(gap / 4, HASTY) if gap < cores.WIDE_GAP else min(0.3 * gap, 3 * HASTY)
     with job.board.tolerating("a dive"):
-        roll(job, guide.tightened(general(job.system, core) if rough else job.counted(core)), haste)
+        roll(job, guide.tightened(job.counted(core) if counts else general(job.system, core)), haste)
         redispatch(job)
 
 

@@ -21,7 +21,7 @@ STEP_WORK = 3.0
 QUICK_WORK = 0.4  # in place of that, where LPs are quick
 LEAST_WORK = 0.05  # of a step: building its model, even if the solver then has nothing to do
 LONGEST = 6  # times a step's work, once short steps no longer gain
-LEAST_SHARE = 0.15  # of a single core
+LEAST_SHARE = 0.1  # of a single core
 MARGIN = 3  # periods beside a free one in which outputs may change
 
 
@@ -43,6 +43,7 @@ class Neighbourhoods:
         self._due, self._wasted, self._failures = 0.0, 0.0, 0
         self._quick = lps_are_quick(job, guide)
         self._work = QUICK_WORK if self._quick else max(STEP_WORK, guide.work / 2)
+        self._patience = STEP_WORK / (1 + self._quick)  # the waste that halves its share of a core
         searches = [(self._branch, 150)] if self._quick else [(self._branch, 150), (self._dive, 400)]
         if suits(job, guide):
             searches = [(self._price_dive, 600), (self._branch, 100)]
@@ -73,7 +74,7 @@ class Neighbourhoods:
         while (began := self._job.work) >= self._due and self._job.board.best and not self._job.over:
             self.step()
             spent = self._job.work - began
-            pause = min(LEAST_SHARE**-1, 0.3 + self._wasted / STEP_WORK) * bool(self._failures)
+            pause = min(LEAST_SHARE**-1, 0.3 + self._wasted / self._patience) * bool(self._failures)
             self._due = self._job.work + spent * pause
 
     def step(self) -> None:
@@ -83,7 +84,7 @@ class Neighbourhoods:
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         job.spend(LEAST_WORK)
         with board.tolerating("a neighbourhood search"):
-            work = self._work * min(LONGEST, 1 + self._wasted / (4 + 2 * min(self._work, STEP_WORK)))
+            work = self._work * min(LONGEST, 1 + self._wasted / self._patience / 3)
             finished = move.search(job.limited(work), best.schedule, self._free(best.schedule, move))
             move.cells = float(np.clip(move.cells * (1.3 if finished else 0.6), 10, 10 + job.fleet.low.size))
             if board.best and board.best is not best and not board.best.prices:

@@ -39,7 +39,7 @@ def suits(job: Job, guide: Guide) -> bool:
 
 def lps_are_quick(job: Job, guide: Guide) -> bool:
     """Whether searches that solve hundreds of them are the better ones."""
-    return job.fleet.low.size <= LARGE and not suits(job, guide)
+    return job.fleet.low.size <= LARGE and job.fleet.periods < ROLL_FROM and not suits(job, guide)
 
 
 def congested(job: Job, limits: int) -> bool:
