@@ -107,7 +107,7 @@ class Brancher:
 
     def __init__(self, job: Job, tree: Tree) -> None:
         self._job, self._tree, model = job, tree, tree.reduction.model
-        self._relaxation = Relaxation(job.solver, tree.formulation, job.settings, tree.reduction)
+        self._relaxation = Relaxation(job.solver, tree.formulation, job.settings, tree.reduction, sifted=True)
         self._root = self._loaded = np.array([model.lower[tree.columns], model.upper[tree.columns]])
         self.mix: Floats | None = None  # [group, period]: how many units the last LP had on
 

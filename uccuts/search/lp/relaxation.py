@@ -22,12 +22,17 @@ class Relaxation:
     """The LP, and its duals, are of a reduction of the model: by default, twins share their columns."""
 
     def __init__(
-        self, solver: Solver, formulation: Formulation, settings: Settings, reduction: Presolved | None = None
+        self,
+        solver: Solver,
+        formulation: Formulation,
+        settings: Settings,
+        reduction: Presolved | None = None,
+        sifted: bool = False,
     ) -> None:
         self.formulation = formulation  # it gains the line limits that the LP has needed
         self.reduction = reduction or Quotient(formulation)
         model = self.reduction.model
-        self.lp = Sifted(solver, model, settings) if reduction else solver.relax(model, settings)
+        self.lp = Sifted(solver, model, settings) if sifted else solver.relax(model, settings)
 
     @classmethod
     def presolved(cls, solver: Solver, formulation: Formulation, settings: Settings) -> "Relaxation":

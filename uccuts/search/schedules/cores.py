@@ -15,7 +15,6 @@ LARGE = 8000  # groups × periods, from which a search that carries every unit's
 FINE = 6  # pieces of cost for each group and period
 ROUGH_GAP = 2e-3  # from here on, a search for schedules may use coarse costs
 WIDE_GAP = 5e-3  # from here on, rough prices and a small core do, without cuts
-DOUBTFUL_PER_PERIOD, AT_WIDE_GAP = 30, 6
 BAND = 0.1  # the change in the price of output, as a share of its mean, that a settled unit can still follow
 
 
@@ -49,9 +48,9 @@ def around(fleet: Fleet, mix: Floats, free: Bools | bool = False) -> Fleet:
     return replace(fleet, must_off=fleet.must_off | (held & all_off), must_on=fleet.must_on | (held & all_on))
 
 
-def for_diving(fleet: Fleet, guide: Guide, gap: float) -> Fleet:
-    """As in the convex hull's optimum, except where that is fractional and in the most doubtful cells."""
-    cells = min(fleet.low.size // 3, (DOUBTFUL_PER_PERIOD if gap < WIDE_GAP else AT_WIDE_GAP) * fleet.periods)
+def for_diving(fleet: Fleet, guide: Guide, doubtful: int) -> Fleet:
+    """As in the convex hull's optimum, except where that is fractional and in so many cells a period."""
+    cells = min(fleet.low.size // 3, doubtful * fleet.periods)
     core = around(fleet, guide.mix, least(doubt(guide), cells))
     return banded(core, guide.prices) if guide.converged else core
 

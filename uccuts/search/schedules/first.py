@@ -29,8 +29,9 @@ from uccuts.search.schedules.rolling import ROLL_FROM, roll
 from uccuts.search.schedules.rounding import nearest, round_up
 
 HASTY, CAREFUL = 1e-3, 2e-4  # the haste of a dive
+NARROW, WIDE = 6, 30  # cells of each period that a dive's core frees for being in doubt
 COMPLETING = 1.0  # the work for completing the mix
-FAR = 4  # times the gap that is asked for: a first schedule so far above the bound calls for a dive as well
+FAR = 4  # times the gap: where LPs are quick, neighbourhoods mend a schedule that is no further off
 POOR = 0.02  # the gap from which a schedule of the window before is not worth keeping
 
 
@@ -78,25 +79,18 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew, busy: int = 0) -
     board = job.board
     if job.over:
         return
-    ways, ended = _ways(job, guide), Event()
-    rival = aside if ways[0] is not _dive_in_core else aside.limited(until=ended.is_set)
-    # The ways differ in their luck, so each spare thread takes another.
-    others = [partial(way, guide=guide) for way in ways[1:]] + [
-        partial(
-            _dive, climb=guide.climb, haste=2 * CAREFUL, random=np.random.default_rng([job.options.seed, n])
-        )
-        for n in range(crew.size * few_twins(job, guide))
-    ]
-    for way in others[: crew.size - busy]:
-        crew.offer(partial(way, rival.apart()))
-    ways[0](job, guide)
-    if (
-        ways[0] is _complete_mix
-        and crew.size == busy
-        and not job.over
-        and board.cost > guide.bound + FAR * board.gap * board.scale
-    ):
-        _dive_in_core(job, guide)
+    ways, ended, spare = _ways(job, guide), Event(), crew.size - busy
+    for way in ways[1 : 1 + spare]:
+        crew.offer(partial(way, aside.apart(), guide))
+    rival = aside if suits(job, guide) else aside.limited(until=ended.is_set)
+    for number in range((1 + spare - len(ways)) * few_twins(job, guide)):  # dives differ in their luck
+        random = np.random.default_rng([job.options.seed, number])
+        crew.offer(partial(_dive, rival.apart(), guide.climb, 2 * CAREFUL, random))
+    near = guide.bound + FAR * lps_are_quick(job, guide) * board.gap * board.scale
+    for way in (ways[0], *ways[1 + spare :]):
+        way(job, guide)
+        if job.over or board.closed or board.cost <= near:
+            break
     ended.set()
     if not board.best or board.cost > guide.bound + 0.01 * board.scale:
         round_up(job, guide.mix)
@@ -104,13 +98,16 @@ def from_prices(job: Job, guide: Guide, aside: Job, crew: Crew, busy: int = 0) -
         _dive(job, guide.climb, HASTY, np.random.default_rng(job.options.seed))
 
 
-def _ways(job: Job, guide: Guide) -> list[Callable[..., None]]:
-    """The best one first."""
+def _ways(job: Job, guide: Guide) -> list[Callable[[Job, Guide], None]]:
+    """The quickest first. Spare threads take the next ones."""
+    narrow, wide = (partial(_dive_in_core, doubtful=cells) for cells in (NARROW, WIDE))
     if suits(job, guide):
         return [_dive_in_prices]
-    if job.board.gap >= cores.WIDE_GAP or job.fleet.periods >= ROLL_FROM or not guide.converged:
-        return [_dive_in_core]
-    return [_complete_mix, _dive_in_core] if lps_are_quick(job, guide) else [_dive_in_core, _complete_mix]
+    if job.board.gap >= cores.WIDE_GAP:
+        return [narrow]
+    if job.fleet.periods >= ROLL_FROM or not guide.converged:
+        return [wide]
+    return [_complete_mix if lps_are_quick(job, guide) else narrow, wide]
 
 
 def _dive_in_prices(job: Job, guide: Guide) -> None:
@@ -127,8 +124,8 @@ def _complete_mix(job: Job, guide: Guide) -> None:
         redispatch(job)
 
 
-def _dive_in_core(job: Job, guide: Guide) -> None:
-    gap, core = job.board.gap, cores.for_diving(job.fleet, guide, job.board.gap)
+def _dive_in_core(job: Job, guide: Guide, doubtful: int) -> None:
+    gap, core = job.board.gap, cores.for_diving(job.fleet, guide, doubtful)
     job.board.tell("a dive in the LP of a small core")
     rough = gap >= cores.ROUGH_GAP or not guide.converged
     core = core.coarse(None if rough else cores.outputs(core, guide.prices))
