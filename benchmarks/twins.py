@@ -50,7 +50,7 @@ def unseen() -> None:
 
 
 def alike() -> None:
-    runs = [solve(near_twins(number, UNSEEN_SEEDS[0]), seconds=60) for number in range(1, 21)]
+    runs = [solve(near_twins(number, UNSEEN_SEEDS[1]), seconds=60) for number in range(1, 21)]
     rows = (
         (n, figure(first_schedule(r)), percent(r["gap"]), figure(r["wall"])) for n, r in enumerate(runs, 1)
     )

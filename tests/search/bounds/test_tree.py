@@ -15,6 +15,8 @@ from uccuts.search import auto
 from uccuts.search.bounds import counting
 from uccuts.search.bounds.branching import Plan, branch_and_cut
 from uccuts.search.bounds.tree import Brancher, Tree
+from uccuts.search.control.result import result_of
+from uccuts.search.dispatch import dispatch
 from uccuts.search.lp import sifting
 from uccuts.search.schedules import first, neighbourhoods
 
@@ -108,3 +110,17 @@ def test_the_solver_takes_over_only_from_a_tree_that_stalls(stalls, threads, mon
     method = assert_optimum(instance, plain_optimum(instance), solver="highs", threads=threads).method
     assert "a tree on the counts" in method
     assert ("what the prices leave open" in method) == stalls
+
+
+def test_a_proof_that_ends_exactly_at_the_target_survives_a_tie():
+    job = job_for(random_instances.alike(0), gap=1e-4)
+    board = job.board
+    assert dispatch(job, ~job.fleet.must_off)
+    board.cost *= 1 - 1e-13  # as if this were the same schedule before its pricing
+    board.prove(board.target)
+    before = board.cost
+    board.offer(board.best.schedule, board.best.prices)
+    result = result_of(board, job.options, job.solver, "time_limit")
+    assert board.cost > before
+    assert result.status == "optimal"
+    assert result.gap <= 1e-4

@@ -16,6 +16,7 @@ from uccuts.search.control.tariff import Lead, Tariff
 from uccuts.verify import Verdict, Verifier
 
 PRECISION = 1e-7  # the relative error that a solver's tolerances leave in a cost or a bound
+TIE = 1e-11  # the relative difference of costs that is only rounding
 
 
 @dataclass(frozen=True)
@@ -92,13 +93,14 @@ class Board:
 
     @property
     def closed(self) -> bool:
-        return self.bound >= self.target - (0 if self.gap > PRECISION else PRECISION * self.scale)
+        """A proof may end exactly at the target, which a tie must not move out of reach again."""
+        return self.bound >= self.target - (100 * TIE if self.gap > PRECISION else PRECISION) * self.scale
 
     def offer(self, schedule: Schedule, prices: Prices | None = None) -> Verdict:
         """Keep the schedule if it is valid and the cheapest so far. One with prices wins a tie."""
         verdict = self.verifier.check(schedule)
         with self._lock:
-            if verdict.ok and verdict.cost < self.cost + (prices is not None) * 1e-11 * self.scale:
+            if verdict.ok and verdict.cost < self.cost + (prices is not None) * TIE * self.scale:
                 self.best, self.cost = Incumbent(schedule, verdict, prices), verdict.cost
                 self._record()
         return verdict
