@@ -88,7 +88,7 @@ def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: J
     if not (job.over or job.board.closed):
         job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
         prover = job.limited(threads=job.settings.threads - spare)
-        prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse)
+        prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse, quick)
 
 
 def _help(job: Job, guide: Guide, counting: Counting, searching: bool, number: int) -> None:

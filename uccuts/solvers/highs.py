@@ -87,7 +87,6 @@ class Highs:
         )
         verdict, info = session.run(), highs.getInfo()
         nodes = max(0, info.mip_node_count)
-        listener.worked(info.simplex_iteration_count)  # its sub-searches never call back
         solved = info.primal_solution_status == highspy.kSolutionStatusFeasible
         wanted = solved and info.objective_function_value <= search.cutoff
         if verdict == "infeasible":

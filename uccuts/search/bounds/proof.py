@@ -23,7 +23,9 @@ MOST_PERIODS_FOR_RUNS = 72
 RIVALS: tuple[Style, ...] = ("brisk", "default", "lean")
 
 
-def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lambda: None) -> None:
+def prove(
+    job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lambda: None, counted: bool = False
+) -> None:
     """Each model holds every schedule that would still matter, so each bound is one on the whole problem."""
     board, levels = job.board, np.full(len(job.fleet), SUMMED)
     skips_runs = (job.fleet.count <= 2) | (job.fleet.periods > MOST_PERIODS_FOR_RUNS)
@@ -33,9 +35,8 @@ def prove(job: Job, guide: Guide | None = None, pulse: Callable[[], None] = lamb
         core = core.separated(levels == SEPARATE)
         origin = job.fleet.group_of[core.firsts]
         by_runs = levels[origin] == BY_RUNS
-        formulation = (
-            guide.tightened(job.counted(core, by_runs)) if guide else general(job.system, core, by_runs)
-        )
+        formulation = job.counted(core, by_runs) if counted else general(job.system, core, by_runs)
+        formulation = guide.tightened(formulation) if guide else formulation
 
         def outdated(cutoff: float = cutoff) -> bool:
             return guide is not None and fixing.outdated(board, guide, cutoff)

@@ -17,8 +17,8 @@ from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
 from uccuts.search.lp.presolve import Presolved
 from uccuts.search.lp.relaxation import Relaxation
-from uccuts.search.schedules.diving import WHOLE
 
+WHOLE = 1e-6
 MOST_TRIALS = 8  # of branches, at one node
 SHALLOW = 3  # the depth down to which all those trials are made
 RETRIALS = 2  # below that, of branches that have been tried before

@@ -18,10 +18,10 @@ from uccuts.search.schedules.diving import Diver
 from uccuts.search.schedules.price_dive import PriceDive, lps_are_quick, suits
 
 STEP_WORK = 3.0
-QUICK_WORK = 0.4  # in place of that, where LPs are quick
+QUICK = 0.15  # the share of that work, and of the patience with failures, where LPs are quick
 LEAST_WORK = 0.05  # of a step: building its model, even if the solver then has nothing to do
 LONGEST = 6  # times a step's work, once short steps no longer gain
-LEAST_SHARE = 0.1  # of a single core
+LEAST_SHARE = 0.15  # of a single core
 MARGIN = 3  # periods beside a free one in which outputs may change
 
 
@@ -42,12 +42,11 @@ class Neighbourhoods:
         self._mix = guide.mix
         self._due, self._wasted, self._failures = 0.0, 0.0, 0
         self._quick = lps_are_quick(job, guide)
-        self._work = QUICK_WORK if self._quick else max(STEP_WORK, guide.work / 2)
-        self._patience = STEP_WORK / (1 + self._quick)  # the waste that halves its share of a core
+        self._pace = QUICK if self._quick else 1.0
         searches = [(self._branch, 150)] if self._quick else [(self._branch, 150), (self._dive, 400)]
         if suits(job, guide):
             searches = [(self._price_dive, 600), (self._branch, 100)]
-        choices = np.roll(np.array([self._disputed, self._units, self._window]), -number)
+        choices = np.roll(np.array([self._disputed, self._window, self._units]), -number)
         self._moves = [_Move(choose, search, cells) for choose in choices for search, cells in searches]
 
     def run(self) -> None:
@@ -74,8 +73,7 @@ class Neighbourhoods:
         while (began := self._job.work) >= self._due and self._job.board.best and not self._job.over:
             self.step()
             spent = self._job.work - began
-            pause = min(LEAST_SHARE**-1, 0.3 + self._wasted / self._patience) * bool(self._failures)
-            self._due = self._job.work + spent * pause
+            self._due = self._job.work + spent * min(LEAST_SHARE**-1, max(0, self._wasted / STEP_WORK - 0.5))
 
     def step(self) -> None:
         job, board, began = self._job, self._job.board, self._job.work
@@ -84,7 +82,7 @@ class Neighbourhoods:
         move, gap = max(self._moves, key=lambda move: move.credit), best.verdict.cost - board.bound
         job.spend(LEAST_WORK)
         with board.tolerating("a neighbourhood search"):
-            work = self._work * min(LONGEST, 1 + self._wasted / self._patience / 3)
+            work = self._pace * max(STEP_WORK, self._guide.work / 2) * min(LONGEST, 1 + self._wasted / 10)
             finished = move.search(job.limited(work), best.schedule, self._free(best.schedule, move))
             move.cells = float(np.clip(move.cells * (1.3 if finished else 0.6), 10, 10 + job.fleet.low.size))
             if board.best and board.best is not best and not board.best.prices:
@@ -93,7 +91,7 @@ class Neighbourhoods:
         spent = self._job.work - began
         self._failures = 0 if gained else self._failures + 1
         move.credit -= spent * (0.1 if gained else 1)
-        self._wasted = self._wasted / 4 if gained else self._wasted + spent
+        self._wasted = self._wasted / 4 if gained else self._wasted + spent / self._pace
 
     def _free(self, schedule: Schedule, move: _Move) -> Bools:
         whole, guide, gap = self._job.fleet, self._guide, self._job.board.cost - self._guide.bound
@@ -103,13 +101,16 @@ class Neighbourhoods:
         return cores.least(move.choose(doubt, disputed, int(move.cells)), int(move.cells))
 
     def _near(self, schedule: Schedule, free: Bools) -> Formulation:
-        whole, guide = self._job.fleet, self._guide
+        whole, guide, board = self._job.fleet, self._guide, self._job.board
         fleet = whole.committed(schedule.on, free[whole.group_of])
         output = fleet.summed(schedule.output) / fleet.count[:, None]
         if whole.low.size > cores.LARGE:
             fleet = cores.banded(fleet, guide.prices[whole.group_of[fleet.firsts]], output)
         elsewhere = ~cores.widened(free.sum(axis=0, keepdims=True) > 0, MARGIN)
-        fleet = fleet.coarse(np.where(fleet.summed(schedule.on) > 0, output, np.nan))
+        if self._quick:
+            fleet = fleet.coarse(np.where(fleet.summed(schedule.on) > 0, output, np.nan))
+        elif board.cost - board.bound > cores.ROUGH_GAP * board.scale:
+            fleet = fleet.coarse()
         fleet = fleet.confined(elsewhere & fleet.must_on, output, output)
         return guide.tightened(self._job.counted(fleet) if self._quick else general(self._job.system, fleet))
 

@@ -38,8 +38,9 @@ def suits(job: Job, guide: Guide) -> bool:
 
 
 def lps_are_quick(job: Job, guide: Guide) -> bool:
-    """Whether searches that solve hundreds of them are the better ones."""
-    return job.fleet.low.size <= LARGE and job.fleet.periods < ROLL_FROM and not suits(job, guide)
+    """Whether searches that solve hundreds of them are the better ones. A wide gap leaves a large core."""
+    small = job.fleet.low.size <= LARGE and job.fleet.periods < ROLL_FROM
+    return small and job.board.gap < WIDE_GAP and not suits(job, guide)
 
 
 def congested(job: Job, limits: int) -> bool:
