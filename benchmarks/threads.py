@@ -54,7 +54,8 @@ def serial_share(case: str, threads: int) -> tuple[object, ...]:
 
 
 def hard_day(case: str) -> tuple[object, ...]:
-    runs = [ucsolve(path_of(case), *FLAGS, release=release) for release in (True, False)]
+    sides = (2, True), (1, False), (2, False)
+    runs = [ucsolve(path_of(case), *FLAGS, "--threads", n, release=release) for n, release in sides]
     return (
         case,
         " / ".join(figure(run["wall"]) for run in runs),
@@ -67,4 +68,4 @@ if __name__ == "__main__":
     two_against_one()
     header = "Case", "Threads", "Cost", "Bound", "Verified", "The busiest thread's share"
     table(header, (serial_share(case, n) for case in (CASES[0], CASES[2], CASES[6]) for n in (8, 16)))
-    table(("Case", f"Seconds, {RELEASE} / now", "Gap"), map(hard_day, HARD))
+    table(("Case", f"Seconds, {RELEASE} / one thread / two", "Gap"), map(hard_day, HARD))

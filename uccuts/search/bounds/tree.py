@@ -161,6 +161,8 @@ class Brancher:
         tree, bounds, cutoff = self._tree, self._root.copy(), self._tree.cutoff()
         for place, level, up in node.branches:
             bounds[0 if up else 1, place] = level
+        if (bounds[0] > bounds[1]).any():
+            return _Node(math.inf)
         changed = np.flatnonzero((bounds != self._loaded).any(axis=0))
         self._relaxation.lp.set_bounds(tree.columns[changed], *bounds[:, changed])
         self._loaded, solved = bounds, self._relaxation.solve(cutoff)
