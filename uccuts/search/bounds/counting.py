@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from threading import Lock
+from threading import Event, Lock
 
 from uccuts.linear import Floats
 from uccuts.search.bounds.fixing import outdated, within_regret
@@ -19,17 +19,17 @@ class Counting:
     """Every thread that calls `work` grows the same tree."""
 
     def __init__(self, guide: Guide) -> None:
-        self._guide, self._lock, self._given_up = guide, Lock(), False
+        self._guide, self._lock, self._given_up = guide, Lock(), Event()
         self._tree: Tree | None = None
         self._outside = math.inf  # no schedule that the tree's core leaves out costs less
 
     def work(self, job: Job, pulse: Callable[[Floats | None], None]) -> None:
         """`pulse` is called between turns, with what a node had on."""
         try:
-            while job.board.best and not (job.over or job.board.closed or self._given_up):
+            while job.board.best and not (job.over or job.board.closed or self._given_up.is_set()):
                 self._grow(job, *self._current(job), pulse)
         finally:
-            self._given_up = True
+            self._given_up.set()
 
     def _current(self, job: Job) -> tuple[Tree, float]:
         guide, board = self._guide, job.board
@@ -43,17 +43,17 @@ class Counting:
     def _grow(self, job: Job, tree: Tree, outside: float, pulse: Callable[[Floats | None], None]) -> None:
         """Until another tree is due, or none."""
         board = job.board
-        job = job.limited(until=lambda: self._given_up or outdated(board, self._guide, outside))
+        job = job.limited(until=lambda: self._given_up.is_set() or outdated(board, self._guide, outside))
         brancher, spent, look, lacked = Brancher(job, tree), 0.0, FIRST_VERDICT / 2, math.inf
         while not (job.over or board.closed):
             began = job.work
             brancher.grow(TURN)
             board.prove(min(tree.bound, outside))
             spent += job.work - began
-            self._given_up |= tree.ended or tree.stuck < board.cutoff
-            if spent >= look:
-                lacking = board.cutoff - board.bound
-                self._given_up |= lacking > STALLED * lacked
+            lacking, judged = board.cutoff - board.bound, spent >= look
+            if tree.ended or tree.stuck < board.cutoff or (judged and lacking > STALLED * lacked):
+                self._given_up.set()
+            if judged:
                 look, lacked = 2 * spent, lacking
             if not (job.over or board.closed):
                 pulse(brancher.mix)
