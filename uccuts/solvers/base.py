@@ -106,7 +106,7 @@ class Lp(Protocol):
     def set_costs(self, columns: Ints, cost: Floats) -> None: ...
 
     def drop_basic_rows(self, among: Ints) -> Ints:
-        """After an optimal solve, remove and return those of these rows whose slack is basic."""
+        """After an optimal solve, remove and return any of these rows whose slack is basic."""
 
     def solve(self, cutoff: float = math.inf) -> LpOutcome:
         """It may call an LP infeasible once it knows that the optimum is at least the cutoff."""

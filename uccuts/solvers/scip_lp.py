@@ -48,7 +48,7 @@ class ScipLp:
             self._lp.chgObj(*change)
 
     def drop_basic_rows(self, among: Ints) -> Ints:
-        return among[:0]  # PySCIPOpt removes them only a stretch at a time, which costs more than it saves
+        return among[:0]  # they all stay, which costs only time
 
     def solve(self, cutoff: float = math.inf) -> LpOutcome:
         lp = self._lp

@@ -29,16 +29,16 @@ class Plan:
 
 def branch_and_cut(job: Job, formulation: Formulation, plan: Plan) -> Outcome:
     """Schedules and bounds go to the board as they are found."""
-    return _Search(job, formulation, plan).run()
+    return _BranchAndCut(job, formulation, plan).run()
 
 
 def improve(job: Job, formulation: Formulation) -> None:
     """Look for a better schedule in a model that proves nothing."""
-    plan = Plan(gap=job.board.gap / 10, cutoff=job.board.cost - 1e-6 * job.board.scale)
+    plan = Plan(gap=job.board.gap / 10, cutoff=job.board.to_beat)
     branch_and_cut(job.styled("brisk"), formulation, plan)
 
 
-class _Search:
+class _BranchAndCut:
     def __init__(self, job: Job, formulation: Formulation, plan: Plan) -> None:
         self.job, self.formulation, self.plan = job, formulation, plan
         self.separator: cuts.Separator | None = None

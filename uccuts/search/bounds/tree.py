@@ -1,6 +1,6 @@
 """Branch-and-bound of our own in a warm LP, on how many units of each class run before on which ones.
 
-It has no cuts and no heuristics, so a node takes milliseconds. Any number of threads may grow one tree.
+It has no cuts and no heuristics, so a node is only a few warm LPs. Any number of threads may grow one tree.
 """
 
 import heapq
@@ -16,9 +16,8 @@ from uccuts.linear import ABSENT, Floats, Ints, values
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
 from uccuts.search.lp.presolve import Presolved
-from uccuts.search.lp.relaxation import Relaxation
+from uccuts.search.lp.relaxation import WHOLE, Relaxation
 
-WHOLE = 1e-6
 MOST_TRIALS = 8  # of branches, at one node
 SHALLOW = 3  # the depth down to which all those trials are made
 RETRIALS = 2  # below that, of branches that have been tried before
@@ -50,10 +49,8 @@ class Tree:
         self._open, self._busy, self._changed = [_Node(-math.inf)], list[float](), Condition()
         self._pruned = math.inf
         kept, units = self.reduction.kept, formulation.units
-        counts, size = (
-            np.broadcast_to(units.class_counts, (3, *units.on.shape)),
-            np.zeros(len(formulation.model.cost) + 1),
-        )
+        counts = np.broadcast_to(units.class_counts, (3, *units.on.shape))
+        size = np.zeros(len(formulation.model.cost) + 1)  # the last place takes the writes to ABSENT
         size[units.on] = size[counts] = 1 + np.abs(formulation.fleet.high)
         self.columns = np.flatnonzero(self.reduction.model.integer & (size[kept] > 0))
         self.size = size[kept[self.columns]]

@@ -92,6 +92,11 @@ class Board:
         return min(self.target, self.cost - PRECISION / 2 * self.scale)
 
     @property
+    def to_beat(self) -> float:
+        """What a schedule must undercut to count as a better one."""
+        return self.cost - 1e-6 * self.scale
+
+    @property
     def closed(self) -> bool:
         """A proof may end exactly at the target, which a tie must not move out of reach again."""
         return self.bound >= self.target - (100 * TIE if self.gap > PRECISION else PRECISION) * self.scale

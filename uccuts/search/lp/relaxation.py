@@ -16,6 +16,7 @@ from uccuts.search.lp.symmetry import Quotient
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
 SLACK = 1e-6
+WHOLE = 1e-6  # how far from an integer a level still counts as one
 
 
 class Relaxation:

@@ -14,9 +14,8 @@ from uccuts.linear import ABSENT, Floats, Ints
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import harvest
 from uccuts.search.lp.presolve import Presolved
-from uccuts.search.lp.relaxation import Relaxation
+from uccuts.search.lp.relaxation import WHOLE, Relaxation
 
-WHOLE = 1e-6
 COUNTS_FIRST = 3  # the count of a class ranks as a unit so many times the size of its own
 PATIENCE = 6.0  # on the meter
 RASH = 1.5e-3  # the haste from which a rounding that costs little is taken without a look at the other way
@@ -73,18 +72,13 @@ class Diver:
             self.offer(self._retry(0.0, PATIENCE))
 
     def _retry(self, haste: float, patience: float) -> Floats | None:
-        if not self._untried or (node := heapq.heappop(self._untried)).cost >= self._cutoff:
+        if not self._untried or (node := heapq.heappop(self._untried)).cost >= self._job.board.to_beat:
             return None
         return self._descend(self._solve(node.lower, node.upper), haste, patience)
 
-    @property
-    def _cutoff(self) -> float:
-        board = self._job.board
-        return board.cost - 1e-6 * board.scale
-
     def _descend(self, node: _Node, haste: float, patience: float) -> Floats | None:
         batch, began, spent = 8 if haste >= RASH else len(self._columns), self._job.work, 0.0
-        while node.point is not None and node.cost < self._cutoff:
+        while node.point is not None and node.cost < self._job.board.to_beat:
             levels = node.point[self._columns]
             if not len(order := self._candidates(levels)):
                 return node.point
