@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 BENCHMARKS := separation building callbacks twins networks regression wider threads attaching hull scaling batches promptness real_fleets
 
-.PHONY: help run test lint test-cplex test-slurm test-package bench clean
+.PHONY: help run test lint test-mixed test-cplex test-slurm test-package bench clean
 
 help: ## List what you can do
 	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -21,6 +21,9 @@ lint: $(VENV)/.has-lint ## Check style, types and the direction of imports
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+test-mixed: $(VENV)/.has-test ## Check 500 instances that mix every field against an independent MILP
+	MIXED_SEEDS=0:500 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/test_mixed.py
 
 test-cplex: $(VENV)/.has-test ## Check a licensed CPLEX at full size, and time it beside HiGHS
 	$(BIN)/pytest -m licensed

@@ -2,6 +2,8 @@ from pathlib import Path
 
 import pytest
 
+from uccuts.search.control.board import Board
+
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
@@ -11,3 +13,17 @@ def shared():
     if not (SHARED / "data").is_dir():
         pytest.skip("needs third-party data in ../shared, which is not distributed with the project")
     return SHARED
+
+
+@pytest.fixture(autouse=True)
+def no_step_is_given_up(request, monkeypatch):
+    """A fallback may still find the optimum, and so hide a broken step. The mark `gives_up` allows it."""
+    causes, give_up = [], Board.give_up
+
+    def recording(board, step, error):
+        causes.append(f"{step}: {error}")
+        give_up(board, step, error)
+
+    monkeypatch.setattr(Board, "give_up", recording)
+    yield
+    assert bool(causes) == bool(request.node.get_closest_marker("gives_up")), causes

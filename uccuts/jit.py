@@ -31,6 +31,16 @@ import platformdirs
 P = ParamSpec("P")
 R = TypeVar("R")
 PATIENCE = 60.0  # seconds to wait for another process's compiler before starting our own
+# What `_Cache` uses of numba beyond its public interface, by module.
+_INTERNALS = {
+    "core.codegen": ("JITCPUCodegen.magic_tuple", "CPUCodeLibrary.has_dynamic_globals"),
+    "core.compiler": ("CompileResult._rebuild", "CompileResult._reduce", "CompileResult.library"),
+    "core.compiler_lock": ("global_compiler_lock",),
+    "core.config": ("BOUNDSCHECK",),
+    "core.runtime": ("rtsys.initialize",),
+    "core.serialize": ("dumps",),
+    "cpython.hashing": (),
+}
 _busy = threading.Event()
 
 
@@ -87,14 +97,19 @@ class Kernel(Generic[P, R]):
     @property
     def _numba_type_(self) -> Any:
         """How numba sees a kernel that another kernel calls."""
-        return self._dispatcher._numba_type_
+        import numba
+
+        return numba.typeof(self._dispatcher)
 
     @cached_property
     def _dispatcher(self) -> Any:
         import numba
 
-        dispatcher: Any = numba.njit(nogil=True, no_cfunc_wrapper=True, **self._options)(self.py_func)
-        if dispatcher is not self.py_func and _has_internals():  # the first as it is under NUMBA_DISABLE_JIT
+        options = _known({"no_cfunc_wrapper": True, **self._options})
+        dispatcher: Any = numba.njit(nogil=True, **options)(self.py_func)
+        if dispatcher is not self.py_func and _has_internals(
+            dispatcher
+        ):  # the first fails under NUMBA_DISABLE_JIT
             dispatcher._cache = cache = _Cache(self, dispatcher)
             dispatcher.compile = cache.compile
         return dispatcher
@@ -109,18 +124,26 @@ def inlined(function: Callable[P, R]) -> Kernel[P, R]:
     return Kernel(function, forceinline=True, _nrt=False)
 
 
-def _has_internals() -> bool:
+def _has_internals(dispatcher: Any) -> bool:
     """Whether numba has the private parts that `_Cache` needs. Without them, each process compiles anew."""
-    needed = {
-        "compiler": "CompileResult._rebuild",
-        "compiler_lock": "global_compiler_lock",
-        "runtime": "rtsys.initialize",
-        "serialize": "dumps",
-    }
     try:
-        return all(attrgetter(name)(import_module(f"numba.core.{module}")) for module, name in needed.items())
+        for module, names in _INTERNALS.items():
+            found = import_module(f"numba.{module}")
+            for name in names:
+                attrgetter(name)(found)
+        attrgetter("compile", "_cache.load_overload", "_cache.save_overload", "targetctx.codegen")(dispatcher)
     except (ImportError, AttributeError):
         return False
+    return True
+
+
+def _known(options: dict[str, Any]) -> dict[str, Any]:
+    """Those of these options that numba has. Each only saves time, so the code is right without it."""
+    try:
+        known = import_module("numba.core.cpu").CPUTargetOptions
+    except (ImportError, AttributeError):
+        return {}
+    return {name: value for name, value in options.items() if hasattr(known, name)}
 
 
 class _Cache:

@@ -73,6 +73,7 @@ def test_a_bound_that_just_closes_the_gap_is_reported_as_it_is(gap):
         assert result.bound == pytest.approx(result.objective * (1 - gap), rel=1e-12)
 
 
+@pytest.mark.gives_up
 def test_a_solver_that_fails_in_a_heuristic_does_not_cost_the_answer(monkeypatch):
     def fail(*arguments):
         raise SolverError("numerical trouble")

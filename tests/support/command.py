@@ -45,6 +45,7 @@ def finish(process):
     finally:
         process.kill()
     assert "Traceback" not in (err or "")
+    assert "was given up" not in f"{out}{err}"
     return subprocess.CompletedProcess(process.args, process.returncode, out, err)
 
 

@@ -21,15 +21,26 @@ class PlainLp:
             self._rows.append(terms)
             self._sides.append((low, high))
 
-    def solve(self):
-        """The least cost and its point, or None if the rows cannot be met."""
+    def solve(self, polished=False):
+        """The least cost and its point, or None if the rows cannot be met.
+
+        A binary that misses 0 by the solver's tolerance loosens a big-M row. A `polished` answer has none.
+        """
         low, high, cost, whole = np.array(self._columns, dtype=float).T
         matrix = np.zeros((len(self._rows), len(cost)))
         for row, terms in zip(matrix, self._rows, strict=True):
             row[list(terms)] = list(terms.values())
         rows = LinearConstraint(matrix, *np.array(self._sides, dtype=float).T)
-        solved = milp(
-            cost, bounds=Bounds(low, high), constraints=rows, integrality=whole, options={"mip_rel_gap": 0}
-        )
+        options = {
+            "mip_rel_gap": 0,
+            "presolve": False,
+        }  # presolve has called feasible big-M models infeasible
+        solved = milp(cost, bounds=Bounds(low, high), constraints=rows, integrality=whole, options=options)
         assert solved.status in (0, 2), solved.message
-        return (solved.fun + self.offset, solved.x) if solved.status == 0 else None
+        if solved.status == 2:
+            return None
+        if polished:
+            fixed = Bounds(*(np.where(whole, solved.x.round(), side) for side in (low, high)))
+            solved = milp(cost, bounds=fixed, constraints=rows)
+            assert solved.status == 0, solved.message
+        return solved.fun + self.offset, solved.x

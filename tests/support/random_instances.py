@@ -106,7 +106,7 @@ def _fleet(dice, size, draw):
     return units
 
 
-def _papers_unit(dice, history):
+def _papers_unit(dice, has_history):
     least, most, ramp = dice.randint(0, 20), dice.randint(50, 90), dice.randint(10, 40)
     return {
         "min_output": least,
@@ -120,7 +120,7 @@ def _papers_unit(dice, history):
         "fixed_cost": dice.randint(0, 300),
         "linear_cost": dice.randint(10, 30),
         "quadratic_cost": dice.choice((0, 0.02, 0.2)),
-    } | (_history(dice, least, most) if history else {})
+    } | (history(dice, least, most) if has_history else {})
 
 
 def _general_unit(dice, products):
@@ -134,17 +134,17 @@ def _general_unit(dice, products):
     unit |= dice.some(0.6, startup_ramp=caps[0], shutdown_ramp=caps[1])
     unit |= dice.some(0.5, fixed_cost=dice.randint(-20, 300), shutdown_cost=dice.randint(0, 60))
     unit |= dice.choice([{}, {"quadratic_cost": 0.1}, {"cost_curve": _curve(dice, least, most)}])
-    unit |= dice.choice([{"startup_cost": dice.randint(0, 200)}, {"startup_costs": _categories(dice)}])
+    unit |= dice.choice([{"startup_cost": dice.randint(0, 200)}, {"startup_costs": categories(dice)}])
     unit |= dice.some(0.08, must_run=True, commitment=dice.choices((None, None, True, False), k=dice.periods))
     unit |= dice.some(0.3, reserves=[name for name in products if dice.chance(0.6)])
-    return unit | (_history(dice, least, most) if dice.chance(0.75) else {})
+    return unit | (history(dice, least, most) if dice.chance(0.75) else {})
 
 
 def _ramps(dice):
     return dice.some(0.8, ramp_up=dice.randint(0, 40), ramp_down=dice.randint(0, 40))
 
 
-def _history(dice, least, most):
+def history(dice, least, most):
     if dice.chance(0.45):
         return {"initial_status": -dice.randint(1, 5)}
     output = dice.choice((least, dice.randint(least, (least + most) // 2), dice.randint(least, most)))
@@ -164,7 +164,7 @@ def _curve(dice, least, most):
     return points
 
 
-def _categories(dice):
+def categories(dice):
     lags = sorted(dice.sample(range(7), dice.randint(1, 3)))
     costs = sorted(dice.randint(0, 250) for _ in lags)
     return [{"lag": lag, "cost": cost} for lag, cost in zip(lags, costs, strict=True)]

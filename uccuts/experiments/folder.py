@@ -96,7 +96,9 @@ def read_batch(folder: AnyPath) -> list[Row]:
 
 def _row(files: RunFiles, entry: dict[str, Any]) -> Row:
     stamp = _stamp(files.result)
-    if stamp != entry.get("stamp"):
+    if stamp != entry.get("stamp") or "reason" not in (
+        entry.get("row") or COLUMNS
+    ):  # an older index lacks it
         entry.update(stamp=stamp, row=files.finished())
     options = vars(Options()) | entry["options"]
     row = {

@@ -18,7 +18,7 @@ _FIGURES = ("objective", "bound", "gap", "seconds", "nodes", "user_cuts", "varia
 COLUMNS = (
     *("instance", "formulation", "solver", "cuts", "seed", "status", *_FIGURES, "error", "warnings", "kind"),
     *("time_limit", "target_gap", "bare", "traditional", "threads", "solver_version", "machine"),
-    *("reconstructed", "superseded", "source", "file", "run", "periods", "step", "lookahead"),
+    *("reconstructed", "superseded", "source", "file", "run", "periods", "step", "lookahead", "reason"),
 )
 
 
@@ -59,7 +59,7 @@ class RunFiles:
         figures = document | document.get("size", {})
         versions, notes = document.get("versions", {}), document.get("notes", [])
         return {
-            **{column: figures.get(column) for column in ("status", "solver", *_FIGURES)},
+            **{column: figures.get(column) for column in ("status", "solver", "reason", *_FIGURES)},
             "warnings": "; ".join(note.removeprefix(WARNING) for note in notes if note.startswith(WARNING)),
             "threads": document.get("options", {}).get("threads"),
             "solver_version": versions.get(document.get("solver")),

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.units import UnitColumns
-from uccuts.linear import ABSENT, Builder, Floats, Ints, Term, values
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Model, Term, values
 from uccuts.network.grid import INTACT, Grid
 from uccuts.problem import Instance
 from uccuts.problem.constraint import KINDS, entries_of
@@ -31,6 +31,12 @@ class ConstraintRows:
 
     rows: Ints
     slack: Ints  # [(short of min, beyond max), constraint, period]
+
+    def most_excess(self, model: Model, largest: Floats) -> float:
+        """No row is missed by more than this, while no other column's size exceeds `largest`."""
+        rows = model.rows.take(self.rows[self.rows != ABSENT])
+        limit = np.where(np.isfinite(rows.lower), rows.lower, rows.upper)
+        return float((abs(rows.matrix(len(largest))) @ largest + np.abs(limit)).max(initial=1.0))
 
 
 class Constraints:

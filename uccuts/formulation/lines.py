@@ -100,6 +100,16 @@ class Lines:
         drawn = (factors @ self.loads)[pair, limits[:, 2]] - self.grid.offset(limits)
         return np.where(sign > 0, -np.inf, drawn - rating), np.where(sign < 0, np.inf, drawn + rating)
 
+    def most_overflow(self, limits: Ints, largest: Floats) -> float:
+        """No overflow need exceed this to meet these limits, while no column's size exceeds `largest`.
+
+        A flow is the sum of shift factors times net injections, plus what the phase shifts drive.
+        """
+        factors, pair = self.grid.factors(limits)
+        injected = (abs(self.injection) @ largest).reshape(self.loads.shape[::-1]).T + np.abs(self.loads)
+        flows = (np.abs(factors) @ injected)[pair, limits[:, 2]] + np.abs(self.grid.offset(limits))
+        return float(flows.max(initial=1.0))
+
     def rows(self, limits: Ints) -> Rows:
         """For these limits of the grid, in their order."""
         if not len(limits):

@@ -36,11 +36,11 @@ class Watch:
 
     def learn(self, limits: Ints, duals: Floats, prices: Floats) -> None:
         """Watch these limits, with as few zones as their duals and the prices [bus, period] allow."""
-        if not self.coarse:
-            self.limits, self.coarse = NO_LIMITS, True
-            if self._zoned:
+        with self._lock:
+            held = self.limits if self.coarse else NO_LIMITS
+            if self._zoned and not self.coarse:
                 self.zones = np.where(self.zones == ABSENT, ABSENT, self._grid.island[:, None])
-        self.add(limits)
+            self.limits, self.coarse = np.vstack([held, lacking(held, limits)]), True
         self.split(limits, duals, prices, np.zeros(prices.shape, bool))
 
     def split(self, limits: Ints, duals: Floats, prices: Floats, shedding: Bools) -> None:

@@ -19,6 +19,9 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
     ("periods", "Periods", None),
     ("step", "Step", str),
     ("lookahead", "Lookahead", str),
+    ("target_gap", "Target gap", percent),
+    ("time_limit", "Time limit", "{:,g}".format),
+    ("threads", "Threads", str),
     ("status", "Status", None),
     ("objective", "Cost", money),
     ("bound", "Bound", money),
@@ -55,6 +58,7 @@ def _remarks(row: Row) -> str | None:
         row["traditional"] and "traditional",
         row["superseded"] and "the instance has changed since",
         row["error"],
+        row["reason"],
         row["warnings"],
     ]
     return "; ".join(filter(None, remarks)) or None

@@ -7,10 +7,10 @@ import numpy as np
 from uccuts.problem import Result
 from uccuts.problem.fields import Floats, by_period
 from uccuts.problem.result import SETTLED, ByName
-from uccuts.report import figures, page, series
+from uccuts.report import figures, page, series, summary
 from uccuts.report.wording import money
 
-MOST_CURVES = 6
+MOST_BUSES = 6  # that each have a curve of prices
 MOST_LINES = 20
 _HEAT = ((0, "#f7f4ec"), (0.6, "#f3dfa2"), (0.9, figures.ORANGE), (1, "#b3202c"))
 
@@ -21,15 +21,25 @@ def prices(result: Result) -> Iterator[str]:
         return
     by_bus = result.prices if isinstance(result.prices, dict) else {"system": result.prices}
     caption = "The cost of one more MW of demand for a period, " + _rule(result)
-    yield _curves(result, "Prices", caption, by_bus)
-    values = series.array(result, by_bus)
-    if len(by_bus) > MOST_CURVES and np.ptp(values, axis=0).max() > 0.005:
-        order = np.argsort(-values.mean(axis=1), kind="stable")
-        buses = list(by_bus)
+    values, timeline = series.array(result, by_bus), series.timeline(result)
+    if len(by_bus) <= MOST_BUSES:
+        yield _curves(result, "Prices", caption, by_bus)
+        return
+    traces = [
+        figures.steps("lowest", values.min(axis=0), line_color="#9db9e0"),
+        figures.steps(
+            "highest", values.max(axis=0), line_color="#9db9e0", fill="tonexty", fillcolor="#e4edf8"
+        ),
+        figures.steps("median", np.median(values, axis=0), line_color=figures.BLUE),
+    ]
+    yield page.chart("Prices", caption, figures.by_period(traces, timeline, "Cost per MW", 260))
+    if np.ptp(values, axis=0).max() > 0.005:
+        order, buses = np.lexsort((-values.mean(axis=1), -values.max(axis=1).round(2))), list(by_bus)
         figure = figures.grid(
-            [buses[b] for b in order], values[order], "Price", "%{z:,.2f}", colorscale="YlOrBr"
+            [buses[b] for b in order], values[order], timeline, "Price", "%{z:,.2f}", colorscale="YlOrBr"
         )
-        yield page.chart("Prices by bus", "The dearest buses come first.", figure)
+        caption = f"Buses are in the order of their highest price. The dearest is {summary.dearest(result)}."
+        yield page.chart("Prices by bus", caption, figure)
 
 
 def reserve_prices(result: Result) -> Iterator[str]:
@@ -58,9 +68,18 @@ def loaded_lines(result: Result) -> Iterator[str]:
         scale, hover = {"zmin": 0, "zmax": 100}, "%{customdata:,.1f} MW (%{z:.0f}% of its limit)"
     else:
         load, unit, scale, hover = np.abs(flows), "MW", {"zmin": 0}, "%{customdata:,.1f} MW"
+    if figures.columns_per_cell(flows.shape[1]) > 1:  # in a mean, flows that reverse would cancel
+        flows, hover = np.abs(flows), hover.replace("MW", "MW either way")
     top = np.lexsort((-load.mean(axis=1), -load.max(axis=1).round(1)))[:MOST_LINES]
     figure = figures.grid(
-        [names[k] for k in top], load[top], unit, hover, customdata=flows[top], colorscale=_HEAT, **scale
+        [names[k] for k in top],
+        load[top],
+        series.timeline(result),
+        unit,
+        hover,
+        customdata=flows[top],
+        colorscale=_HEAT,
+        **scale,
     )
     which = f"the {len(top)} most loaded of {len(names):,} lines" if len(top) < len(names) else "each line"
     yield page.chart(
@@ -108,16 +127,13 @@ def _rule(result: Result) -> str:
 
 
 def _curves(result: Result, title: str, caption: str, by_name: ByName, unit: str = "Cost per MW") -> str:
-    values = series.array(result, by_name)
-    if len(by_name) <= MOST_CURVES:
-        traces = [figures.steps(name, row) for name, row in zip(by_name, values, strict=True)]
-    else:
-        traces = [
-            figures.steps("lowest", values.min(axis=0), line_color="#9db9e0"),
-            figures.steps(
-                "highest", values.max(axis=0), line_color="#9db9e0", fill="tonexty", fillcolor="#e4edf8"
-            ),
-            figures.steps("median", np.median(values, axis=0), line_color=figures.BLUE),
-        ]
-    figure = figures.by_period(traces, values.shape[1], unit, 260, showlegend=list(by_name) != ["system"])
+    """A curve for each name or, where the colours would repeat, a row of a heat map."""
+    names, values, timeline = list(by_name), series.array(result, by_name), series.timeline(result)
+    if len(names) > len(figures.PALETTE):
+        return page.chart(
+            title, caption, figures.grid(names, values, timeline, unit, "%{z:,.2f}", colorscale="YlOrBr")
+        )
+    figure = figures.by_period(
+        figures.curves(names, values), timeline, unit, 260, showlegend=names != ["system"]
+    )
     return page.chart(title, caption, figure)

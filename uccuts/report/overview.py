@@ -10,9 +10,12 @@ from uccuts.problem import Instance, Result
 from uccuts.problem.buses import bus_loads
 from uccuts.problem.fields import Floats, by_period
 from uccuts.report import figures, market, page, schedule, series
+from uccuts.report.layers import Kinds, Layer, layers
+from uccuts.report.wording import money
 
 LONG = 96  # periods; a shorter horizon can be read period by period
 MOST_BARS = 60
+SPIKES = 2  # the percentage of prices, at either end, that may lie off the scale
 CONGESTED = 0.999  # of a line's limit
 
 
@@ -34,25 +37,13 @@ class Calendar:
         self._firsts = [t for t, key in enumerate(keys) if not t or key != keys[t - 1]]
         self._names = [keys[t] for t in self._firsts]
 
-    def chart(
-        self,
-        title: str,
-        caption: str,
-        unit: str,
-        layers: Mapping[str, Floats],
-        colours: Mapping[str, str] | None = None,
-    ) -> str:
-        """Stacked bars, of each layer's sum over each stretch. One with `colours` takes the whole width."""
-        half, colours = colours is None, colours or {}
+    def chart(self, title: str, caption: str, unit: str, stack: Sequence[Layer], half: bool = True) -> str:
+        """Stacked bars, of each layer's sum over each stretch."""
         bars = [
-            go.Bar(
-                x=self._names,
-                y=np.add.reduceat(values, self._firsts),
-                name=label,
-                marker_color=colours.get(name),
+            go.Bar(x=self._names, y=np.add.reduceat(values, self._firsts), name=label, marker_color=colour)
+            for label, (_, values, colour) in zip(
+                figures.labels([each.name for each in stack]), stack, strict=True
             )
-            for label, (name, values) in zip(figures.labels(list(layers)), layers.items(), strict=True)
-            if values.any()
         ]
         if not bars:
             return page.section(title, "There is none.", half=half)
@@ -67,26 +58,24 @@ class Calendar:
         )
 
 
-def sections(result: Result) -> Iterator[str]:
+def sections(result: Result, kinds: Kinds) -> Iterator[str]:
     if (instance := result.instance) is None or instance.periods <= LONG:
         return
     calendar = Calendar(instance)
-    stack = schedule.layers(result)
-    energy = {name: calendar.hours * mw for name, mw, _ in stack}
-    colours = {name: colour for name, _, colour in stack}
-    yield calendar.chart(
-        f"Energy by {calendar.noun}", "By kind. Other uses of power are below zero.", "MWh", energy, colours
-    )
+    energy = [layer._replace(mw=calendar.hours * layer.mw) for layer in layers(result, kinds)]
+    caption = "By kind. Other uses of power are below zero."
+    yield calendar.chart(f"Energy by {calendar.noun}", caption, "MWh", energy, half=False)
     if result.prices:
         yield _price_duration(result, instance)
-    kinds = schedule.kinds(result)
     if result.units:
-        starts = _by_kind([kinds.get(name) or "all units" for name in result.units], schedule.starts(result))
+        own = [kinds.of_units.get(name, "") for name in result.units]
+        starts = _summed(own, schedule.starts(result), kinds.colours)
         yield calendar.chart("Starts", "By kind of unit.", "Starts", starts)
     if given := [part for part in instance.renewables if part.name in result.renewables]:
         output = series.array(result, {part.name: result.renewables[part.name] for part in given})
         unused = (by_period((part.max_output for part in given), instance.periods) - output).round(6).clip(0)
-        curtailed = _by_kind([part.kind or "renewables" for part in given], calendar.hours * unused)
+        own = [kinds.of_renewables[part.name] for part in given]
+        curtailed = _summed(own, calendar.hours * unused, kinds.colours)
         yield calendar.chart(
             "Curtailment", "What renewables could have given, and did not.", "MWh", curtailed
         )
@@ -94,19 +83,18 @@ def sections(result: Result) -> Iterator[str]:
         names, hours = limited[0], np.where(limited[1] >= CONGESTED, calendar.hours, 0.0)
         worst = np.argsort(-hours.sum(axis=1), kind="stable")
         caption = "Hours that lines spend at their limits, before any outage."
-        yield calendar.chart(
-            "Congestion", caption, "Line-hours", _by_kind([names[k] for k in worst], hours[worst])
-        )
+        colours = dict(zip([names[k] for k in worst], figures.PALETTE[:-1], strict=False))
+        own = [names[k] if names[k] in colours else "other lines" for k in worst]
+        stack = _summed(own, hours[worst], {"other lines": figures.PALETTE[-1]} | colours)
+        yield calendar.chart("Congestion", caption, "Line-hours", stack)
 
 
-def _by_kind(kinds: Sequence[str], values: Floats) -> dict[str, Floats]:
-    """Those for which there are no more colours go together."""
+def _summed(kinds: Sequence[str], values: Floats, colours: Mapping[str, str]) -> list[Layer]:
     sums: dict[str, Floats] = {}
     for kind, row in zip(kinds, values, strict=True):
         if row.any():
-            key = kind if kind in sums or len(sums) < len(figures.PALETTE) - 1 else "others"
-            sums[key] = sums.get(key, 0) + row
-    return sums
+            sums[kind] = sums.get(kind, 0) + row
+    return [Layer(kind, total, colours[kind]) for kind, total in sums.items()]
 
 
 def _price_duration(result: Result, instance: Instance) -> str:
@@ -127,6 +115,15 @@ def _price_duration(result: Result, instance: Instance) -> str:
     figure = figures.figure(
         traces, "% of periods", "Cost per MW", 340, hovermode="x unified", yaxis_hoverformat=",.2f"
     )
-    return page.chart(
-        "Price duration", "For how much of the time the price is at least so high.", figure, half=True
-    )
+    caption = "For how much of the time the price is at least so high."
+    prices = np.array(list(curves.values()))
+    low, high = np.percentile(prices, [SPIKES, 100 - SPIKES])
+    reach = max(high - low, abs(high) / 2, 1.0)
+    if prices.max() > high + 2 * reach or prices.min() < low - 2 * reach:
+        figure.update_yaxes(
+            range=[max(prices.min() - reach / 20, low - reach), min(prices.max() + reach / 20, high + reach)]
+        )
+        caption += (
+            f" Prices run from {money(prices.min())} to {money(prices.max())}: double-click to see all."
+        )
+    return page.chart("Price duration", caption, figure, half=True)

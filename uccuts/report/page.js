@@ -19,11 +19,17 @@ function sortBy(header) {
   header.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
 }
 
+// Each word must be in some cell. Commas and underscores do not count, so 1234.5 finds 1,234.50.
+const plain = (text) => text.toLowerCase().replaceAll(",", "").replace(/[\s_]+/g, " ").trim();
+
 function filterBy(input) {
-  const wanted = input.value.toLowerCase();
-  for (const row of input.closest("section").querySelectorAll("tbody tr")) {
-    row.hidden = !Array.from(row.cells).some((cell) => cell.textContent.toLowerCase().includes(wanted));
-  }
+  const section = input.closest("section");
+  const wanted = plain(input.value);
+  const rows = Array.from(section.querySelectorAll("tbody tr"));
+  const texts = rows.map((row) => Array.from(row.cells, (cell) => plain(cell.textContent)).join("\n"));
+  const words = texts.some((text) => text.includes(wanted)) ? [wanted] : wanted.split(" ");
+  rows.forEach((row, k) => (row.hidden = !words.every((word) => texts[k].includes(word))));
+  section.querySelector(".no-match").hidden = rows.some((row) => !row.hidden);
 }
 
 for (const header of document.querySelectorAll("th")) header.addEventListener("click", () => sortBy(header));

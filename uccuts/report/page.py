@@ -56,7 +56,8 @@ def table(title: str, caption: str, columns: Sequence[Column]) -> str:
         title,
         f"{caption} Click a heading to sort.".strip(),
         '<input type="search" placeholder="Filter" aria-label="Filter the rows">'
-        f'<div class="rows"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>',
+        f'<div class="rows"><table><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table></div>'
+        '<p class="no-match" hidden>No row matches the filter.</p>',
     )
 
 

@@ -43,7 +43,7 @@ def compute(rows: Sequence[Row]) -> Profile:
             _SETTINGS[key].format(run[key]) for key in settings if run[key] or key == "target_gap"
         )
         solved, problem = times[method], _problem(run)
-        if run["status"] in ("optimal", "feasible"):
+        if run["status"] == "optimal":
             solved[problem] = max(run["seconds"] or 0, SHORTEST_TIME)
             best[problem] = min(solved[problem], best.get(problem, solved[problem]))
     ratios = {

@@ -8,6 +8,7 @@ from uccuts import __version__
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
 from uccuts.report import figures, market, overview, page, schedule, series, summary
+from uccuts.report.layers import Kinds
 
 TRACE_TITLE, CUTS_TITLE = "Bound and best cost", "Cuts by family"
 
@@ -16,16 +17,17 @@ def build(result: Result, file_name: str) -> str:
     title = result.instance.name if result.instance and result.instance.name else file_name
     versions = ", ".join(f"{name} {version}" for name, version in result.versions.items())
     footer = f"Drawn by uccuts {__version__} from {file_name}." + f" Solved with {versions}." * bool(versions)
-    return page.page(title, _sections(result), footer)
+    return page.page(title, sections(result), footer)
 
 
-def _sections(result: Result) -> Iterator[str]:
+def sections(result: Result) -> Iterator[str]:
     yield page.facts("Result", summary.outcome(result))
     yield page.facts("Search", [*summary.effort(result), *(("Note", note) for note in result.notes)])
     scheduled = bool(result.units or result.renewables) and series.periods(result) > 0
     if scheduled:
-        yield from overview.sections(result)
-        yield schedule.dispatch(result)
+        kinds = Kinds(result)
+        yield from overview.sections(result, kinds)
+        yield schedule.dispatch(result, kinds)
         if result.units:
             yield schedule.commitment(result)
         yield from schedule.storage(result)
@@ -36,7 +38,7 @@ def _sections(result: Result) -> Iterator[str]:
         yield from market.links(result)
     elif result.instance is not None:
         demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
-        figure = figures.by_period([demand], result.instance.periods, "MW")
+        figure = figures.by_period([demand], series.timeline(result), "MW")
         yield page.chart("Demand", "There is no schedule to show against it.", figure)
     if "step" not in result.options:  # a simulation has had many searches
         yield _trace(result)

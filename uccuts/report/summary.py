@@ -1,6 +1,7 @@
 """A result in a few labelled lines."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,12 +38,23 @@ def outcome(result: Result) -> Iterator[Fact]:
     by_bus = result.prices.values() if isinstance(result.prices, dict) else [result.prices or []]
     if prices := [price for series in by_bus for price in series]:
         yield "Prices", f"{money(min(prices))} to {money(max(prices))}" + _hull(result)
+        if any(series != other for series, other in pairwise(by_bus)):
+            yield "Dearest", dearest(result)
     if result.uplift:
         whole = sum(row.get("make_whole", 0) for row in result.settlement.values())
         yield (
             "Uplift",
             f"{money(sum(result.uplift.values()))} of lost opportunity; {money(whole)} to make whole",
         )
+
+
+def dearest(result: Result) -> str:
+    """The bus and period of the highest price, in a result with a network."""
+    assert isinstance(result.prices, dict)
+    bus, prices = max(result.prices.items(), key=lambda item: max(item[1], default=-np.inf))
+    t, labels = int(np.argmax(prices)), result.instance.period_labels if result.instance else None
+    label = f" ({labels[t]})" if labels and len(labels) > t and labels[t] != str(t + 1) else ""
+    return f"bus {bus!r} in period {t + 1}{label}, at {money(prices[t])}"
 
 
 def _hull(result: Result) -> str:

@@ -26,10 +26,11 @@ def solve(job: Job) -> None:
             with board.during("bounding"), board.tolerating("pricing"):
                 price_roughly(job.limited(job.work_left / 4))
         elif fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
-            with board.during("bounding", "a bound from prices, unit by unit"), board.tolerating("pricing"):
+            with board.during("bounding"), board.tolerating("pricing"):
                 early = first.Early(aside, crew)
                 tolerance = _tolerance(job) * (1 if board.gap < cores.WIDE_GAP else 3)
                 guide = ascend(job.limited(job.work_left / 2), tolerance, early.take, _cuts_first(job))
+            board.tell("a bound from prices, unit by unit" if guide else "")
         with board.during("diving"), board.tolerating("a dive"):
             if guide:
                 cutting = _cut_aside(job, guide, aside, crew)

@@ -50,7 +50,7 @@ def run(
 
 
 class Run:
-    """What it finds is left on the board."""
+    """What it finds is left on its `board`, which is a copy of the one that it was given."""
 
     def __init__(
         self,
@@ -76,28 +76,27 @@ class Run:
         if board.seconds > 0.01:
             board.spend("reading", board.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
-        board.check_consistency()
-        if board.best and self.options.prices:
+        self.board.check_consistency()
+        if self.board.best and self.options.prices:
             self._price_and_settle()
-        elif board.closed and not board.best and not board.reason:
+        elif self.board.closed and not self.board.best and not self.board.reason:
             self._supervise(partial(self._afterwards, "diagnosis", _explain), deadline, False)
         return self._result()
 
     def _price_and_settle(self) -> None:
-        board = self.board
-        assert board.best
+        assert self.board.best
         if self.options.prices == "convex-hull":
-            prices = board.hull.prices if board.hull else None
-        elif (prices := board.best.prices) is None:
+            self.board.prices = self.board.hull.prices if self.board.hull else None
+        elif self.board.best.prices:
+            self.board.prices = self.board.best.prices
+        else:
             self._supervise(partial(self._afterwards, "prices", _price), self._price_deadline(), False)
-            prices = board.prices
-        board.prices = prices
-        if prices is None:
-            board.notes.append("there are no prices: they could not be found, or not in time")
-        elif not board.lead:
+        if self.board.prices is None:
+            self.board.notes.append("there are no prices: they could not be found, or not in time")
+        elif not self.board.lead:
             self._supervise(partial(self._afterwards, "settlement", settle), self._price_deadline(), False)
-            if not board.settlement:
-                board.notes.append("there is no settlement: the time limit came first")
+            if not self.board.settlement:
+                self.board.notes.append("there is no settlement: the time limit came first")
 
     def _price_deadline(self) -> float:
         """A solver that is slow to stop must not cost the prices."""
@@ -113,7 +112,10 @@ class Run:
     def _supervise(
         self, work: Callable[[Callable[[], bool]], None], deadline: float, searching: bool
     ) -> None:
-        """Run `work`, which is told how to ask whether its time is over."""
+        """Run `work`, which is told how to ask whether its time is over.
+
+        A thread may outlive its time. So what follows goes on with a copy of the board, out of its reach.
+        """
         left, patience = Event(), 0.0 if searching else PRICING_WHEN_STOPPED
         patient_until = time.monotonic() + patience
 
@@ -139,6 +141,7 @@ class Run:
                     leave_at = min(leave_at, time.monotonic() + GRACE)
         finally:
             left.set()
+            self.board = self.board.snapshot()
 
     def _report(self) -> None:
         board = self.board
@@ -193,7 +196,7 @@ class Run:
         assert self.job
         deadline = self.settings.deadline if phase == "diagnosis" else self._price_deadline()
         settings = replace(self.settings, deadline=deadline, cancelled=over, verbose=False, bare=False)
-        side_step(replace(self.job, settings=settings), phase, work)
+        side_step(replace(self.job, board=self.board, settings=settings), phase, work)
 
 
 def side_step(job: Job, phase: str, work: Callable[[Job], None]) -> None:

@@ -32,8 +32,9 @@ def solve_next(
             return Result(status="infeasible", reason=str(error))
         if window == tried:
             break
-        board, tried = Board(window, options.gap, time.monotonic(), lead), window
-        result = Run(board, options, stop, report).result()
+        run, tried = Run(Board(window, options.gap, time.monotonic(), lead), options, stop, report), window
+        result = run.result()
+        board = run.board
         if result.status != "infeasible":
             break
     if result.objective is None or stop.is_set():

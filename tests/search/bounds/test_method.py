@@ -41,7 +41,7 @@ def test_it_ends_at_the_optimum(seed, solver, threads, monkeypatch):
     monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
     instance = random_instances.general(seed, shape=(5, 7))
     result = assert_optimum(instance, plain_optimum(instance), solver=solver, threads=threads)
-    assert result.status == "infeasible" or "prices" in result.method
+    assert result.status == "infeasible" or "a bound from prices" in result.method
 
 
 def test_neighbourhoods_improve_a_poor_schedule():

@@ -42,7 +42,9 @@ def schedule_rows(result: Result) -> Iterator[list[Any]]:
             name: [0 - served for served in series] for name, series in result.price_sensitive_loads.items()
         },
         "link_loss": {
-            link.name: ((np.asarray(link.efficiency) - 1) * result.link_flows[link.name] + 0.0).tolist()
+            link.name: (
+                np.multiply(np.subtract(link.efficiency, 1), result.link_flows[link.name]) + 0.0
+            ).tolist()
             for link in (result.instance.links if result.instance else ())
             if link.name in result.link_flows
         },

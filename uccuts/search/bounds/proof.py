@@ -63,8 +63,13 @@ def race(job: Job, aside: Job, crew: Crew) -> None:
     job.board.tell("branch-and-cut")
     rivals = min(crew.size, max(1, job.settings.threads // 3))
     for number in range(1, rivals + 1):
-        crew.offer(partial(prove, aside.apart().styled(RIVALS[number % len(RIVALS)], reseed=number)))
+        crew.offer(partial(_rival, aside.apart().styled(RIVALS[number % len(RIVALS)], reseed=number)))
     prove(job.limited(threads=job.settings.threads - rivals).styled("brisk"))
+
+
+def _rival(job: Job) -> None:
+    with job.board.tolerating("a rival search"):
+        prove(job)
 
 
 def _overstated(job: Job, formulation: Formulation, point: Floats) -> Bools:

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 from threading import Lock
 
@@ -65,6 +66,15 @@ class Board:
         self.trace: list[tuple[float, float | None, float | None]] = []
         self._lock, self._building = Lock(), Lock()
         self._verifier: Verifier | None = None
+
+    def snapshot(self) -> "Board":
+        """A consistent copy, which a thread that still writes to this board cannot change."""
+        with self._lock:
+            other = copy(self)
+            for name in ("notes", "methods", "cuts", "timings", "trace"):
+                setattr(other, name, copy(getattr(self, name)))
+        other._lock = Lock()
+        return other
 
     @property
     def verifier(self) -> Verifier:
@@ -171,8 +181,12 @@ class Board:
         except LicenceError:
             raise
         except SolverError as error:
-            if (note := f"{step} was given up: {error}") not in self.notes:
-                self.notes.append(note)
+            self.give_up(step, error)
+
+    def give_up(self, step: str, error: SolverError) -> None:
+        note = f"{step} was given up: {error}"
+        if note not in self.notes:
+            self.notes.append(note)
 
     def progress(self, phase: str | None = None) -> Progress:
         cost, bound = (v if math.isfinite(v) else None for v in (self.cost, min(self.bound, self.cost)))

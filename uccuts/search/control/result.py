@@ -25,10 +25,12 @@ _NO_SCHEDULE = {
 
 
 def result_of(board: Board, options: Options, solver: Solver | None, unfinished: Status) -> Result:
-    """`unfinished` is the status unless the board is closed."""
+    """`unfinished` is the status unless the board is closed. Raises SolverError if its bound is false."""
+    board = board.snapshot()
+    board.check_consistency()
     best, closed, instance = board.best, board.closed, board.instance
     cost = best.verdict.cost if best else None
-    bound = min(board.bound, math.inf if cost is None else cost)
+    bound = min(board.bound, math.inf if cost is None else cost)  # only the solver's tolerances lie between
     if closed and cost is not None:
         # Only rounding can leave a closed gap above the one asked for, so this adds next to nothing.
         bound = max(bound, min(cost, math.nextafter(cost - options.gap * max(1.0, abs(cost)), math.inf)))

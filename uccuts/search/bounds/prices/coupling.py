@@ -18,6 +18,7 @@ from uccuts.search.bounds.prices.dual import Dual
 from uccuts.sparse_lu import SparseLu
 
 OUTPUT = 1  # the kind of slot that injects
+_FAILED = "the prices' Newton step failed: the data may be badly scaled"
 
 
 class Layout:
@@ -164,7 +165,10 @@ class Coupling:
         """Eliminate the stores' rows, whose own block is tridiagonal."""
         local, shared, weighted = self._local, self._shared, self._stores.multiply(weights).tocsr()
         own = weighted @ self._stores.T
-        own = SparseLu(own + sparse.diags_array(diagonal[local] + 1e-12 * own.diagonal()))
+        try:
+            own = SparseLu(own + sparse.diags_array(diagonal[local] + 1e-12 * own.diagonal()))
+        except RuntimeError:
+            raise SolverError(_FAILED) from None
         cross = self._beside_stores @ weighted.T
         carried = own.solve(cross.T.toarray("C"))
         factor = _cholesky(matrix - cross @ carried)
@@ -200,7 +204,7 @@ def _cholesky(matrix: Floats) -> tuple[Floats, bool]:
             matrix[np.diag_indices(len(matrix))] += ridge * (
                 np.abs(matrix.diagonal()) + np.abs(matrix).max() * 1e-6
             )
-    raise SolverError("the prices' Newton step failed: the data may be badly scaled")
+    raise SolverError(_FAILED)
 
 
 @kernel

@@ -69,21 +69,26 @@ class Dual:
         self.unit_columns = self._columns.reshape(len(fleet), -1)
         self.first_other = self._columns.max() + 1
         self.others = np.arange(self.first_other, len(model.cost))
-        self.lower, self._bounded = model.lower[self.others], np.isfinite(model.upper)
-        self.largest = np.where(self._bounded, np.maximum(model.upper, -model.lower), 0.0)  # in size
-        self.largest[units.on] = fleet.count[:, None]
-        amounts = self._columns[..., 1:]
-        most = fleet.count[:, None] * (1 + fleet.high - fleet.origin[:, None])
-        self.largest[amounts[amounts != ABSENT]] = most[np.nonzero(amounts != ABSENT)[:2]]
-        injected = (abs(self.lines.injection) @ self.largest).reshape(fleet.periods, -1).T
-        self._injected = injected + np.abs(system.loads)
-        sides = _finite_side(model.rows.lower, model.rows.upper)
-        sizes = abs(model.rows.matrix(len(model.cost))) @ self.largest + np.abs(sides)
-        self.cuts, self._flow = (
-            Rows.stack(),
-            values(sizes, self.formulation.parts.constraints.rows).max(initial=1.0),
-        )
+        self.lower, self.cuts = model.lower[self.others], Rows.stack()
+        self.largest = self._sizes()
         self.hold(Rows.stack(), self.formulation.limits)
+
+    def _sizes(self) -> Floats:
+        """The largest absolute value that each column needs. That of an overflow waits for the limits."""
+        model, units, parts = self.formulation.model, self.formulation.units, self.formulation.parts
+        fleet, count = self.fleet, self.fleet.count[:, None]
+        slacks = np.append(self.lines.overflow, parts.constraints.slack)
+        unbounded = self.others[np.isinf(model.upper - model.lower)[self.others]]
+        if not np.isin(unbounded, slacks).all():
+            raise AssertionError("a column has no bounds, so no bound on the cost can rest on it")
+        largest = np.where(np.isfinite(model.upper), np.maximum(model.upper, -model.lower), 0.0)
+        largest[units.on] = count
+        amounts = self._columns[..., 1:]
+        most = count * (1 + fleet.high - fleet.origin[:, None])
+        largest[amounts[amounts != ABSENT]] = most[np.nonzero(amounts != ABSENT)[:2]]
+        excess = parts.constraints.slack
+        largest[excess[excess != ABSENT]] = parts.constraints.most_excess(model, largest)
+        return largest
 
     def restrict(self, fleet: Fleet) -> None:
         """The groups stay the same."""
@@ -91,7 +96,7 @@ class Dual:
 
     def hold(self, cuts: Rows, limits: Ints) -> None:
         """From now on, price these cuts and limits."""
-        model, (factors, _) = self.formulation.model, self.lines.grid.factors(limits)
+        model = self.formulation.model
         if cuts is not self.cuts:
             self._rows = Rows.stack([model.rows, cuts])
             self.cuts, self.matrix = cuts, self._rows.matrix(len(model.cost))
@@ -99,11 +104,11 @@ class Dual:
         self.limits, self.side = limits, _finite_side(lower, upper)
         self.sign = 1.0 * np.isfinite(lower) - np.isfinite(upper)  # that of a dual; 0 if it is free
         self.relief = self.lines.relief[limits[:, 0], limits[:, 2]]
-        # An overflow has no upper bound, but need never exceed the largest flow. Likewise a row's excess.
-        self._flow = flow = (np.abs(factors) @ self._injected).max(initial=self._flow)
-        overflows = ~self._bounded & (np.arange(len(model.cost)) >= self.first_other)
-        self.largest = np.where(overflows, flow, self.largest)
-        self.upper = np.where(self._bounded, model.upper, self.largest)[self.others]
+        # It never falls, as a cut may rest on a limit that is no longer held.
+        overflow, most = self.lines.overflow, self.lines.most_overflow(limits, self.largest)
+        self.largest = self.largest.copy()
+        self.largest[overflow[overflow != ABSENT]] = values(self.largest, overflow).max(initial=most)
+        self.upper = np.where(np.isfinite(model.upper), model.upper, self.largest)[self.others]
 
     def evaluate(self, duals: Floats, with_regrets: bool = False) -> Evaluation:
         earnings = self.earnings(duals := self._allowed(duals))

@@ -15,6 +15,7 @@ from uccuts.network.grid import lacking
 from uccuts.search.bounds.prices.ascent import rise
 from uccuts.search.bounds.prices.climb import Climb
 from uccuts.search.bounds.prices.dual import HIGHEST_PRICE, Dual, Evaluation, Plans
+from uccuts.search.bounds.prices.master import PRICE_RANGE
 from uccuts.search.control.board import Hull
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import prices_of
@@ -50,6 +51,9 @@ def find_hull(job: Job) -> None:
         if gap <= (EXACT if job.work - began < CHEAP else PROVEN) or box > HIGHEST_PRICE:
             return
         centre = np.pad(best.duals, (0, len(dual.side) - len(best.duals)))
+        if box < climb.master.dearest:  # a price that the barrier pushed out may be as good much nearer
+            far = np.abs(centre) > PRICE_RANGE / 2 * climb.master.dearest
+            centre[far] = np.sign(centre[far]) * climb.master.dearest
         if job.over or (mix := _cheapest_mix(job, dual, plans, centre, box)) is None:
             return
         trial = dual.evaluate(mix.duals)
@@ -91,8 +95,8 @@ def _cheapest_mix(job: Job, dual: Dual, plans: Plans, centre: Floats, box: float
     matrix = sparse.block_array([[rows.matrix(size) @ spread, misses], [owners, None]])
     cost = np.concatenate([plans.costs, model.cost[dual.others], box + centre, box - centre])
     lower, upper = (
-        np.pad(bound[dual.others], (len(columns), 2 * len(rows)), constant_values=others)
-        for bound, others in ((model.lower, 0), (model.upper, np.inf))
+        np.pad(bound, (len(columns), 2 * len(rows)), constant_values=others)
+        for bound, others in ((dual.lower, 0), (dual.upper, np.inf))
     )
     rows = Rows.of(matrix, np.append(rows.lower, count), np.append(rows.upper, count))
     solved = job.solver.relax(

@@ -18,6 +18,7 @@ from uccuts.search.bounds.prices.dual import Dual, Evaluation, Plans
 
 NEW_SHEDDING = 10  # columns that one period may gain in a round
 IDLE_SHARE = 3e-4  # below which a plan is forgotten
+PRICE_RANGE = 100  # times the largest cost of a MW: where the pull on a price matches the barrier's push
 KEPT_SHARE = 0.1  # the least that one step leaves of a share, or of a price that has a sign
 
 
@@ -51,6 +52,10 @@ class Master:
                 :, :: self._layout.kinds
             ]
         self._other_costs = model.cost[dual.others]
+        self.dearest = float(np.abs(self._other_costs).max(initial=typical))
+        # Where no solution meets a row with room to spare, the barrier alone would push its price far out.
+        # A term -weight × (price / range)² / 2 holds it back, and vanishes with the weight.
+        self._pull = (PRICE_RANGE * self.dearest) ** -2
         self._couple()
         self.weight = blur / (3 * len(fleet) + 2 * len(self._columns))
 
@@ -187,6 +192,7 @@ class Master:
             weight / size / 100, weight / size * 100
         )
         slope = self._dual.side - self._coupling.activity(*self._mixed(central)) + sign * weight / size
+        slope -= weight * self._pull * self.duals
         scaling = shares / slacks
         total = choices.summed(scaling)
         mean = self._mixed(scaling / total[choices.owner])[0]
@@ -200,7 +206,7 @@ class Master:
             groups,
             spreads,
             self._width**2 * ends.prod(axis=1) / ends.sum(axis=1),
-            elastic + self.slack / size,
+            elastic + self.slack / size + weight * self._pull,
         )
         change = solve(slope)
         earned = self._earnings(change)
@@ -231,7 +237,8 @@ class Master:
 
         def value(duals: Floats, net: Floats) -> float:
             smooth = self._choices.smooth(net, self.weight)[0]
-            return smooth + side @ duals + self.weight * np.log(np.abs(duals[signed])).sum()
+            barrier = np.log(np.abs(duals[signed])).sum() - self._pull * (duals @ duals) / 2
+            return smooth + side @ duals + self.weight * barrier
 
         if not longest:
             return 0.0, self.duals

@@ -134,7 +134,9 @@ def _isolating(shifted: _Shifted, targets: Ints, weights: Floats) -> Floats:
     wanted, scale = shifted.whole[:, targets].T, np.ones((len(targets), terms.shape[1]))
     ridge = np.diag(1e-5 * size**2)
     for _ in range(5):
-        sums = np.linalg.solve((terms * scale[:, None]) @ terms.T + ridge, wanted[..., None])[..., 0]
+        normal = (terms * scale[:, None]) @ terms.T
+        normal += ridge + 1e-10 * normal * np.eye(len(ridge))  # rows that hold no unit may repeat each other
+        sums: Floats = np.linalg.solve(normal, wanted[..., None])[..., 0].astype(float)
         sums /= np.maximum((sums * wanted).sum(axis=1, keepdims=True), 1e-30)
         scale = 0.1 / np.maximum(np.abs(sums @ terms), 1e-3)
     return sums

@@ -1,0 +1,99 @@
+"""Instances that mix every field, against an independent MILP and through every output.
+
+`make test-mixed` runs 500 of them, and MIXED_SEEDS=FIRST:END chooses any others.
+"""
+
+import csv
+import math
+import os
+from collections import defaultdict
+
+import numpy as np
+import pytest
+
+import uccuts
+from tests.support.jobs import job_for
+from tests.support.mixed_instances import mixed
+from tests.support.oracle import optimum
+from tests.support.plain_milp import milp_optimum
+from tests.support.random_instances import general
+from tests.support.solving import assert_optimum, installed
+from uccuts.problem.buses import bus_loads
+from uccuts.problem.record import Record
+from uccuts.report import result_page, summary
+from uccuts.report.layers import Kinds, layers
+from uccuts.search import auto
+from uccuts.search.bounds.prices.ascent import ascend
+from uccuts.search.control.board import Board
+
+SEEDS = range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":")))
+
+
+def test_the_instances_use_every_field():
+    used = defaultdict(set)
+
+    def note(record):
+        used[type(record)] |= record.model_fields_set
+        for _, value in record:
+            for part in value if isinstance(value, tuple) else ():
+                if isinstance(part, Record):
+                    note(part)
+
+    for seed in range(100):
+        note(mixed(seed))
+    public = [kind for kind in map(uccuts.__getattr__, uccuts.__all__) if isinstance(kind, type)]
+    assert used == {kind: set(kind.model_fields) for kind in public if issubclass(kind, Record)}
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_plain_milp_agrees_with_enumeration(seed):
+    instance = general(seed, shape=(2, 4))
+    enumerated = optimum(instance)
+    assert milp_optimum(instance) == pytest.approx(enumerated and enumerated.cost, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(seed, monkeypatch, tmp_path):
+    instance = mixed(seed)
+    best, bounds, prove = milp_optimum(instance), [], Board.prove
+    ceiling = math.inf if best is None else best + 1e-6 * max(100, abs(best))
+
+    def recording(board, bound):
+        if board.instance == instance:
+            bounds.append(bound)
+        prove(board, bound)
+
+    monkeypatch.setattr(Board, "prove", recording)  # as each was claimed, before anything clamps it
+    ascend(job_for(instance), 1e-7)
+    assert_optimum(instance, best, solver=installed(("highs", "scip", "auto")[seed // 4 % 3]))
+    monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
+    result = assert_optimum(instance, best, solver="highs", threads=1 + seed // 4 % 2)
+    hull = assert_optimum(instance, best, solver="highs", prices="convex-hull")
+    rolled = uccuts.simulate(instance, step=1 + seed % 2, lookahead=seed // 2 % 3, solver="highs", threads=1)
+    assert max(bounds) <= ceiling
+    assert (rolled.objective is None) == (best is None), rolled.reason
+    if best is not None:
+        assert hull.dual_value <= ceiling
+        assert uccuts.check(instance, rolled).violations == []
+        assert rolled.objective >= 2 * best - ceiling
+    for each in (result, hull, rolled):
+        assert_outputs_hold(each, tmp_path)
+
+
+def assert_outputs_hold(result, folder):
+    for name in ("result.json", "result.csv", "result.xlsx"):
+        uccuts.write(result, folder / name)
+    again = uccuts.read_result(folder / "result.json")
+    assert (again.instance, again.units, again.objective) == (result.instance, result.units, result.objective)
+    assert dict(summary.of_result(again))["Status"].startswith(result.status)
+    assert list(result_page.sections(again))
+    if result.objective is None:
+        return
+    demand, written = bus_loads(result.instance).sum(axis=0), np.zeros(result.instance.periods)
+    with open(folder / "result.csv", encoding="utf-8-sig") as file:
+        for row in csv.DictReader(file):
+            written[int(row["period"]) - 1] += float(row["output"])
+    assert written == pytest.approx(demand, abs=1e-3)
+    assert sum(layer.mw for layer in layers(again, Kinds(again))) + 0 * demand == pytest.approx(
+        demand, abs=1e-3
+    )
