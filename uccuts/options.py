@@ -11,6 +11,7 @@ RECONSTRUCTED = ("F2-Y", "F2-Z")  # Pan and Guan's own inequalities were not ava
 SOLVERS = ("auto", "cplex", "scip", "highs")
 CUT_MODES = ("callback", "root", "pool", "none")
 PRICES = ("fixed", "convex-hull")
+_LONGEST = 10**18  # periods: a step and a lookahead must add up within 64 bits
 
 
 @dataclass(frozen=True)
@@ -66,8 +67,8 @@ class Rolling:
     lookahead: int = 24
 
     def __post_init__(self) -> None:
-        _check_range(self, "step", numbers.Integral, 1, math.inf)
-        _check_range(self, "lookahead", numbers.Integral, 0, math.inf)
+        _check_range(self, "step", numbers.Integral, 1, _LONGEST)
+        _check_range(self, "lookahead", numbers.Integral, 0, _LONGEST)
 
 
 def _check_range(options: object, field: str, kind: type, least: float, most: float) -> None:

@@ -8,6 +8,7 @@ from tests.support import random_instances
 from tests.support.jobs import plain_optimum
 from tests.support.wider_instances import FEATURES, wider
 from uccuts import Instance
+from uccuts.report import summary
 
 QUICK = {"solver": "highs", "threads": 1, "gap": 0}
 COAL = {"name": "coal", "min_output": 20, "max_output": 100, "linear_cost": 10}
@@ -34,7 +35,7 @@ def test_with_everything_in_view_it_finds_the_optimum_and_with_less_it_brackets_
         best = plain_optimum(instance)
         if number % 3 == 0:
             assert simulated(instance, 1, instance.periods).objective == pytest.approx(best, abs=1e-3)
-        if best is not None and (result := simulated(instance, 1 + number % 2, min(1, number % 3))).bound:
+        if best is not None and (result := simulated(instance, 1 + number % 2, min(1, number % 3))):
             rolled, slack = rolled + 1, 1e-6 * max(1, abs(best))
             assert result.bound - slack <= best <= result.objective + slack, instance.name
             assert (result.status == "optimal") == (result.gap <= 1e-7)
@@ -59,7 +60,7 @@ def test_a_seam_keeps_the_ramps_where_the_minimum_changes_and_reserve_is_held(ru
             reserves=[{"name": "spin", "amount": random.choice([0, 15], 6), "shortfall_penalty": 60}],
         )
         result = simulated(instance, 1, 3)
-        assert result.objective is not None or rules == "unitcommitment.jl"  # whose seam may bar a stop
+        assert result.objective is not None
 
 
 @pytest.mark.parametrize(
@@ -84,39 +85,10 @@ def test_a_pause_over_several_windows_makes_a_cold_start():
     assert (hot.objective, cold.objective) == pytest.approx((1010, 5000))
 
 
-@pytest.mark.parametrize(
-    ("ends", "levels"),
-    [
-        ({"initial_level": 60, "min_final_level": 0}, [50, 40, 30, 20, 10, 0]),
-        ({"initial_level": 0, "min_final_level": 60}, [10, 20, 30, 40, 50, 60]),
-        ({"initial_level": 60}, [30, 0, 0, 0, 0, 0]),
-    ],
-)
-def test_a_final_level_is_approached_on_a_straight_line(ends, levels):
-    store = {"name": "dam", "max_level": 100, "max_charge": 30, "max_discharge": 30} | ends
-    result = simulated(Instance(demand=[50] * 6, units=[GAS], storage=[store]), 1, 0)
-    assert result.storage["dam"]["level"] == pytest.approx(levels)
-
-
 def test_a_cyclic_store_ends_where_it_began_and_still_shifts_energy():
     store = {"name": "dam", "max_level": 40, "max_charge": 40, "max_discharge": 40, "cyclic": True}
     instance = Instance(demand=[140, 60] * 4, units=[COAL, GAS], storage=[store])
     assert simulated(instance, 2, 2).objective == pytest.approx(8000)
-
-
-def test_a_cap_is_shared_by_demand_and_the_bound_prices_it():
-    cap = {"name": "co2", "terms": [{"unit": "coal", "output": 1}], "max": 200, "over": "horizon"}
-    result = simulated(Instance(demand=[50, 100, 150, 100], units=[COAL, GAS], constraints=[cap]), 1, 0)
-    assert result.units["coal"]["output"] == pytest.approx([25, 50, 75, 50])
-    assert result.constraint_prices["co2"] == pytest.approx(-40)
-    assert result.bound == pytest.approx(12000, rel=1e-3)
-
-
-def test_a_window_that_needs_more_than_its_share_gets_it_and_the_cap_still_holds():
-    cap = {"name": "co2", "terms": [{"unit": "coal", "output": 1}], "max": 100, "over": "horizon"}
-    result = simulated(Instance(demand=[280, 200, 200], units=[COAL, GAS], constraints=[cap]), 1, 0)
-    assert result.units["coal"]["output"] == pytest.approx([80, 0, 20])
-    assert any("could not meet its share" in note for note in result.notes)
 
 
 def test_a_window_without_a_schedule_is_named_and_the_periods_before_are_kept():
@@ -127,6 +99,7 @@ def test_a_window_without_a_schedule_is_named_and_the_periods_before_are_kept():
     assert "period 5" in result.reason
     assert result.units["coal"]["output"] == [50, 50]
     assert uccuts.check(result.instance, result).ok
+    assert dict(summary.of_result(result))["Instance"].endswith("6 periods")
 
 
 def test_losses_are_made_whole_for_each_step():
@@ -145,7 +118,7 @@ def test_a_window_begins_from_the_prices_lines_and_schedule_of_the_one_before(mo
     from uccuts.simulation.windows import Windows
 
     leads, lead = [], Windows.lead
-    monkeypatch.setattr(Windows, "lead", lambda self: leads.append(lead(self)) or leads[-1])
+    monkeypatch.setattr(Windows, "lead", lambda *args: leads.append(lead(*args)) or leads[-1])
     peakers = [GAS | {"name": f"gas {k}", "bus": "b", "linear_cost": 50 + k} for k in range(200)]
     instance = Instance(
         demand={"a": [0] * 4, "b": [30, 80, 80, 30]},
@@ -158,7 +131,9 @@ def test_a_window_begins_from_the_prices_lines_and_schedule_of_the_one_before(mo
     assert np.abs(leads[1].tariff.of_limits) == pytest.approx(40, rel=0.01)
 
 
-@pytest.mark.parametrize("wrong", [{"step": 0}, {"lookahead": -1}, {"step": 1.5}, {"prices": "hull"}])
+@pytest.mark.parametrize(
+    "wrong", [{"step": 0}, {"lookahead": -1}, {"step": 1.5}, {"step": 10**30}, {"prices": "hull"}]
+)
 def test_a_wrong_option_is_named(wrong):
     with pytest.raises(uccuts.InputError, match=next(iter(wrong))):
         uccuts.simulate(uccuts.read("example"), **wrong)

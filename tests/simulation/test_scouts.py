@@ -8,7 +8,8 @@ import pytest
 import uccuts
 from tests.support import random_instances
 from tests.support.wider_instances import FEATURES, wider
-from uccuts.options import Rolling
+from uccuts.options import Options, Rolling
+from uccuts.simulation.horizon import Horizon
 from uccuts.simulation import rolling, scouts, stepping
 from uccuts.simulation.windows import Windows
 
@@ -24,11 +25,11 @@ def scouts_are_sent_and_finish_first(monkeypatch):
         for thread in threading.enumerate():
             if getattr(getattr(thread, "_work", None), "func", print).__name__ == "_roam":
                 thread.join()
-        return stepping.solve_next(*args)
+        return stepping.Stepper(*args)
 
     monkeypatch.setattr(scouts, "SLOW", 0)
     monkeypatch.setattr(scouts, "SHORTEST", 1)
-    monkeypatch.setattr(rolling, "solve_next", after_the_scouts)
+    monkeypatch.setattr(rolling, "Stepper", after_the_scouts)
 
 
 def fleet(**changes):
@@ -80,7 +81,8 @@ def test_drafts_outlive_an_interruption(tmp_path):
 def test_a_fingerprint_forgets_only_the_history_that_no_rule_sees():
     def fingerprint(**history):
         unit = COAL | {"min_down": 2, "startup_costs": [{"lag": 2, "cost": 1}, {"lag": 5, "cost": 9}]}
-        return Windows(fleet(units=[unit | history, GAS]), Rolling(2, 2)).fingerprint()
+        instance = fleet(units=[unit | history, GAS])
+        return Windows(Horizon(instance, Rolling(2, 2), Options(), threading.Event())).fingerprint()
 
     marks = {status: fingerprint(initial_status=status) for status in (-9, -5, -4, -1, 1, 2, 3, 9)}
     assert (marks[-9], marks[9]) == (marks[-5], marks[3])

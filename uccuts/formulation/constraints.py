@@ -12,7 +12,7 @@ from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Builder, Floats, Ints, Model, Term, values
 from uccuts.network.grid import INTACT, Grid
 from uccuts.problem import Instance
-from uccuts.problem.constraint import KINDS, entries_of
+from uccuts.problem.constraint import KINDS, entries_of, penalties_of
 from uccuts.problem.fields import by_period
 
 
@@ -61,7 +61,8 @@ class Constraints:
         self.summed = np.array([constraint.over == "horizon" for constraint in given], bool)[:, None]
         self._least = by_period((constraint.min for constraint in given), periods, -np.inf) / self.scale
         self._most = by_period((constraint.max for constraint in given), periods) / self.scale
-        self._penalty = by_period((constraint.penalty for constraint in given), periods) * self.scale
+        penalties = np.reshape([penalties_of(constraint) for constraint in given], (-1, 2))
+        self.penalty = penalties.T[..., None] * self.scale  # [(short of min, beyond max), constraint, 1]
         self._on_flows, self._circulating = self._by_bus(grid, periods), np.zeros((len(given), periods))
         if lines := self._entries.get(("line", "flow")):
             np.add.at(self._circulating, lines.constraint, lines.coefficient * grid.circulating[lines.part])
@@ -95,11 +96,11 @@ class Constraints:
         loads: Floats,
     ) -> ConstraintRows:
         periods = loads.shape[1]
-        drawn = (self._on_flows @ loads.T.ravel()).reshape(-1, periods) - self._circulating
+        drawn = self._drawn(loads)
         drawn = np.where(self.summed, drawn.sum(axis=1, keepdims=True), drawn)
         least, most, equal = self._least + drawn, self._most + drawn, self._least == self._most
         limited = np.isfinite([least, most]) & (~self.summed | (np.arange(periods) == periods - 1))
-        slack = builder.columns("excess", limited & np.isfinite(self._penalty), cost=self._penalty)
+        slack = builder.columns("excess", limited & np.isfinite(self.penalty), cost=self.penalty)
         at_least = builder.rows(
             limited[0], [(1, slack[0]), (-1.0 * equal, slack[1])], least, np.where(equal, most, np.inf)
         )
@@ -115,6 +116,26 @@ class Constraints:
         flows = (self._on_flows @ injection).tocoo()
         builder.add(targets.reshape(2, -1)[:, flows.row], [(flows.data, flows.col)])
         return ConstraintRows(rows, slack)
+
+    def _drawn(self, loads: Floats) -> Floats:
+        """[constraint, period]: minus the part of its terms' flows that no column gives."""
+        return (self._on_flows @ loads.T.ravel()).reshape(-1, loads.shape[1]) - self._circulating
+
+    def sums(self, rows: ConstraintRows, model: Model, point: Floats, loads: Floats) -> Floats:
+        """[constraint, period]: the sum of the terms at a point."""
+        point, period, sums = point.copy(), model.periods(), -self._drawn(loads)
+        point[rows.slack[rows.slack != ABSENT]] = 0
+        either = rows.rows.max(axis=0)
+        entries = model.rows.matrix(len(point))[either[either != ABSENT]].tocoo()
+        constraint = np.nonzero(either != ABSENT)[0][entries.row]
+        np.add.at(sums, (constraint, period[entries.col]), entries.data * point[entries.col])
+        return sums * self.scale
+
+    def within_penalties(self, rows: ConstraintRows, duals: Floats) -> Floats:
+        """These duals, with those of soft rows no further from 0 than it costs to miss the row."""
+        duals, present = duals.copy(), rows.rows != ABSENT
+        duals[rows.rows[present]] = values(duals, rows.rows).clip(-self.penalty[1], self.penalty[0])[present]
+        return duals
 
     def by_period(self, table: NDArray) -> NDArray:
         """With what a sum has in its last period repeated in every period."""

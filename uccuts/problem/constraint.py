@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from uccuts.errors import InputError
-from uccuts.problem.fields import Amount, Name, Series, Values
+from uccuts.problem.fields import Amount, Name, Number, Series, Values
 from uccuts.problem.record import Record
 
 # Each kind of part that a term may name: its list in an instance, and its variables.
@@ -73,6 +73,27 @@ class Constraint(Record):
                 raise InputError(f"{field} is a list, but a sum over the horizon takes one number")
         self._check_equal_lengths()
         self._check_order("min", "max")
+
+
+class Target(Constraint):
+    """An equation whose two sides have their own costs, of which one may be negative.
+
+    It gives a window of a simulation the value of what it leaves for later. Users cannot write one.
+    """
+
+    below: Number  # the cost of each 1 by which the sum falls short
+    above: Number
+
+    def _check(self) -> None:
+        super()._check()
+        assert self.min == self.max and self.penalty is not None and self.below + self.above >= 0
+
+
+def penalties_of(constraint: Constraint) -> tuple[float, float]:
+    """For each 1 below `min`, and for each 1 above `max`. They are infinite for a hard constraint."""
+    if isinstance(constraint, Target):
+        return constraint.below, constraint.above
+    return (np.inf, np.inf) if constraint.penalty is None else (constraint.penalty, constraint.penalty)
 
 
 class Entry(NamedTuple):

@@ -1,6 +1,7 @@
 """Some of an instance's periods."""
 
 import re
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numpy as np
@@ -67,20 +68,19 @@ def excerpt(instance: Instance, periods: slice) -> Instance:
 
 def cut(instance: Instance, periods: slice) -> Instance:
     """Every series, and nothing else."""
-    demand = instance.demand
-    loads = (
-        {bus: row[periods] for bus, row in demand.items()} if isinstance(demand, dict) else demand[periods]
-    )
     labels = instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
-    return _cut(instance, periods, demand=loads, period_labels=labels[periods])
+    return resampled(instance, lambda series: series[periods], period_labels=labels[periods])
 
 
-def _cut(part: Part, periods: slice, **given: Any) -> Part:
-    changes = {}
+def resampled(part: Part, change: Callable[[tuple], Any], **given: Any) -> Part:
+    """With `change` applied to each series of the part and of its own parts, but for the fields `given`."""
+    changes: dict[str, Any] = {}
     for field in part.model_fields_set - given.keys():
-        if isinstance(value := getattr(part, field), tuple):
-            if field in (*series_fields(type(part)), "commitment"):
-                changes[field] = value[periods]
-            elif value and isinstance(value[0], Record):
-                changes[field] = tuple(_cut(inner, periods) for inner in value)
+        value = getattr(part, field)
+        if isinstance(value, dict):
+            changes[field] = {bus: change(loads) for bus, loads in value.items()}
+        elif isinstance(value, tuple) and field in (*series_fields(type(part)), "commitment", "demand"):
+            changes[field] = change(value)
+        elif isinstance(value, tuple) and value and isinstance(value[0], Record):
+            changes[field] = tuple(resampled(inner, change) for inner in value)
     return part.replace(**changes, **given) if changes or given else part

@@ -17,7 +17,10 @@ def of_result(result: Result) -> list[Fact]:
 def outcome(result: Result) -> Iterator[Fact]:
     """What was found."""
     if result.instance is not None:
-        yield "Instance", ": ".join(filter(None, (result.instance.name, contents(result.instance))))
+        yield (
+            "Instance",
+            ": ".join(filter(None, (result.instance.name, contents(result.instance, _horizon(result))))),
+        )
     yield "Status", _status(result)
     if result.reason:
         yield "Reason", result.reason
@@ -87,7 +90,13 @@ def costs(total: float, parts: Mapping[str, float]) -> list[Fact]:
     return [(label, text.rjust(width)) for label, text in figures]
 
 
-def contents(instance: Instance) -> str:
+def _horizon(result: Result) -> int | None:
+    """A simulation that stopped early holds only the kept periods, but records how many there were."""
+    periods = result.options.get("horizon")
+    return periods if isinstance(periods, int) else None
+
+
+def contents(instance: Instance, periods: int | None = None) -> str:
     optional = [
         (len(instance.renewables), "renewable", ""),
         (len(instance.storage), "store", ""),
@@ -99,12 +108,13 @@ def contents(instance: Instance) -> str:
     parts = [counted(sum(unit.count for unit in instance.units), "unit")]
     parts += [counted(*entry) for entry in optional if entry[0]]
     step = "" if instance.step_minutes == 60 else f" of {instance.step_minutes:g} min"
-    return ", ".join([*parts, counted(instance.periods, "period") + step])
+    return ", ".join([*parts, counted(periods or instance.periods, "period") + step])
 
 
 def _status(result: Result) -> str:
     if result.objective is None and result.costs:
-        return f"{result.status.replace('_', ' ')}; the periods before that are kept"
+        kept = f" ({result.instance.periods:,})" if result.instance else ""
+        return f"{result.status.replace('_', ' ')}; the periods before that{kept} are kept"
     if result.status in ("optimal", "infeasible"):
         return result.status
     if result.status == "feasible":

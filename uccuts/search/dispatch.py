@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from uccuts.formulation import Formulation, general
-from uccuts.linear import Bools, Floats, Ints, values
+from uccuts.linear import ABSENT, Bools, Floats, Ints, values
 from uccuts.problem import Schedule
 from uccuts.search import assignment
 from uccuts.search.control.board import PRECISION, Prices
@@ -82,7 +82,28 @@ def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
             if solved.objective > job.board.cost + PRECISION * job.board.scale:
                 return None
             return _solve(job, general(job.system, formulation.fleet), modes)
+    prices = _below_the_penalty(job, relaxation, solved.point, prices)
     return prices if job.board.offer(schedule, prices).ok else None
+
+
+def _below_the_penalty(job: Job, relaxation: Relaxation, point: Floats, prices: Prices) -> Prices:
+    """Where supply is just enough, the penalty is one dual of many. If nothing is shed, take a lower."""
+    parts = relaxation.formulation.parts
+    shed, penalty = parts.lines.shedding.columns, parts.system.shed_penalty
+    served = values(point, shed).sum(axis=0) < 1e-9
+    at_penalty = np.isclose(prices.energy, penalty, rtol=1e-9) & (penalty > 0)
+    if not (at_penalty & served).any():
+        return prices
+    model = relaxation.formulation.model
+    upper = model.upper.copy()
+    upper[shed[(shed != ABSENT) & served]] = 0
+    # Afresh, as a warm LP would keep those columns in its basis.
+    without = replace(relaxation.formulation, model=replace(model, upper=upper))
+    relaxation = Relaxation(job.solver, without, job.settings)
+    if (solved := relaxation.solve()).verdict != "optimal":
+        return prices
+    lower = prices_of(relaxation.formulation, solved.duals, relaxation.formulation.limits)
+    return lower if (lower.energy <= np.maximum(penalty, prices.energy) + 1e-9).all() else prices
 
 
 def harvest(job: Job, formulation: Formulation, point: Floats) -> None:

@@ -13,7 +13,7 @@ from uccuts.formulation import Fleet, System, formulate, general
 from uccuts.formulation.commitment import add_commitment
 from uccuts.linear import Builder, Model
 from uccuts.options import Options
-from uccuts.problem import Instance, Progress, Result
+from uccuts.problem import Instance, Progress, Result, Schedule
 from uccuts.problem.decisions import commitment_of
 from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
@@ -66,7 +66,8 @@ class Run:
         self.job: Job | None = None
         self.saved = math.inf, -math.inf  # the cost and time of the last checkpoint
 
-    def result(self, start: Result | None = None) -> Result:
+    def result(self, start: Result | None = None, explained: bool = True) -> Result:
+        """If there is no schedule and that is to be `explained`, further solves look for the cause."""
         board, deadline = self.board, self.settings.deadline
         if self.options.prices == "convex-hull" and board.instance.periods > auto.MOST_PERIODS:
             raise InputError(
@@ -79,8 +80,22 @@ class Run:
         self.board.check_consistency()
         if self.board.best and self.options.prices:
             self._price_and_settle()
-        elif self.board.closed and not self.board.best and not self.board.reason:
+        elif explained and self.board.closed and not self.board.best and not self.board.reason:
             self._supervise(partial(self._afterwards, "diagnosis", _explain), deadline, False)
+        return self._result()
+
+    def priced(self, schedule: Schedule) -> Result:
+        """In place of a search, only the prices that go with a known schedule."""
+
+        def prepare(over: Callable[[], bool]) -> None:
+            job, _ = self._build(over)
+            job.board.offer(schedule)
+            if self.options.prices == "convex-hull":
+                _find_hull(job)
+
+        self._supervise(prepare, self.settings.deadline, False)
+        if self.board.best:
+            self._price_and_settle()
         return self._result()
 
     def _price_and_settle(self) -> None:
@@ -157,22 +172,29 @@ class Run:
             self.board, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit"
         )
 
-    def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
+    def _build(self, over: Callable[[], bool]) -> tuple[Job, Callable[[Job], None]]:
+        """The job, and the method that solves it."""
         board, options, instance = self.board, self.options, self.board.instance
         settings = replace(
             self.settings, deadline=self.settings.deadline - self._closing_time(), cancelled=over
         )
-        automatic = options.formulation == "auto"
+        method: Callable[[Job], None] = auto.solve
         with board.during("building"):
             board.notes += left_out(instance)
-            system, fleet = System(instance), Fleet.of(instance).pooled()
-            if automatic:
+            system, fleet = System(instance), Fleet.of(instance)
+            fleet = (board.lead.restrict(fleet) if board.lead else fleet).pooled()
+            if options.formulation == "auto":
                 model, whole = _for_choosing(system, fleet)
             else:
                 formulation = formulate(instance, options.formulation, system)
-                model, whole = formulation.model, True
+                model, whole, method = formulation.model, True, partial(paper.solve, formulation=formulation)
             board.size, solver = model.size if whole else {}, choose(options, model, board.notes, whole)
-            self.job = job = Job(options, board, settings, solver, system, fleet)
+            self.job = Job(options, board, settings, solver, system, fleet)
+        return self.job, method
+
+    def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
+        job, method = self._build(over)
+        board, options, instance = job.board, job.options, job.board.instance
         if reason := diagnosis.quick_reason(instance):
             board.refute(reason)
             return
@@ -180,7 +202,6 @@ class Run:
             _find_hull(job)
         if start is not None:
             _begin_from(job, start)
-        method = auto.solve if automatic else partial(paper.solve, formulation=formulation)
         try:
             method(job)
         except LicenceError:

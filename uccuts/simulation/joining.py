@@ -10,7 +10,7 @@ import numpy as np
 
 from uccuts import solvers
 from uccuts.errors import SolverError
-from uccuts.formulation import Fleet, System
+from uccuts.formulation import System
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Result
 from uccuts.search.bounds.prices.horizon import bound_from
@@ -21,6 +21,7 @@ from uccuts.search.control.tariff import Tariff
 from uccuts.search.settlement import settle
 from uccuts.search.solving import side_step
 from uccuts.simulation.pieces import Piece, joined
+from uccuts.simulation.targets import owner
 from uccuts.simulation.windows import Windows
 
 
@@ -31,18 +32,36 @@ def finished(windows: Windows, options: Options, rolling: Rolling, began: float)
         solvers.load(pieces[-1].effort.solver),
     )
     settings = settings_for(replace(options, time_limit=None, verbose=False), began, Event())
-    job = Job(options, board, settings, solver, System(whole), Fleet.of(whole).pooled())
+    job = Job(options, board, settings, solver, System(whole), windows.horizon.fleet.pooled())
     if len(pieces) == 1 and pieces[0].effort.bound is not None:
         board.prove(pieces[0].effort.bound)
     else:
-        tariff = Tariff.joined([piece.tariff.at(np.arange(piece.periods)) for piece in pieces])
-        side_step(job, "the whole horizon's bound", partial(bound_from, tariff=tariff))
-        board.check_consistency()
+        side_step(job, "the whole horizon's bound", partial(bound_from, candidates=_multipliers(windows)))
+    if windows.horizon.planning_seconds:
+        board.spend("planning", windows.horizon.planning_seconds)
     if board.prices:
         side_step(job, "settlement", partial(settle, step=rolling.step))
     result = result_of(board, options, solver, "feasible")
     gaps = [piece.effort.dual_gap for piece in pieces if piece.effort.dual_gap is not None]
     return replace(result, options=result.options | vars(rolling), dual_gap=max(gaps, default=None), trace=[])
+
+
+def _multipliers(windows: Windows) -> list[Tariff]:
+    """Those of the windows end to end, and those of the plan."""
+    joined = Tariff.joined([piece.tariff.at(np.arange(piece.periods)) for piece in windows.pieces])
+    series = dict(joined.series)
+    for name in windows.horizon.budgets:
+        sides = [f"min {name}", f"max {name}"]
+        rows = [row for key, row in joined.series.items() if key in sides or owner(key) in sides]
+        series |= dict.fromkeys(sides, np.nansum(rows, axis=0) + np.zeros(joined.periods))
+    if not (plan := windows.horizon.first_plan):
+        return [replace(joined, series=series)]
+    for (
+        name,
+        planned,
+    ) in plan.multipliers.series.items():  # a window may have run out of time before it had any
+        series[name] = np.where(np.isnan(series.get(name, np.nan)), planned, series.get(name, 0))
+    return [replace(joined, series=series), plan.multipliers]
 
 
 def unfinished(windows: Windows, options: Options, rolling: Rolling, began: float, last: Result) -> Result:
@@ -54,15 +73,14 @@ def unfinished(windows: Windows, options: Options, rolling: Rolling, began: floa
         reason = f"{windows.name} have no schedule: {cause}".replace(
             " have ", " has ", windows.name[6] == " "
         )
-        if last.status == "infeasible" and windows.pieces:
-            reason += ". The periods before are fixed by then, so a longer lookahead may help"
     if windows.pieces:
         board = _board(windows.finished_part(), windows.whole, windows.pieces, options, rolling, began)
     else:
         board = Board(windows.whole, options.gap, began)
     board.notes += [note for note in last.notes if note not in board.notes]
     result = result_of(board, options, None, last.status)
-    return replace(result, objective=None, reason=reason, options=result.options | vars(rolling), trace=[])
+    stated = result.options | vars(rolling) | {"horizon": windows.whole.periods}
+    return replace(result, objective=None, reason=reason, options=stated, trace=[])
 
 
 def _board(
@@ -87,9 +105,10 @@ def _board(
     if len(prices := [piece.prices for piece in pieces if piece.prices]) == len(pieces):
         board.prices = joined(prices)
         table, names = board.prices.constraint, {row.name for row in instance.constraints}
-        for row, constraint in zip(table, whole.constraints, strict=True):
-            if constraint.over == "horizon":
-                row[-1] = row.mean()
+        sums = np.hstack([piece.sums for piece in pieces])
+        for row, used, constraint in zip(table, sums, whole.constraints, strict=True):
+            if constraint.over == "horizon":  # each window has had a price of its own
+                row[-1] = np.average(row, weights=np.abs(used) + 1e-12)
         board.prices = replace(
             board.prices, constraint=table[[row.name in names for row in whole.constraints]]
         )

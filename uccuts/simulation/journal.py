@@ -102,6 +102,13 @@ class Journal:
                 f"{self.folder}: its windows were solved with {change}: undo the change, or {advice}"
             )
 
+    def keep(self, windows: int) -> None:
+        """Drop all but the first so many. The last goes first, so a stop on the way leaves no gap."""
+        while self.windows > windows:
+            if self.folder:
+                self._file(self.windows).unlink()
+            self.windows -= 1
+
     def add(self, piece: Piece, start: int) -> None:
         """It takes the place of any draft with so many periods before it."""
         self.windows += 1

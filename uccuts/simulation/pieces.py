@@ -10,6 +10,7 @@ from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Schedule
 from uccuts.search.control.board import Board, Prices
 from uccuts.search.control.tariff import Lead, Tariff
+from uccuts.simulation.targets import owner
 
 Tables = TypeVar("Tables", Schedule, Prices)
 
@@ -40,25 +41,23 @@ class Piece:
     effort: Effort
 
     @classmethod
-    def of(cls, board: Board, whole: Instance, periods: int, effort: Effort) -> "Piece":
-        """The first periods of a solved window."""
+    def of(cls, board: Board, priced: Board, whole: Instance, periods: int, effort: Effort) -> "Piece":
+        """The first periods of a solved window, with the prices of `priced`."""
         assert board.best
-        schedule, verdict, prices = board.best.schedule, board.best.verdict, board.prices
+        schedule, verdict, prices = board.best.schedule, board.best.verdict, priced.prices
+        if not any(store.cyclic for store in board.instance.storage):
+            first = np.array([store.initial_level for store in board.instance.storage]).reshape(-1, 1)
+            schedule = replace(schedule, first_level=first)
         place = {constraint.name: number for number, constraint in enumerate(whole.constraints)}
-
-        def for_whole(table: Floats) -> Floats:
-            rows = np.zeros((len(place), table.shape[1]))
-            for constraint, row in zip(board.instance.constraints, table, strict=True):
-                rows[place[constraint.name]] = row
-            return rows
-
         if prices:
-            summed = np.array([constraint.over == "horizon" for constraint in whole.constraints], bool)[
-                :, None
-            ]
-            own = for_whole(prices.constraint)
-            prices = _head(replace(prices, constraint=np.where(summed, own[:, -1:], own)), periods)
-        sums = for_whole(board.verifier.accounts(schedule, verdict).sums)
+            summed = np.zeros((len(place), board.instance.periods))
+            for row, series in zip(priced.instance.constraints, prices.constraint, strict=True):
+                name = row.name if row.name in place else owner(row.name)
+                if name in place:
+                    summed[place[name]] += series[-1] if row.over == "horizon" else series
+            prices = _head(replace(prices, constraint=summed), periods)
+        names = [row.name for row in board.instance.constraints]
+        sums = board.verifier.accounts(schedule, verdict).sums[[names.index(name) for name in place]]
         tariff = board.tariff or Tariff.unknown(board.instance.periods)
         return cls(
             _head(schedule, periods),
@@ -73,6 +72,11 @@ class Piece:
     @property
     def periods(self) -> int:
         return self.schedule.on.shape[1]
+
+    @property
+    def shed(self) -> float:
+        """MW, summed over buses and periods."""
+        return float(self.schedule.shed.sum())
 
     def lead(self, periods: int, day: int) -> Lead:
         """For the next window: the lookahead, and beyond that the same hours of the last day in view."""

@@ -7,11 +7,13 @@ from threading import Event
 from uccuts.errors import SolverError
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Progress, Result
+from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.joining import finished, unfinished
 from uccuts.simulation.journal import Journal
 from uccuts.simulation.pieces import Piece
+from uccuts.simulation.recovery import Recovery
 from uccuts.simulation.scouts import Scouts
-from uccuts.simulation.stepping import Reporter, solve_next
+from uccuts.simulation.stepping import Reporter, Stepper
 from uccuts.simulation.windows import Windows
 
 
@@ -26,8 +28,9 @@ def roll(
     began: float | None = None,
 ) -> Result:
     """Setting `stop` interrupts."""
-    windows, stop = Windows(instance, rolling), stop or Event()
+    stop = stop or Event()
     began = time.monotonic() if began is None else began
+    windows, recovery = Windows(Horizon(instance, rolling, options, stop)), Recovery()
 
     def report(now: Progress) -> None:
         if progress:
@@ -41,11 +44,13 @@ def roll(
         while windows.done < instance.periods and not outcome:
             try:
                 found = _next(windows, scouts, report, stop)
+                windows, found = recovery.mended(windows, found, Stepper(options, stop, report))
             except KeyboardInterrupt:
                 found = Result(status="interrupted")
             except SolverError as error:
                 raise SolverError(f"{windows.name}: {error}") from error
             if isinstance(found, Piece):
+                journal.keep(len(windows.pieces))
                 journal.add(found, windows.done)
                 windows.advance(found)
             else:
@@ -68,4 +73,5 @@ def _next(windows: Windows, scouts: Scouts, report: Reporter, stop: Event) -> Pi
         effort = draft.piece.effort
         methods = [*effort.methods, "windows solved ahead by spare threads"]
         return replace(draft.piece, effort=replace(effort, seconds=0.0, methods=methods))
-    return solve_next(windows, scouts.send(windows), stop, draft.piece if draft else None, report)
+    report(Progress("planning", 0, None, None, None))
+    return Stepper(scouts.send(windows), stop, report).solve(windows, draft.piece if draft else None)

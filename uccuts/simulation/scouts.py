@@ -18,7 +18,7 @@ from uccuts.errors import InputError, SolverError
 from uccuts.options import Options
 from uccuts.search.control.workers import Worker
 from uccuts.simulation.pieces import Draft, Piece
-from uccuts.simulation.stepping import solve_next
+from uccuts.simulation.stepping import Stepper
 from uccuts.simulation.windows import Windows
 
 SHORTEST = 6  # windows that a scout must have before it, as the first few are solved again
@@ -70,7 +70,7 @@ class Scouts:
         """
         self._out = {worker: scout for worker, scout in self._out.items() if not worker.wait(0)}
         recent = list(islice(filter(None, (piece.effort.seconds for piece in reversed(windows.pieces))), 5))
-        useful = recent and median(recent) >= SLOW and not (windows.has_budgets or self._failed)
+        useful = recent and median(recent) >= SLOW and not (windows.horizon.budgets or self._failed)
         while useful and len(self._busy) < min(self._threads - 1, MOST) and (start := self._middle(windows)):
             try:
                 scout = _Scout(windows.ahead(start), Event())
@@ -99,7 +99,7 @@ class Scouts:
         while windows.done < windows.whole.periods and windows.done not in self._drafts:
             found = None
             with suppress(InputError, SolverError):
-                origin, found = windows.fingerprint(), solve_next(windows, options, scout.stop, None)
+                origin, found = windows.fingerprint(), Stepper(options, scout.stop).solve(windows)
             with self._lock:
                 if scout.stop.is_set():
                     return

@@ -2,54 +2,66 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from threading import Event
 
 from uccuts.errors import InputError
 from uccuts.options import Options
-from uccuts.problem import Progress, Result
+from uccuts.problem import Instance, Progress, Result
 from uccuts.search.control.board import Board
 from uccuts.search.control.tariff import Lead
 from uccuts.search.solving import Run
 from uccuts.simulation.pieces import Effort, Piece
-from uccuts.simulation.windows import Windows
+from uccuts.simulation.windows import Foresight, Windows
 
 Reporter = Callable[[Progress], None]
+NOTICEABLE = 1e-3  # MW of shed load
 
 
-def solve_next(
-    windows: Windows, options: Options, stop: Event, draft: Piece | None, report: Reporter | None = None
-) -> Piece | Result:
-    """The kept part of the next window, or the result that says why there is none.
+@dataclass(frozen=True)
+class Stepper:
+    options: Options
+    stop: Event
+    report: Reporter | None = None
 
-    `draft` is that of the same periods after another history.
-    """
-    began, tried = time.monotonic(), None
-    lead = Lead(draft.tariff, draft.on) if draft else windows.lead()
-    for leniently in (False, True):
+    def solve(self, windows: Windows, draft: Piece | None = None) -> Piece | Result:
+        """The kept part of the next window, or the result that has none. No target is worth shedding load."""
+        found = self.attempt(windows, Foresight.TARGETS, draft)
+        if isinstance(found, Piece) and found.shed > NOTICEABLE and windows.has_targets:
+            other = self.attempt(windows, Foresight.VALUES, found)
+            if isinstance(other, Piece) and other.shed < found.shed - NOTICEABLE:
+                return other
+        return found
+
+    def attempt(self, windows: Windows, foresight: Foresight, draft: Piece | None = None) -> Piece | Result:
+        """A window without foresight is the user's own, so only its failure is explained."""
+        began, lead = time.monotonic(), windows.lead(foresight, draft)
         try:
-            window = windows.instance(leniently)
+            window = windows.instance(foresight)
         except InputError as error:
             return Result(status="infeasible", reason=str(error))
-        if window == tried:
-            break
-        run, tried = Run(Board(window, options.gap, time.monotonic(), lead), options, stop, report), window
-        result = run.result()
-        board = run.board
-        if result.status != "infeasible":
-            break
-    if result.objective is None or stop.is_set():
-        return Result(status="interrupted") if stop.is_set() else result
-    if leniently:
-        board.notes.append("a window could not meet its share of a final level or of a sum over the horizon")
-    effort = Effort(
-        result.status,
-        result.bound,
-        result.dual_gap,
-        result.solver,
-        time.monotonic() - began,
-        result.nodes,
-        result.timings,
-        board.methods,
-        board.notes,
-    )
-    return Piece.of(board, windows.whole, windows.kept, effort)
+        steered = foresight == Foresight.TARGETS and windows.has_targets and bool(self.options.prices)
+        run = pricing = self.run(
+            window, lead, replace(self.options, prices=True) if steered else self.options
+        )
+        result = priced = run.result(explained=foresight == Foresight.NONE)
+        if run.board.best and steered:
+            pricing = self.run(windows.instance(Foresight.VALUES), lead, self.options)
+            priced = pricing.priced(run.board.best.schedule)
+        if result.objective is None or self.stop.is_set():
+            return Result(status="interrupted") if self.stop.is_set() else result
+        effort = Effort(
+            result.status,
+            result.bound,
+            priced.dual_gap,
+            result.solver,
+            time.monotonic() - began,
+            result.nodes,
+            result.timings,
+            run.board.methods,
+            result.notes + [note for note in priced.notes if "prices" in note and note not in result.notes],
+        )
+        return Piece.of(run.board, pricing.board, windows.whole, windows.kept, effort)
+
+    def run(self, window: Instance, lead: Lead, options: Options) -> Run:
+        return Run(Board(window, options.gap, time.monotonic(), lead), options, self.stop, self.report)

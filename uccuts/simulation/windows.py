@@ -3,49 +3,109 @@
 import hashlib
 from contextlib import suppress
 from copy import copy
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property, partial
 
 import numpy as np
 
 from uccuts.errors import InputError
-from uccuts.options import Rolling
-from uccuts.problem import Instance, Result, Unit, history
+from uccuts.linear import Floats
+from uccuts.problem import Constraint, Instance, Result, Storage, Unit, history
 from uccuts.problem.excerpt import cut
+from uccuts.problem.limits import MAX_MAGNITUDE
 from uccuts.problem.result import UnitSchedule
 from uccuts.search.control.tariff import Lead
+from uccuts.simulation.horizon import OPEN_ENDED, Horizon
 from uccuts.simulation.pieces import Piece
-from uccuts.simulation.shares import Budget, FinalLevel
+from uccuts.simulation.planning import Plan
 
-_OPEN_ENDED = {"cyclic": False, "min_final_level": None, "max_final_level": None}
 DIGITS = 6  # of a MW or MWh, in a fingerprint
+REPLAN = 2 / 3  # a new plan is made once the periods left have fallen to this share of the last plan's
+
+
+class Foresight(IntEnum):
+    """What a window is told of the periods after it. Each level adds to the one before: see `targets`."""
+
+    NONE, LIMITS, VALUES, TARGETS = range(4)
+
+
+@dataclass(frozen=True)
+class _Seam:
+    """The state in which the kept periods end."""
+
+    horizon: Horizon
+    done: int  # periods
+    used: Floats  # [constraint]: the sum of its terms so far
+    last: Result | None = None  # the window before
+    planned_at: "_Seam | None" = None  # where the plan before this seam was made
+    replans: bool = False
+
+    def instance(self, end: int) -> Instance:
+        """The periods up to `end`, with their history, and with nothing asked of their last levels."""
+        window = cut(self.horizon.instance, slice(self.done, end))
+        stores = [
+            store.replace(**OPEN_ENDED, initial_level=whole.initial_level)
+            for store, whole in zip(window.storage, self.horizon.stores, strict=True)
+        ]
+        window = window.replace(storage=stores)
+        return history.continued(window, self.last) if self.last else window
+
+    def closed(self, rest: Instance) -> Instance:
+        """The periods up to the end of the horizon, with what that end asks."""
+        budgets = self.horizon.budgets
+        stores = [
+            store.replace(min_final_level=whole.min_final_level, max_final_level=whole.max_final_level)
+            for store, whole in zip(rest.storage, self.horizon.stores, strict=True)
+        ]
+        rows = [
+            budgets[row.name].left(row, self.used) if row.name in budgets else row for row in rest.constraints
+        ]
+        return rest.replace(storage=stores, constraints=rows)
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """It depends only on the kept periods, so a simulation that resumes makes the same one."""
+        if self.replans:
+            rest = self.closed(self.instance(self.horizon.instance.periods))
+            if plan := self.horizon.plan(rest):
+                return plan
+        return self.planned_at.plan if self.planned_at else self.horizon.first_plan
 
 
 class Windows:
-    def __init__(self, whole: Instance, rolling: Rolling) -> None:
-        self.whole, self._rolling = whole, rolling
+    """The kept pieces so far, and the window that comes next."""
+
+    def __init__(self, horizon: Horizon) -> None:
+        self.horizon, self.whole, self._rolling = horizon, horizon.instance, horizon.rolling
         self.pieces: list[Piece] = []
-        self.done = 0  # periods
-        self._budgets = {c.name: Budget(c, whole) for c in whole.constraints if c.over == "horizon"}
-        self._finals = {
-            store.name: FinalLevel(store, whole, store.initial_level)
-            for store in whole.storage
-            if not store.cyclic and (store.min_final_level, store.max_final_level) != (None, None)
-        }
+        self._seams = [_Seam(horizon, 0, np.zeros(len(self.whole.constraints)))]
+        self._further = 0  # periods that the next window keeps beyond its step
         self._begun: Instance | None = None
-        self._last: Result | None = None
+        self._replanning = True
+
+    @property
+    def done(self) -> int:
+        return self._seams[-1].done
 
     @property
     def periods(self) -> slice:
         """Those of the next window."""
-        return slice(
-            self.done, min(self.whole.periods, self.done + self._rolling.step + self._rolling.lookahead)
-        )
+        end = self.done + self._further + self.step + self._rolling.lookahead
+        return slice(self.done, min(self.whole.periods, end))
+
+    @property
+    def is_last(self) -> bool:
+        return self.periods.stop == self.whole.periods
+
+    @property
+    def is_whole(self) -> bool:
+        return self.is_last and not self.done
 
     @property
     def kept(self) -> int:
         """A window that sees the end is kept whole, as no later one would see more."""
-        return (
-            self.periods.stop - self.done if self.periods.stop == self.whole.periods else self._rolling.step
-        )
+        return self.periods.stop - self.done if self.is_last else self._further + self.step
 
     @property
     def step(self) -> int:
@@ -57,8 +117,8 @@ class Windows:
         return self.whole.periods - self.step - self._rolling.lookahead
 
     @property
-    def has_budgets(self) -> bool:
-        return bool(self._budgets)
+    def has_targets(self) -> bool:
+        return not self.is_last and self.horizon.long_term and self._seams[-1].plan is not None
 
     @property
     def name(self) -> str:
@@ -68,34 +128,44 @@ class Windows:
             words += f" ({' to '.join(dict.fromkeys([labels[first - 1], labels[last - 1]]))})"
         return words
 
-    def lead(self) -> Lead:
-        day = max(1, round(24 * 60 / self.whole.step_minutes))
-        return self.pieces[-1].lead(self.periods.stop - self.done, day) if self.pieces else Lead()
+    def lead(self, foresight: Foresight, draft: Piece | None = None) -> Lead:
+        """`draft` is the piece of the same periods after another history."""
+        lead, day = Lead(), max(1, round(24 * 60 / self.whole.step_minutes))
+        if draft:
+            lead = Lead(draft.tariff, draft.on)
+        elif self.pieces:
+            lead = self.pieces[-1].lead(self.periods.stop - self.done, day)
+        if self.is_last or foresight == Foresight.NONE:
+            return lead
+        return replace(lead, restrict=partial(self.horizon.unit_reach.restricted, periods=self.periods))
+
+    def merged(self, pieces: int, to_the_end: bool = False) -> "Windows":
+        """Without the last so many pieces, whose periods the next window takes in."""
+        other, left = copy(self), len(self.pieces) - pieces
+        other.pieces, other._seams, other._begun = self.pieces[:left], self._seams[: left + 1], None
+        other._further = self.whole.periods if to_the_end else self._further + self.done - other.done
+        return other
 
     def ahead(self, start: int) -> "Windows":
-        """Those from a later window on, whose units have no history and whose stores are as they are now."""
-        other = copy(self)
-        other.pieces, other.done = [], start
-        window = cut(self.whole, other.periods)
-        stores = []
-        for store, levels in zip(window.storage, self.pieces[-1].levels, strict=True):
-            final = (
-                self._finals[store.name].at(start, False)["min_final_level"]
-                if store.name in self._finals
-                else 0
-            )
-            level = np.clip(
-                max(levels[-1], final or 0), np.ravel(store.min_level)[0], np.ravel(store.max_level)[0]
-            )
-            stores.append(store.replace(**_OPEN_ENDED, initial_level=float(level)))
-        units = [unit.replace(initial_status=None, initial_output=None) for unit in window.units]
-        other._begun = window.replace(units=units, storage=stores)
+        """Those from a later window on, whose units have no history and whose stores are as planned."""
+        other, seam = copy(self), self._seams[-1]
+        other.pieces, other._replanning = [], False
+        other._seams = [replace(seam, done=start, last=None, planned_at=seam, replans=False)]
+        window = _without_history(other._seams[0].instance(other.periods.stop))
+        levels = self.pieces[-1].levels[:, -1]
+        if len(levels) and seam.plan:
+            levels = seam.plan.levels[:, start - 1 - self.whole.periods]
+        stores = [
+            store.replace(initial_level=max(0.0, level))
+            for store, level in zip(window.storage, levels.tolist(), strict=True)
+        ]
+        other._begun = window.replace(storage=stores)
         return other
 
     def fingerprint(self) -> str | None:
-        """The same for two next windows only if they have the same schedules at the same costs."""
+        """The same for two next windows only if they have the same periods and the same history."""
         with suppress(InputError):
-            window = self.instance(leniently=False)
+            window = self._with_history()
             stores = [
                 store.model_copy(update={"initial_level": round(store.initial_level, DIGITS)})
                 for store in window.storage
@@ -108,39 +178,51 @@ class Windows:
 
     def _with_history(self) -> Instance:
         if self._begun is None:
-            window = cut(self.whole, self.periods)
-            if self._last:
-                window = window.replace(storage=[store.replace(**_OPEN_ENDED) for store in window.storage])
-                window = history.continued(window, self._last)
-            self._begun = window
+            self._begun = self._seams[-1].instance(self.periods.stop)
         return self._begun
 
-    def instance(self, leniently: bool) -> Instance:
+    def instance(self, foresight: Foresight) -> Instance:
         """Raises InputError if the kept periods leave a unit no way to go on."""
-        window, periods = self._with_history(), self.periods
-        stores = [
-            store.replace(**self._finals[store.name].at(periods.stop, leniently))
-            if store.name in self._finals
-            else store
-            for store in window.storage
-        ]
+        if self.is_whole:
+            return self.whole
+        window, seam, periods = self._with_history(), self._seams[-1], self.periods
+        if self.is_last:
+            return seam.closed(window)
+        valued = foresight >= Foresight.VALUES and bool(self.whole.storage or self.horizon.budgets)
+        plan, steered = seam.plan if valued else None, foresight == Foresight.TARGETS
+        stores: list[Storage] = []
+        rows: list[Constraint] = []
+        for store, level in zip(window.storage, self.horizon.levels, strict=True):
+            store = level.limited(store, periods.stop) if foresight >= Foresight.LIMITS else store
+            store, own = level.valued(store, periods, plan, steered) if plan else (store, [])
+            stores.append(store)
+            rows += own
+        for row in window.constraints:
+            if not (budget := self.horizon.budgets.get(row.name)):
+                rows.append(row)
+                continue
+            rows += budget.valued(row, periods, seam.used, plan, steered) if plan else budget.counted(row)
+            rows += budget.limited(row, periods.stop, seam.used) if foresight >= Foresight.LIMITS else []
+        return window.replace(storage=stores, constraints=rows)
+
+    def at_best(self, unit_history: bool) -> Instance:
+        """The next window, as if the earlier ones had used up nothing and, perhaps, left the units free."""
+        window = self._with_history() if unit_history else _without_history(cut(self.whole, self.periods))
+        stores = []
+        for store in window.storage:
+            size = min(np.max(store.max_level) * (window.periods + 1), MAX_MAGNITUDE / 2)
+            levels = {"min_level": 0, "initial_level": size, "max_level": 2 * size, "loss": 0}
+            stores.append(store.replace(**OPEN_ENDED, **levels))
         rows = [
-            share
+            row
             for row in window.constraints
-            for share in (
-                self._budgets[row.name].share(row, periods, leniently) if row.name in self._budgets else [row]
-            )
+            if row.over == "period" and not any(term.level for term in row.terms)
         ]
         return window.replace(storage=stores, constraints=rows)
 
     def advance(self, piece: Piece) -> None:
-        whole, schedule = self.whole, piece.schedule
-        for store, first in zip(whole.storage, schedule.first_level[:, 0].tolist(), strict=True):
-            if store.cyclic and not self.done:
-                self._finals[store.name] = FinalLevel(store, whole, max(first, 0.0))
-        for constraint, sums in zip(whole.constraints, piece.sums, strict=True):
-            if constraint.name in self._budgets:
-                self._budgets[constraint.name].used += float(sums.sum())
+        whole, schedule, seam = self.whole, piece.schedule, self._seams[-1]
+        self.horizon.begin_at(schedule.first_level[:, 0])
         products, last = [reserve.name for reserve in whole.reserves], schedule.reserve[..., -1:]
         units: dict[str, UnitSchedule] = {
             name: {
@@ -150,7 +232,7 @@ class Windows:
             }
             for g, name in enumerate(whole.unit_names)
         }
-        self._last = Result(
+        result = Result(
             status="feasible",
             units=units,
             storage={
@@ -159,19 +241,31 @@ class Windows:
             },
             instance=self._with_history(),
         )
+        planned_at = seam if seam.replans else seam.planned_at
+        done, planned = seam.done + piece.periods, whole.periods - (planned_at.done if planned_at else 0)
+        replans = self._replanning and self.horizon.long_term and whole.periods - done <= REPLAN * planned
+        self._seams.append(
+            _Seam(self.horizon, done, seam.used + piece.sums.sum(axis=1), result, planned_at, replans)
+        )
         self.pieces.append(piece)
-        self.done, self._begun = self.done + piece.periods, None
+        self._further, self._begun = 0, None
 
     def finished_part(self) -> Instance:
         """The kept periods, without what only the end of the horizon must meet."""
         part, firsts = cut(self.whole, slice(self.done)), self.pieces[0].schedule.first_level[:, 0].clip(0)
         stores = [
-            store.replace(**_OPEN_ENDED, initial_level=first if store.cyclic else store.initial_level)
+            store.replace(**OPEN_ENDED, initial_level=first if store.cyclic else store.initial_level)
             for store, first in zip(part.storage, firsts.tolist(), strict=True)
         ]
         return part.replace(
             storage=stores, constraints=[row for row in part.constraints if row.over == "period"]
         )
+
+
+def _without_history(window: Instance) -> Instance:
+    return window.replace(
+        units=[unit.replace(initial_status=None, initial_output=None) for unit in window.units]
+    )
 
 
 def _forgetful(unit: Unit) -> Unit:

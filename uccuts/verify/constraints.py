@@ -3,7 +3,7 @@
 import numpy as np
 
 from uccuts.problem import Instance, Schedule
-from uccuts.problem.constraint import KINDS, entries_of, size_of
+from uccuts.problem.constraint import KINDS, entries_of, penalties_of, size_of
 from uccuts.problem.fields import Floats, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.resources import charged
@@ -61,7 +61,8 @@ def check_constraints(instance: Instance, sums: Floats, found: Findings) -> tupl
                 broken = counts & exceeds(pair[0], pair[1], SYSTEM_TOLERANCE * size)
                 found.add(place, broken[None], f"{noun} {{}} is {words} {{}}", total, limit)
         else:
-            missed = np.where(counts, np.maximum(least - total, total - most), 0)
-            row[:], paid = charged(missed, per_period(constraint.penalty, periods))
-            cost += paid
+            for missed, penalty in zip((least - total, total - most), penalties_of(constraint), strict=True):
+                amounts, paid = charged(np.where(counts, missed, 0), per_period(penalty, periods))
+                row += amounts
+                cost += paid
     return excess, cost

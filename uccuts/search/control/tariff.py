@@ -1,11 +1,13 @@
 """The duals of a system's rows, in a form that carries over to other periods of the same system."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.linear import Bools, Floats, Ints
+from uccuts.formulation import Fleet
+from uccuts.formulation.system import SystemColumns
+from uccuts.linear import Bools, Floats, Ints, values
 from uccuts.network.grid import NO_LIMITS
 
 IDLE = 1e-3  # of the mean price of energy: a limit's price that is only the barrier's
@@ -16,6 +18,12 @@ class Tariff:
     series: dict[str, Floats]  # by the names of `SystemColumns.named_rows`; NaN where a price is unknown
     limits: Ints
     of_limits: Floats
+
+    @classmethod
+    def of(cls, parts: SystemColumns, duals: Floats, limits: Ints) -> "Tariff":
+        """The last duals are those of the limits."""
+        series = {name: values(duals, rows) / scale for name, rows, scale in parts.named_rows()}
+        return cls(series, limits, duals[len(duals) - len(limits) :]).without_idle_limits()
 
     @classmethod
     def unknown(cls, periods: int) -> "Tariff":
@@ -57,3 +65,4 @@ class Lead:
 
     tariff: Tariff | None = None
     on: Bools | None = None  # [unit, period]
+    restrict: Callable[[Fleet], Fleet] = lambda fleet: fleet  # to what the periods after the window allow

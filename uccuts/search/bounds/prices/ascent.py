@@ -47,7 +47,6 @@ def ascend(
     """
     began, climb = job.work, _begun(job)
     climb.rough = tolerance > 2 * CUTTING
-    job.board.prove(climb.best.bound)
     for blur, until in (
         ((ROUGH, 12), (2 * CUTTING, 60)) if job.system.grid.has_limits else ((2 * CUTTING, 30),)
     ):
@@ -63,9 +62,17 @@ def price_roughly(job: Job) -> None:
 
 
 def _begun(job: Job) -> Climb:
-    return Climb(
-        job.system, job.fleet, job.settings.threads, job.board.lead.tariff if job.board.lead else None
-    )
+    lead = job.board.lead
+    climb = Climb(job.system, job.fleet, job.settings.threads, lead.tariff if lead else None)
+    _post(job, climb)
+    return climb
+
+
+def _post(job: Job, climb: Climb) -> None:
+    """A window's prices come before its bound, which may end the solve."""
+    if job.board.lead and not climb.hopeless:
+        job.board.tariff = climb.dual.tariff(climb.uncut)
+    job.board.prove(climb.best.bound)
 
 
 def with_cuts(job: Job, guide: Guide, tolerance: float) -> Guide:
@@ -82,9 +89,7 @@ def rise(job: Job, climb: Climb, blur: float, until: int = MOST_STEPS) -> bool:
     while not (job.over or climb.hopeless or climb.steps >= until):
         climb.step(blur)
         job.spend(climb.effort)
-        job.board.prove(climb.best.bound)
-        if job.board.lead and not climb.hopeless:
-            job.board.tariff = climb.dual.tariff(climb.uncut)
+        _post(job, climb)
         if climb.settled:
             return True
     return False

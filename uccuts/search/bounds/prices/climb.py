@@ -9,7 +9,7 @@ from uccuts.formulation import Fleet, System
 from uccuts.linear import Bools, Floats, Rows, values
 from uccuts.network.grid import NO_LIMITS, lacking
 from uccuts.network.watch import Watch
-from uccuts.search.bounds.prices.dual import HIGHEST_PRICE, Dual, Evaluation, Plans
+from uccuts.search.bounds.prices.dual import Dual, Evaluation, Plans
 from uccuts.search.bounds.prices.master import Master
 from uccuts.search.bounds.prices.tightening import violated_cuts
 from uccuts.search.control.tariff import Tariff
@@ -51,7 +51,7 @@ class Climb:
     @property
     def hopeless(self) -> bool:
         """Whether the prices run away, as they do where there is no schedule."""
-        return self.best.bound == np.inf or np.abs(self.master.duals).max() > HIGHEST_PRICE
+        return self.best.bound == np.inf or np.abs(self.master.duals).max() > self.dual.highest_price
 
     @property
     def mix(self) -> Floats:

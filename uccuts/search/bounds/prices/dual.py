@@ -11,7 +11,8 @@ from uccuts.search.bounds.prices.pricing import KINDS, Pricer, Response
 from uccuts.search.bounds.prices.run_costs import DOWN_PRICE, RESERVE_PRICE, START_REWARD
 from uccuts.search.control.tariff import Tariff
 
-HIGHEST_PRICE = 1e7  # keeps the arithmetic sound where there is no schedule, and so no limit to the bound
+# Where there is no schedule, the bound has no limit. Prices stop at this, or at so many times the dearest MW.
+HIGHEST_PRICE, HIGHEST_MULTIPLE = 1e7, 2000
 
 
 @dataclass(frozen=True)
@@ -72,6 +73,8 @@ class Dual:
         self.lower, self.cuts = model.lower[self.others], Rows.stack()
         self.largest = self._sizes()
         self.hold(Rows.stack(), self.formulation.limits)
+        self.dearest = float(np.abs(np.append(model.cost[self.others], self.merit_order())).max(initial=1.0))
+        self.highest_price = max(HIGHEST_PRICE, HIGHEST_MULTIPLE * self.dearest)
 
     def _sizes(self) -> Floats:
         """The largest absolute value that each column needs. That of an overflow waits for the limits."""
@@ -125,7 +128,7 @@ class Dual:
         return self._total(duals, best, (self.formulation.model.cost - earnings)[self.others])
 
     def _allowed(self, duals: Floats) -> Floats:
-        return np.where(duals * self.sign < 0, 0.0, duals).clip(-HIGHEST_PRICE, HIGHEST_PRICE)
+        return np.where(duals * self.sign < 0, 0.0, duals).clip(-self.highest_price, self.highest_price)
 
     def _total(self, duals: Floats, best: Floats, net: Floats) -> float:
         return float(
@@ -175,12 +178,7 @@ class Dual:
 
     def tariff(self, evaluation: Evaluation) -> Tariff:
         """Its duals, but for those of cuts."""
-        duals, limits = evaluation.duals, evaluation.limits
-        series = {
-            name: values(duals, rows) / scale for name, rows, scale in self.formulation.parts.named_rows()
-        }
-        of_limits = duals[len(duals) - len(limits) :]
-        return Tariff(series, limits, of_limits).without_idle_limits()
+        return Tariff.of(self.formulation.parts, evaluation.duals, evaluation.limits)
 
     def adopt(self, tariff: Tariff) -> Floats:
         """Hold its limits, and return it as duals. A sum over the horizon gets the mean of its prices."""
@@ -192,7 +190,9 @@ class Dual:
                 given = (rows != ABSENT) & ~np.isnan(tariff.series[name])
                 np.add.at(duals, rows[given], scale * tariff.series[name][given])
                 np.add.at(counts, rows[given], 1)
-        return self._allowed(np.append(duals / np.maximum(counts, 1), tariff.of_limits[known]))
+        return self._allowed(
+            self._within_penalties(np.append(duals / np.maximum(counts, 1), tariff.of_limits[known]))
+        )
 
     def merit_order(self) -> Floats:
         """First duals: in each period, the average cost of the dearest unit that the load needs."""
@@ -208,7 +208,11 @@ class Dual:
         marginal = np.minimum((supply < load).sum(axis=0), len(fleet) - 1)
         duals = np.zeros(len(self.side))
         duals[self.formulation.parts.balance] = np.sort(average, axis=0)[marginal, np.arange(fleet.periods)]
-        return duals
+        return self._within_penalties(duals)
+
+    def _within_penalties(self, duals: Floats) -> Floats:
+        parts = self.formulation.parts
+        return parts.system.constraints.within_penalties(parts.constraints, duals)
 
 
 def _finite_side(lower: Floats, upper: Floats) -> Floats:

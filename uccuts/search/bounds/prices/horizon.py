@@ -8,9 +8,14 @@ from uccuts.search.control.job import Job
 from uccuts.search.control.tariff import Tariff
 
 
-def bound_from(job: Job, tariff: Tariff) -> None:
-    """The stores' own prices are found afresh, as those of the windows jump at each seam."""
+def bound_from(job: Job, candidates: list[Tariff]) -> None:
     dual = Dual(job.system, job.fleet, 1)
+    for tariff in candidates:
+        _evaluate(job, dual, tariff)
+
+
+def _evaluate(job: Job, dual: Dual, tariff: Tariff) -> None:
+    """The stores' own prices are found afresh, as those of the windows jump at each seam."""
     duals, storage = dual.adopt(tariff), dual.formulation.parts.storage
     if len(storage.rows):
         model, given, duals[storage.rows] = dual.formulation.model, duals[storage.rows], 0

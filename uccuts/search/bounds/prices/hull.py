@@ -14,7 +14,7 @@ from uccuts.linear import ABSENT, Floats, Model, Rows
 from uccuts.network.grid import lacking
 from uccuts.search.bounds.prices.ascent import rise
 from uccuts.search.bounds.prices.climb import Climb
-from uccuts.search.bounds.prices.dual import HIGHEST_PRICE, Dual, Evaluation, Plans
+from uccuts.search.bounds.prices.dual import Dual, Evaluation, Plans
 from uccuts.search.bounds.prices.master import PRICE_RANGE
 from uccuts.search.control.board import Hull
 from uccuts.search.control.job import Job
@@ -48,12 +48,12 @@ def find_hull(job: Job) -> None:
     _post(job, dual, best, ceiling)
     for _ in range(MOST_ROUNDS):
         gap = (ceiling - best.bound) / climb.scale
-        if gap <= (EXACT if job.work - began < CHEAP else PROVEN) or box > HIGHEST_PRICE:
+        if gap <= (EXACT if job.work - began < CHEAP else PROVEN) or box > dual.highest_price:
             return
         centre = np.pad(best.duals, (0, len(dual.side) - len(best.duals)))
-        if box < climb.master.dearest:  # a price that the barrier pushed out may be as good much nearer
-            far = np.abs(centre) > PRICE_RANGE / 2 * climb.master.dearest
-            centre[far] = np.sign(centre[far]) * climb.master.dearest
+        if box < dual.dearest:  # a price that the barrier pushed out may be as good much nearer
+            far = np.abs(centre) > PRICE_RANGE / 2 * dual.dearest
+            centre[far] = np.sign(centre[far]) * dual.dearest
         if job.over or (mix := _cheapest_mix(job, dual, plans, centre, box)) is None:
             return
         trial = dual.evaluate(mix.duals)

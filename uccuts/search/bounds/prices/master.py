@@ -52,10 +52,9 @@ class Master:
                 :, :: self._layout.kinds
             ]
         self._other_costs = model.cost[dual.others]
-        self.dearest = float(np.abs(self._other_costs).max(initial=typical))
         # Where no solution meets a row with room to spare, the barrier alone would push its price far out.
         # A term -weight × (price / range)² / 2 holds it back, and vanishes with the weight.
-        self._pull = (PRICE_RANGE * self.dearest) ** -2
+        self._pull = (PRICE_RANGE * dual.dearest) ** -2
         self._couple()
         self.weight = blur / (3 * len(fleet) + 2 * len(self._columns))
 

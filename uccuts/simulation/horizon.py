@@ -1,0 +1,93 @@
+"""The whole horizon, and what all its windows need to know of it."""
+
+import time
+from dataclasses import replace
+from functools import cached_property
+from threading import Event
+
+import numpy as np
+
+from uccuts.formulation import Fleet
+from uccuts.linear import Floats
+from uccuts.options import Options, Rolling
+from uccuts.problem import Instance, Storage
+from uccuts.search.control.job import settings_for
+from uccuts.search.control.workers import Worker
+from uccuts.simulation.planning import Plan, plan_for
+from uccuts.simulation.reach import UnitReach, later_sums
+from uccuts.simulation.targets import Budget, Level
+
+# The size of a plan's LP, in groups × blocks: if a store or a sum carries over between windows, and if not.
+FINE, ROUGH = 20_000, 4_000
+OPEN_ENDED = {"cyclic": False, "min_final_level": None, "max_final_level": None}
+
+
+class Horizon:
+    def __init__(self, instance: Instance, rolling: Rolling, options: Options, stop: Event) -> None:
+        self.instance, self.rolling, self._options, self._stop = instance, rolling, options, stop
+        self.fleet = Fleet.of(instance)
+        self.budgets = {
+            row.name: Budget(row, place, later_sums(row, instance, self.fleet))
+            for place, row in enumerate(instance.constraints)
+            if row.over == "horizon"
+        }
+        self.planning_seconds = 0.0
+        self._first_levels: Floats | None = None
+
+    @cached_property
+    def unit_reach(self) -> UnitReach:
+        return UnitReach(self.fleet)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        return self._levels(self.stores)
+
+    def _levels(self, stores: list[Storage]) -> list[Level]:
+        return [Level(store, k, self.instance, self.rolling.lookahead) for k, store in enumerate(stores)]
+
+    @cached_property
+    def long_term(self) -> bool:
+        """Whether what one window uses up can be missed by windows that it does not see."""
+        return bool(self.budgets) or any(level.long_term for level in self._levels([*self.instance.storage]))
+
+    @cached_property
+    def first_plan(self) -> Plan | None:
+        """None if there is no schedule. Without stores or sums, only the bound asks for it."""
+        return self.plan(self.instance)
+
+    def plan(self, rest: Instance) -> Plan | None:
+        """Raises KeyboardInterrupt if the simulation is stopped meanwhile."""
+        began, plans = time.monotonic(), []
+        options = replace(self._options, time_limit=None, threads=1, verbose=False)
+        settings, cells = settings_for(options, began, self._stop), FINE if self.long_term else ROUGH
+        worker = Worker(lambda: plans.append(plan_for(rest, cells, options, settings)))
+        try:
+            while not (worker.wait(0.1) or self._stop.is_set()):
+                pass
+        except KeyboardInterrupt:
+            self._stop.set()
+        if self._stop.is_set():
+            raise KeyboardInterrupt
+        self.planning_seconds += time.monotonic() - began
+        return plans[0]
+
+    def begin_at(self, levels: Floats) -> None:
+        """The levels [store] that the first window was given, and that cyclic stores must return to."""
+        if self._first_levels is None:
+            self._first_levels = levels.clip(0)
+
+    @cached_property
+    def stores(self) -> list[Storage]:
+        """With each cyclic one held to the level at which it begins and ends: by default, the plan's."""
+        stores = list(self.instance.storage)
+        for k, store in enumerate(stores):
+            if store.cyclic:
+                if self._first_levels is not None:
+                    level = self._first_levels[k]
+                else:
+                    level = (
+                        self.first_plan.levels[k, -1] if self.first_plan else np.ravel(store.min_level)[-1]
+                    )
+                ends = dict.fromkeys(("initial_level", "min_final_level", "max_final_level"), float(level))
+                stores[k] = store.replace(cyclic=False, **ends)
+        return stores

@@ -1,0 +1,91 @@
+"""The long-term plan: an LP relaxation of all the periods that are left.
+
+Its solution says where each store and each sum over the horizon should stand at any time. Its duals give the
+value of water, and the price of each cap.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from uccuts.errors import LicenceError
+from uccuts.formulation import Fleet
+from uccuts.linear import Floats, values
+from uccuts.options import Options
+from uccuts.problem import Instance
+from uccuts.problem.fields import by_period
+from uccuts.search.control.solver_choice import choose, free_solver
+from uccuts.search.control.tariff import Tariff
+from uccuts.search.lp.relaxation import Relaxation
+from uccuts.simulation.aggregation import Blocks, aggregated
+from uccuts.solvers.base import Settings
+
+TIE_BREAK = 1e-4  # on each MW of charge, so that no store cycles for nothing
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Its series are for the last periods of the horizon, so negative indices suit the whole and the plan."""
+
+    levels: Floats  # [store, period], at the period's end
+    water_values: Floats  # [store, period]: what one more MWh saves, if it is there as the period begins
+    sums: Floats  # [constraint, period]: the sum of its terms
+    sum_prices: Floats  # [constraint]: what one more of a sum over the horizon adds to the cost
+    energy_price: float  # a typical one, above 0
+    shed: float  # MW, summed over buses and periods
+    multipliers: Tariff
+
+
+def plan_for(instance: Instance, cells: int, options: Options, settings: Settings) -> Plan | None:
+    """None if the LP has no solution, or was stopped. It has about so many groups × blocks."""
+    fleet = Fleet.of(instance).pooled()
+    blocks = Blocks.of(instance, fleet, cells)
+    formulation = aggregated(instance, fleet, blocks)
+    cost, storage = formulation.model.cost.copy(), formulation.parts.storage
+    cost[storage.charge] += TIE_BREAK * blocks.lengths
+    formulation = replace(formulation, model=replace(formulation.model, cost=cost))
+    try:
+        relaxation = Relaxation(choose(options, formulation.model, []), formulation, settings)
+        solved = relaxation.solve()
+    except LicenceError:  # a licence that takes the windows need not take the whole horizon
+        relaxation = Relaxation(free_solver(options, "", []), formulation, settings)
+        solved = relaxation.solve()
+    if solved.verdict != "optimal":
+        return None
+    parts, point, duals = formulation.parts, solved.point, solved.duals
+    system, block = parts.system, blocks.of_period
+    sums = system.constraints.sums(parts.constraints, formulation.model, point, system.loads)
+    kept = 1 - by_period((store.loss for store in instance.storage), instance.periods)
+    energy_prices = np.abs(values(duals, parts.balance) / blocks.lengths)
+    running_costs = np.abs(fleet.slopes[..., -1]).mean(axis=1)
+    multipliers = Tariff.of(parts, duals, relaxation.formulation.limits)
+    return Plan(
+        levels=_interpolated(instance, values(point, parts.storage.level), blocks),
+        water_values=-kept * values(duals, parts.storage.balance)[:, block],
+        sums=(sums / blocks.lengths)[:, block],
+        sum_prices=-system.constraints.prices(parts.constraints, duals)[:, -1],
+        energy_price=float(np.median(energy_prices)) or float(running_costs.max(initial=0)) or 1.0,
+        shed=float(values(point, parts.lines.shedding.columns).sum(axis=0) @ blocks.lengths),
+        multipliers=_per_period(multipliers, instance, blocks),
+    )
+
+
+def _interpolated(instance: Instance, at_block_ends: Floats, blocks: Blocks) -> Floats:
+    levels = np.empty((len(instance.storage), instance.periods))
+    for store, row, known in zip(instance.storage, levels, at_block_ends, strict=True):
+        first = known[-1] if store.cyclic else store.initial_level
+        row[:] = np.interp(np.arange(instance.periods), [-1, *blocks.lasts], [first, *known])
+    return levels.clip(0)
+
+
+def _per_period(by_block: Tariff, instance: Instance, blocks: Blocks) -> Tariff:
+    """A block's row stands for one in each of its periods, but a sum over the horizon only for itself."""
+    summed = {
+        f"{side} {row.name}"
+        for row in instance.constraints
+        if row.over == "horizon"
+        for side in ("min", "max")
+    }
+    series = {name: row if name in summed else row / blocks.lengths for name, row in by_block.series.items()}
+    of_limits = by_block.of_limits / blocks.lengths[by_block.limits[:, 2]]
+    return Tariff(series, by_block.limits, of_limits).at(blocks.of_period)

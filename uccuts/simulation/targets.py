@@ -1,0 +1,153 @@
+"""What a window is told about the stores and the sums over the horizon that it shares with later ones.
+
+Each such quantity x has, at the window's end:
+
+- hard limits, beyond which the later limits could not be met (`reach`);
+- the plan's marginal value, so that the window weighs using it now against using it later;
+- the plan's target, with a cost of leaving it that grows in steps. With a value alone, a small error in that
+  value would have the window use all or nothing.
+
+Prices are found without the third, which is no cost of the user's.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from uccuts.linear import Floats
+from uccuts.problem import Constraint, Instance, Storage
+from uccuts.problem.constraint import Target, size_of
+from uccuts.problem.fields import per_period
+from uccuts.problem.limits import MAX_MAGNITUDE
+from uccuts.simulation.planning import Plan
+from uccuts.simulation.reach import level_changes, level_corridor
+
+# The cost of leaving the target rises by these shares of the value, at these shares of the room to leave it.
+STEPS = ((0.0, 0.02), (0.1, 0.1), (0.3, 0.4), (0.6, 1.5))
+LEAST_VALUE = 0.25  # of the price of energy: what those shares are taken of, where the value is less
+MARK = "\0"  # parts a row of ours from the name of the user's constraint that it serves
+
+
+def owner(row_name: str) -> str:
+    return row_name.partition(MARK)[0]
+
+
+@dataclass(frozen=True)
+class _Aim:
+    """The cost of x at the window's end."""
+
+    slope: float
+    scale: float  # of the further costs
+    # For each side that has further costs: where they begin, and the room beyond, with its direction's sign.
+    sides: dict[str, tuple[float, float]]
+    steepest: float = np.inf  # no slope is steeper in all
+
+    def rows(self, name: str, terms: Any, centre: float, steered: bool) -> list[Constraint]:
+        common = {"terms": terms, "over": "horizon"}
+        rows: list[Constraint] = [
+            Target(
+                name=name, min=centre, max=centre, penalty=0, below=-self.slope, above=self.slope, **common
+            )
+        ]
+        for side, (target, room) in self.sides.items() if steered else ():
+            slope = self.slope if side == "max" else -self.slope
+            for share, rise in STEPS:
+                penalty = min(rise * self.scale, self.steepest - slope, MAX_MAGNITUDE)
+                slope += penalty
+                if penalty > 0:
+                    limit = {side: target + share * room}
+                    rows.append(
+                        Constraint(name=f"{name}{MARK}{len(rows)}", penalty=penalty, **limit, **common)
+                    )
+        return rows
+
+
+class Level:
+    """A store's level. `store` is that of the whole horizon, with a cyclic one's level already chosen."""
+
+    def __init__(self, store: Storage, place: int, instance: Instance, lookahead: int) -> None:
+        self._store, self._place, self._periods = store, place, instance.periods
+        self._corridor = level_corridor(store, instance)
+        self._rates = [float(changes.mean()) for changes in level_changes(store, instance)]
+        # One that can fill and empty within the lookahead carries nothing over from the kept periods.
+        self.long_term = bool(
+            np.max(store.max_level) - np.min(store.min_level) > lookahead * min(self._rates)
+        )
+
+    def limited(self, store: Storage, end: int) -> Storage:
+        """The store of a window that ends before period `end`, with the hard limits."""
+        least, most = self._corridor[end - 1].tolist()
+        return store.replace(
+            min_final_level=least if least > np.ravel(store.min_level)[-1] else None,
+            max_final_level=max(least, most) if most < np.ravel(store.max_level)[-1] else None,
+        )
+
+    def valued(
+        self, store: Storage, periods: slice, plan: Plan, steered: bool
+    ) -> tuple[Storage, list[Constraint]]:
+        length, end = periods.stop - periods.start, periods.stop - self._periods
+        value, last = float(plan.water_values[self._place, end]), np.arange(length) == length - 1
+        if not self.long_term:
+            return store.replace(level_cost=per_period(store.level_cost, length) - value * last), []
+        least, most = self._corridor[periods.stop - 1].tolist()
+        target = min(max(float(plan.levels[self._place, end - 1]), least), most)
+        moved = length * max(self._rates)
+        sides = {"min": (target, -min(moved, target - least)), "max": (target, min(moved, most - target))}
+        scale = max(abs(value), LEAST_VALUE * plan.energy_price)
+        aim = _Aim(-value, scale, {side: pair for side, pair in sides.items() if pair[1]})
+        return store, aim.rows(
+            f"{MARK}{store.name}", [{"storage": store.name, "level": 1.0 * last}], target, steered
+        )
+
+
+class Budget:
+    """A constraint over the horizon. `later` is as `reach.later_sums` gives it."""
+
+    def __init__(self, constraint: Constraint, place: int, later: Floats) -> None:
+        self._constraint, self._place, self._later = constraint, place, later
+
+    def left(self, row: Constraint, used: Floats) -> Constraint:
+        """The row of the last periods, after the earlier ones have `used` so much of each constraint."""
+        return row.replace(**{side: limit - used[self._place] for side, limit in self._limits().items()})
+
+    def counted(self, row: Constraint) -> list[Constraint]:
+        """A row that binds nothing, but shows what the window uses."""
+        return _Aim(0.0, 0.0, {}).rows(row.name, row.terms, 0.0, steered=False)
+
+    def limited(self, row: Constraint, end: int, used: Floats) -> list[Constraint]:
+        """The hard limits of a window that ends before period `end`, if it could reach them."""
+        limits = {side: limit for side, limit in self._hard(end, used).items() if abs(limit) < MAX_MAGNITUDE}
+        if row.penalty is not None or not limits:
+            return []
+        return [Constraint(name=f"{row.name}{MARK}reach", terms=row.terms, over="horizon", **limits)]
+
+    def valued(
+        self, row: Constraint, periods: slice, used: Floats, plan: Plan, steered: bool
+    ) -> list[Constraint]:
+        end, sums = periods.stop - len(self._later), plan.sums[self._place]
+        price, hard, sides = float(plan.sum_prices[self._place]), self._hard(periods.stop, used), {}
+        share = (periods.stop - periods.start) / (len(self._later) - periods.start)  # of the periods left
+        own, later = sums[periods.start - len(self._later) : end].sum(), sums[end:].sum()
+        moved = (periods.stop - periods.start) * np.abs(sums).mean()
+        for side, limit in self._limits().items():
+            direction = 1 if side == "max" else -1
+            target = limit - used[self._place] - later  # beyond it, the later periods get less than planned
+            spare = direction * (target - own)
+            if spare > 0 and direction * price <= 0:
+                target -= direction * spare * (1 - share)
+            sides[side] = target, direction * min(moved, max(0.0, direction * (hard[side] - target)))
+        scale = max(abs(price), LEAST_VALUE * plan.energy_price / (size_of(self._constraint) or 1))
+        if price:  # the limit binds, so to leave some unused has a cost too
+            binding, other = ("max", "min") if price > 0 else ("min", "max")
+            sides[other] = sides[binding][0], -np.sign(price) * moved
+        aim = _Aim(price, scale, sides, np.inf if row.penalty is None else row.penalty)
+        return aim.rows(row.name, row.terms, own, steered)
+
+    def _limits(self) -> dict[str, Any]:
+        limits = {"min": self._constraint.min, "max": self._constraint.max}
+        return {side: limit for side, limit in limits.items() if limit is not None}
+
+    def _hard(self, end: int, used: Floats) -> dict[str, float]:
+        later = {"max": self._later[end, 0], "min": self._later[end, 1]}
+        return {side: limit - used[self._place] - later[side] for side, limit in self._limits().items()}
