@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := separation building callbacks twins networks regression wider threads attaching hull scaling batches promptness real_fleets
+BENCHMARKS := separation building callbacks twins networks regression wider threads attaching hull scaling batches promptness reading seasons real_fleets
 
 .PHONY: help run test lint test-mixed test-cplex test-slurm test-package bench clean
 

@@ -1,6 +1,7 @@
 """A day of RTS-GMLC as we and Egret read it: python -m benchmarks.rts_gmlc FOLDER [DAY]
 
-FOLDER holds SourceData. Both sides go without reserves and storage, which they model differently.
+FOLDER holds SourceData, or is examples/five_buses with the day 2031-05-06. Both sides go without reserves and
+storage, which they model differently.
 """
 
 import shutil
@@ -23,10 +24,8 @@ def egret(folder: Path, day: str) -> tuple[float, float]:
     with (
         tempfile.TemporaryDirectory() as place
     ):  # it wants the real-time files too, and each name's exact case
-        pointers = (
-            Path(shutil.copytree(folder, place, dirs_exist_ok=True, copy_function=shutil.copyfile))
-            / "SourceData/timeseries_pointers.csv"
-        )
+        copy = Path(shutil.copytree(folder, place, dirs_exist_ok=True, copy_function=shutil.copyfile))
+        pointers = next(copy.rglob("timeseries_pointers.csv"))
         lines = pointers.read_text().replace("/HYDRO/", "/Hydro/").splitlines(keepends=True)
         pointers.write_text("".join(line for line in lines if not line.startswith("REAL_TIME")))
         begin = datetime.fromisoformat(day)

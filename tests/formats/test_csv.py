@@ -71,13 +71,23 @@ def test_a_code_page_is_read_with_a_warning(read_tables, name, page):
         )
 
 
-def test_an_unknown_column_or_table_gets_the_nearest_name(read_tables):
+def test_an_unknown_column_or_table_is_named(read_tables):
+    units = "name,min_output,max_output,linear_cost,owner\ncoal,0,100,20,us"
     with pytest.warns(uccuts.InputWarning) as caught:
-        read_tables(units=UNITS.replace("initial_status", "Initial stauts"), demand=DEMAND, line=LINES)
+        read_tables(units=units, demand=DEMAND, readme="hello")
     assert [str(warning.message).split(": ", 1)[1] for warning in caught] == [
-        "unknown table 'line.csv' is ignored (did you mean 'lines'?)",
-        "units.csv: unknown column 'Initial stauts' is ignored (did you mean 'initial_status'?)",
+        "unknown table 'readme.csv' is ignored",
+        "units.csv: unknown column 'owner' is ignored",
     ]
+
+
+def test_a_slip_in_the_name_of_a_column_or_table_that_matters_stops_the_reading(read_tables):
+    with pytest.raises(
+        uccuts.InputError, match="'Initial stauts' was not read, but looks like 'initial_status'"
+    ):
+        read_tables(units=UNITS.replace("initial_status", "Initial stauts"), demand=DEMAND)
+    with pytest.raises(uccuts.InputError, match=r"'line\.csv' was not read, but looks like 'lines'"):
+        read_tables(units=UNITS, demand=DEMAND, line=LINES)
 
 
 @pytest.mark.parametrize(

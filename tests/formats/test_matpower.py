@@ -5,6 +5,7 @@ import pytest
 import uccuts
 from tests.support.command import ROOT
 from tests.support.dc_opf import dc_opf
+from uccuts.report import summary
 
 CASE = (ROOT / "examples/three_buses.m").read_text()
 
@@ -96,3 +97,37 @@ def test_status_and_dc_lines(edited):
 def test_code_and_bad_data_are_refused_with_their_place(edited, old, new, message):
     with pytest.raises(uccuts.InputError, match=rf"case\.m: .*{message}"):
         uccuts.read(edited(old, new))
+
+
+QUADRATIC = """function mpc = quadratic
+mpc.baseMVA = 100;
+mpc.bus = [1 3 315 0 0 0 1 1 0 345 1 1.1 0.9];
+mpc.gen = [1 0 0 0 0 1 100 1 250 10; 1 0 0 0 0 1 100 1 300 10; 1 0 0 0 0 1 100 1 270 10];
+mpc.gencost = [2 0 0 3 0.11 5 150; 2 0 0 3 0.085 1.2 600; 2 0 0 3 0.1225 1 335];
+"""
+
+
+def test_quadratic_costs_come_near_the_true_ones_and_the_summary_says_if_not(tmp_path):
+    """With equal marginal costs, the three give 315 MW at a price of 24.044 and a cost of 5,216.03."""
+    (path := tmp_path / "case.m").write_text(QUADRATIC)
+    instance = uccuts.read(path)
+    result = uccuts.solve(instance, gap=0, solver="highs")
+    assert result.objective == pytest.approx(5216.03, rel=5e-5)
+    assert result.prices["1"] == pytest.approx([24.044], abs=0.15)
+    rough = uccuts.solve(instance.replace(tangents=9), gap=0, solver="highs")
+    true = sum(
+        u.fixed_cost + (u.linear_cost + u.quadratic_cost * x) * x
+        for u in instance.units
+        for x in rough.units[u.name]["output"]
+    )
+    assert f"are {true - rough.objective:,.2f} (" in dict(summary.of_result(rough))["Tangents"]
+
+
+def test_a_field_that_is_nearly_one_of_the_cases_is_not_dropped(edited):
+    with pytest.raises(uccuts.InputError, match="if it is dcline"):
+        uccuts.read(edited("mpc.version", "mpc.dclines = [1 3];\nmpc.version"))
+
+
+def test_an_open_block_comment_is_named(edited):
+    with pytest.raises(uccuts.InputError, match="line 4: this block comment is never closed"):
+        uccuts.read(edited("mpc.baseMVA", "%{\n" * 16_000 + "mpc.baseMVA"))

@@ -9,18 +9,11 @@ import pytest
 
 import uccuts
 from tests.support.command import ucsolve
-from tests.support.pypsa_networks import random_network
+from tests.support.pypsa_networks import random_network, their_optimum
 from uccuts.search import auto
 
 pypsa = pytest.importorskip("pypsa")
 pytestmark = pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning")
-
-
-def their_optimum(network):
-    status, _ = network.optimize(
-        solver_name="highs", log_to_console=False, io_api="direct", output_flag=False, mip_rel_gap=0
-    )
-    return network.objective if status == "ok" else None
 
 
 @pytest.mark.parametrize("seed", range(34))

@@ -1,6 +1,11 @@
+import shutil
+import warnings
+from pathlib import Path
+
 import pytest
 
 import uccuts
+from tests.support.saving import WAYS, saved
 
 GEN = (
     "GEN UID,Bus ID,Unit Type,Category,PMax MW,PMin MW,Min Down Time Hr,Min Up Time Hr,Ramp Rate MW/Min,"
@@ -79,3 +84,96 @@ def test_the_published_system(shared):
     assert sum(load[0] for load in day.demand.values()) == pytest.approx(
         985.0197922 + 1102.675901 + 1249.636191
     )
+
+
+FIVE_BUSES = Path(__file__).parents[2] / "examples" / "five_buses"
+
+
+def five_buses(path, file="", old="", new=""):
+    """Our folder in the layout of Prescient's examples, with one edit."""
+    shutil.copytree(FIVE_BUSES, path, dirs_exist_ok=True)
+    if file:
+        text = (path / file).read_text() if old else ""
+        assert old in text
+        (path / file).write_text(text.replace(old, new) if old else new)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        return uccuts.read(path), " ".join(str(each.message) for each in caught)
+
+
+def test_a_folder_in_prescients_layout_costs_what_egret_says(tmp_path):
+    """The figure is that of Egret 0.6's parser and tight model on the same folder, at a gap of 0."""
+    instance, said = five_buses(tmp_path)
+    assert [product.name for product in instance.reserves] == ["Spin_Up"]
+    assert "Reserve_Products leaves these out, so they are not held: 'Flex_Down'" in said
+    assert uccuts.solve(instance, gap=0, solver="highs").objective == pytest.approx(50163.601, rel=1e-6)
+
+
+@pytest.mark.parametrize("way", WAYS)
+def test_other_ways_to_save_the_folder(way, tmp_path):
+    assert five_buses(tmp_path / "plain")[0] == five_buses_saved(tmp_path / "other", way)
+
+
+def five_buses_saved(path, way):
+    with pytest.warns(uccuts.InputWarning):
+        return uccuts.read(saved(FIVE_BUSES, path, way))
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "expected"),
+    [
+        ("branch.csv", "55,1.04", "55,", lambda i: i.lines[2].reactance == 0.05),
+        ("branch.csv", "0.01,70,", "0.01,,", lambda i: i.lines[0].limit is None),
+        (
+            "reserves.csv",
+            "",
+            "Reserve Product,Requirement (MW)\nSpin_Up_R2,5",
+            lambda i: i.units[0].reserves == (),
+        ),
+        (
+            "reserves.csv",
+            "",
+            "Reserve Product,Requirement (MW),Eligible Regions\nSpin_Up,5,1.0",
+            lambda i: [len(unit.reserves) for unit in i.units] == [1, 0, 0],
+        ),
+    ],
+)
+def test_blank_cells_and_short_forms(tmp_path, file, old, new, expected):
+    assert expected(five_buses(tmp_path, file, old, new)[0])
+
+
+def test_a_cost_may_have_its_unit_in_its_header(tmp_path):
+    rows = (FIVE_BUSES / "gen.csv").read_text().splitlines()
+    text = "\n".join([rows[0] + ",VOM $/MWh", *(row + ",3" for row in rows[1:])])
+    assert five_buses(tmp_path, "gen.csv", "", text)[0].units[0].linear_cost == 3
+
+
+def test_a_category_matches_in_any_letter_case(tmp_path):
+    assert uccuts.read(folder(tmp_path, "(Coal,Wind)", "(COAL,wind)")).units[0].reserves == ("Reg",)
+
+
+@pytest.mark.parametrize(
+    ("file", "old", "new", "message"),
+    [
+        ("initial_status.csv", "8_CC", "8_CCGT", "gen.csv has no unit '8_CCGT'"),
+        (
+            "gen.csv",
+            "Non Fuel Start Cost $",
+            "Startup Cost",
+            "'Startup Cost' .*(was not read|looks like a cost)",
+        ),
+        ("gen.csv", "PMin MW", "PMin kW", "'PMin kW' was not read"),
+        ("gen.csv", "0.4,0.6,0.8,1", "0.4,,0.8,1", "Output_pct_1 is missing"),
+        (
+            "timeseries_pointers.csv",
+            "DAY_AHEAD,Generator,12_WIND,PMax MW,DAY_AHEAD_renewables.csv\n",
+            "",
+            "no pointer leads to '12_WIND'",
+        ),
+        ("simulation_objects.csv", "seconds,3600,300\nDate", "seconds,1800,300\nDate", "only hourly"),
+        ("dc_branches.csv", "", "UID,From Bus,To Bus,MW Load\nd,1,7,30", "if it is the table dc_branch"),
+    ],
+)
+def test_what_may_hold_a_cost_a_limit_or_history_is_never_dropped(tmp_path, file, old, new, message):
+    with pytest.raises(uccuts.InputError, match=message):
+        five_buses(tmp_path, file, old, new)

@@ -1,8 +1,10 @@
 """Tables in other people's words and layouts: read as they mean, or refused with the header that would do."""
 
+import re
 import warnings
 
 import openpyxl
+import pandas
 import pytest
 
 import uccuts
@@ -191,3 +193,50 @@ def test_a_workbook_with_too_many_periods_is_refused_before_it_is_parsed(tmp_pat
     assert "sheet 'demand': its 200 rows are above the limit of 100" in refusal(
         uccuts.read, tmp_path / "long.xlsx"
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "field", "value"),
+    [
+        ("Start cost ($/MW)", "startup_cost", 400),
+        ("fixed_cost ($/MW/h)", "fixed_cost", 400),
+        ("Stop cost ($)", "shutdown_cost", 2),
+    ],
+)
+def test_a_cost_in_dollars_a_megawatt_is_for_each_of_capacity(read_tables, header, field, value):
+    with pytest.warns(uccuts.InputWarning):
+        instance = read_tables(
+            units=f"name,min_output,max_output,linear_cost,{header}\na,0,200,9,2", demand="demand\n5"
+        )
+    assert getattr(instance.units[0], field) == value
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Heat rate (MMBtu/MWh)",
+        "fuel_price",
+        "startup_cost (MMBtu)",
+        "fixed_cost ($/MW-yr)",
+        "fixed_cost ($/MWh)",
+        "Ramp gradient",
+        "Hours on before",
+    ],
+)
+def test_a_column_that_may_hold_a_cost_a_limit_or_history_stops_the_reading(read_tables, header):
+    units = f"name,min_output,max_output,shutdown_cost,quadratic_cost,{header}\na,0,200,9,1,2"
+    with pytest.raises(uccuts.InputError, match=re.escape(header)):
+        read_tables(units=units, demand="demand\n5")
+
+
+def test_a_workbook_with_heat_rates_and_a_sheet_of_fuels_is_not_solved_with_free_fuel():
+    units = pandas.DataFrame(
+        {"name": ["a"], "min_output": 0, "max_output": 9, "fixed_cost": 5, "Heat rate (MMBtu/MWh)": 8}
+    )
+    frames = {
+        "units": units,
+        "demand": pandas.DataFrame({"demand": [5]}),
+        "fuels": pandas.DataFrame({"price": [3]}),
+    }
+    with pytest.raises(uccuts.InputError, match="Heat rate"):
+        uccuts.read(frames)

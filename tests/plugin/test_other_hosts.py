@@ -71,3 +71,54 @@ def test_foreign_and_nonlinear_entries_are_refused(kind):
     for entry, message in ((other.x[0][0], "another model"), (built.x[0][0] * built.x[0][1], "expected a")):
         with pytest.raises(uccuts.InputError, match=message):
             uccuts.attach(built.host.model, built.units, [[entry, *built.x[0][1:]], *built.x[1:]], built.y)
+
+
+def pyomo_unit():
+    pyo = pytest.importorskip("pyomo.environ")
+    built = build(Pyomo, 1, *random_fleet(0))
+    return pyo, built, built.host.model
+
+
+def test_pyomo_takes_a_quadratic_objective():
+    _, built, model = pyomo_unit()
+    model.cost.expr += 0.01 * model.columns[1] ** 2
+    assert uccuts.attach(*built.arguments).two_period_rows > 0
+
+
+def test_pyomo_takes_a_piecewise_cost_and_keeps_its_sets():
+    pyo, built, model = pyomo_unit()
+    model.x, model.y = pyo.Var(bounds=(0, 2)), pyo.Var()
+    model.curve = pyo.Piecewise(model.y, model.x, pw_pts=[0, 1, 2], f_rule=[0, 2, 3], pw_constr_type="EQ")
+    assert sum(uccuts.attach(*built.arguments).counts.values()) > 0
+    assert len(list(model.component_data_objects(pyo.SOSConstraint, active=True))) == 1
+
+
+def test_a_pyomo_model_that_cannot_be_relaxed_is_left_as_it_was():
+    pyo, built, model = pyomo_unit()
+    model.cost.expr += pyo.exp(model.columns[1])
+    with pytest.raises(uccuts.SolverError, match="pass a `solver`"):
+        uccuts.attach(*built.arguments)
+    assert not hasattr(model, "uccuts")
+
+
+def test_a_persistent_pyomo_solver_gets_our_rows_and_its_integers_back():
+    pytest.importorskip("gurobipy")
+    pyo, built, model = pyomo_unit()
+    (solver := pyo.SolverFactory("gurobi_persistent")).set_instance(model)
+    uccuts.attach(*built.arguments, solver=solver)
+    solver.solve()
+    assert solver._solver_model.NumConstrs == len(model.rows) + len(model.uccuts)
+    assert model.cost() == pytest.approx(build(Scip, 1, *random_fleet(0)).host.solve(), rel=1e-4)
+
+
+def test_gurobi_forgets_an_error_in_a_solve_that_reaches_no_node(monkeypatch):
+    built = build(Gurobi, 1, *random_fleet(0))
+    cuts = uccuts.attach(*built.arguments)
+    with monkeypatch.context() as patch:
+        patch.setattr(cuts.callback.__self__, "_separator", None)
+        built.host.model.optimize(cuts.callback)
+    assert isinstance(cuts.error, TypeError)
+    built.host.minimize(0)
+    built.host.model.setParam("Presolve", 2)
+    built.host.model.optimize(cuts.callback)
+    assert cuts.error is None

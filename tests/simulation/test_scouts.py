@@ -9,8 +9,8 @@ import uccuts
 from tests.support import random_instances
 from tests.support.wider_instances import FEATURES, wider
 from uccuts.options import Options, Rolling
-from uccuts.simulation.horizon import Horizon
 from uccuts.simulation import rolling, scouts, stepping
+from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.windows import Windows
 
 OPTIONS = {"step": 2, "lookahead": 2, "solver": "highs", "gap": 0}
@@ -46,7 +46,15 @@ def test_the_schedule_is_that_of_one_thread(threads):
     assert helped.objective == pytest.approx(alone.objective)
 
 
-def test_a_draft_after_another_history_is_solved_again():
+def test_a_draft_after_another_history_is_solved_again(monkeypatch):
+    ahead = Windows.ahead
+
+    def with_another_level(windows, start):
+        other = ahead(windows, start)
+        other._begun = other._begun.replace(storage=[other._begun.storage[0].replace(initial_level=900)])
+        return other
+
+    monkeypatch.setattr(Windows, "ahead", with_another_level)
     dam = {"name": "dam", "max_level": 900, "initial_level": 900, "max_charge": 0, "max_discharge": 10}
     result = uccuts.simulate(fleet(units=[GAS], storage=[dam]), threads=2, **OPTIONS)
     assert AHEAD not in result.method

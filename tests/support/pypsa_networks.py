@@ -149,3 +149,10 @@ def random_network(seed, periods=5):
             constant=130 * hours,
         )
     return network
+
+
+def their_optimum(network):
+    status, _ = network.optimize(
+        solver_name="highs", log_to_console=False, io_api="direct", output_flag=False, mip_rel_gap=0
+    )
+    return network.objective if status == "ok" else None

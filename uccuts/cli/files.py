@@ -16,18 +16,24 @@ if TYPE_CHECKING:
 def read_instance(args: argparse.Namespace) -> "Instance":
     """INSTANCE, as `--periods`, `--tangents` and `--after` change it."""
     from uccuts.formats import read, read_result
+    from uccuts.problem.excerpt import excerpt, span
 
-    instance = read(args.instance, periods=args.periods)
+    instance = read(args.instance, periods=None if args.after else args.periods)
     if args.tangents is not None:
         with located("--tangents"):
             instance = instance.replace(tangents=args.tangents)
-    if args.after is not None:
-        from uccuts.problem.history import after
+    if args.after is None:
+        return instance
+    from uccuts.problem.history import after
+    from uccuts.verify.remainder import remainder
 
-        earlier = read_result(args.after)
-        with located(args.after):
-            instance = after(instance, earlier)
-    return instance
+    earlier = read_result(args.after)
+    if args.periods is not None:
+        with located("periods"):
+            periods = span(instance, args.periods)
+            instance = remainder(instance, periods, earlier) or excerpt(instance, periods)
+    with located(args.after):
+        return after(instance, earlier)
 
 
 def check_output(output: str, extensions: Iterable[str], *inputs: str | None) -> None:

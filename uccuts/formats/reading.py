@@ -110,14 +110,14 @@ def _read_path(path: Path, notes: Notes) -> Instance:
 def _read_folder(path: Path, notes: Notes) -> Instance:
     kind = foreign_kind(path)
     if kind == "pypsa":
-        return pypsa.read(pypsa.load(path), notes)
+        return pypsa.read(pypsa.load(path, notes), notes)
     return rts_gmlc.read(path, notes) if kind else assemble(csvfiles.read_folder(path, notes), notes)
 
 
 def _read_file(path: Path, notes: Notes) -> Instance:
     data = load(path)
     if data.startswith(pypsa.NETCDF):
-        return pypsa.read(pypsa.load(path), notes)
+        return pypsa.read(pypsa.load(path, notes), notes)
     if data.startswith(ZIP):
         from uccuts.formats.tables.workbook import read_workbook  # openpyxl is slow to import
 

@@ -46,13 +46,17 @@ class GurobiHost:
         self._model.setParam("PreCrush", 1)  # or Gurobi may drop the cuts
 
     def callback(self, model: Model, where: int) -> None:
+        if where == GRB.Callback.POLLING:
+            return
+        seconds = model.cbGet(GRB.Callback.RUNTIME)
+        if seconds < self._seconds:  # a new solve, which may never reach a node
+            self._node, self._ledger.error = -1.0, None
+        self._seconds = seconds
         if where != GRB.Callback.MIPNODE or model.cbGet(GRB.Callback.MIPNODE_STATUS) != GRB.OPTIMAL:
             return
-        node, seconds = model.cbGet(GRB.Callback.MIPNODE_NODCNT), model.cbGet(GRB.Callback.RUNTIME)
-        if seconds < self._seconds:  # a new solve
-            self._node, self._ledger.error = -1.0, None
+        node = model.cbGet(GRB.Callback.MIPNODE_NODCNT)
         self._rounds = self._rounds + 1 if node == self._node else 0
-        self._node, self._seconds = node, seconds
+        self._node = node
         if wants_round(int(node), self._rounds):
             with self._ledger.guarding(model.terminate), self._ledger.timing():
                 for cut in self._inequalities(self._separator(np.array(model.cbGetNodeRel(self._variables)))):

@@ -11,6 +11,7 @@ from pyomo.common.collections import ComponentMap
 from pyomo.common.modeling import unique_component_name
 from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
+from pyomo.solvers.plugins.solvers.persistent_solver import PersistentSolver
 
 from uccuts.callbacks.hook import ROOT_ROUNDS, Ledger, RowFinder
 from uccuts.errors import InputError, SolverError
@@ -24,7 +25,7 @@ class PyomoHost:
     def __init__(self, model: Any, solver: Any) -> None:
         if not model.is_constructed():
             raise InputError("model: it is abstract, so attach to what its create_instance() returns")
-        name = "appsi_highs" if solver is None else solver
+        name = solver if solver is not None else "highs" if _is_quadratic(model) else "appsi_highs"
         self._model, self._solver = model, pyo.SolverFactory(name) if isinstance(name, str) else name
         if not self._solver.available(exception_flag=False):
             raise SolverError(f"solver: Pyomo cannot find {name!r}")
@@ -65,6 +66,26 @@ class PyomoHost:
             self._rows.add((lower, sum(terms[first:end]), upper))
 
     def run_rounds(self) -> None:
+        """If the solver fails, the model is left as it was."""
+        try:
+            self._add_cuts()
+        except BaseException as error:
+            self._model.del_component(self._rows)
+            if not isinstance(error, Exception):
+                raise
+            raise SolverError(
+                f"the model's relaxation could not be solved: {type(error).__name__}: {error}; "
+                "pass a `solver` that takes this model"
+            ) from None
+        finally:
+            self._load()
+
+    def _load(self) -> None:
+        """A persistent solver of the older kind sees a change only when it is told."""
+        if isinstance(self._solver, PersistentSolver):
+            self._solver.set_instance(self._model)
+
+    def _add_cuts(self) -> None:
         permanent = len(self._rows)
         with self._relaxed():
             for _ in range(ROOT_ROUNDS):
@@ -79,10 +100,14 @@ class PyomoHost:
                     del self._rows[key]
 
     def _lp_optimum(self) -> Floats | None:
+        self._load()
         outcome = self._solver.solve(self._model, load_solutions=False)
         if not pyo.check_optimal_termination(outcome):
             return None
-        self._model.solutions.load_from(outcome)
+        if isinstance(self._solver, PersistentSolver):
+            self._solver.load_vars()
+        else:
+            self._model.solutions.load_from(outcome)
         return np.array([variable.value or 0.0 for variable in self._columns])
 
     @contextmanager
@@ -90,13 +115,29 @@ class PyomoHost:
         saved = [
             (v, v.domain, v.lower, v.upper, v.value) for v in self._model.component_data_objects(pyo.Var)
         ]
+        ordered_sets = list(
+            self._model.component_data_objects(pyo.SOSConstraint, active=True)
+        )  # of a Piecewise
         try:
+            for each in ordered_sets:
+                each.deactivate()
             for variable, *_ in saved:
                 if variable.is_integer():
                     variable.domain, variable.bounds = pyo.Reals, variable.bounds
             yield
         finally:
+            for each in ordered_sets:
+                each.activate()
             for variable, domain, lower, upper, value in saved:
                 if variable.domain is not domain:
                     variable.domain, variable.bounds = domain, (lower, upper)
                 variable.set_value(value, skip_validation=True)
+
+
+def _is_quadratic(model: Any) -> bool:
+    objectives = model.component_data_objects(pyo.Objective, active=True)
+    return any(
+        objective.expr.polynomial_degree() == 2
+        for objective in objectives
+        if hasattr(objective.expr, "polynomial_degree")
+    )

@@ -1,12 +1,14 @@
 """A result's decisions as arrays, checked against the names and periods of an instance."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from uccuts.errors import InputError, suggestion
 from uccuts.problem import fields
+from uccuts.problem.alignment import offset
 from uccuts.problem.instance import Instance
 from uccuts.problem.result import Result
 from uccuts.problem.schedule import Schedule
@@ -21,6 +23,20 @@ def commitment_of(result: Result, instance: Instance) -> fields.Bools:
     for g, t in np.argwhere((on != 0) & (on != 1))[:1]:
         raise InputError(f"units: on: {names[g]!r}: period {t + 1}: expected 0 or 1, found {on[g, t]:g}")
     return on.astype(bool)
+
+
+def matching_commitment(result: Result, instance: Instance) -> fields.Bools:
+    """As `commitment_of`, but where their labels overlap, from the periods that match or else the nearest."""
+    labelled = instance.period_labels or (result.instance and result.instance.period_labels)
+    if not (labelled and result.units) or (shift := offset(instance, result)) is None:
+        return commitment_of(result, instance)
+    units: dict[str, Any] = {}
+    for name, unit in result.units.items():
+        states: Any = unit.get("on") or [None]
+        units[name] = {
+            "on": [states[t] for t in np.clip(np.arange(instance.periods) + shift, 0, len(states) - 1)]
+        }
+    return commitment_of(replace(result, units=units), instance)
 
 
 def schedule_of(result: Result, instance: Instance) -> Schedule:

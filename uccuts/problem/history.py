@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from uccuts.errors import InputError, located, suggestion
-from uccuts.problem import fields
+from uccuts.problem import alignment, fields
 from uccuts.problem.constraint import Constraint
 from uccuts.problem.instance import Instance
 from uccuts.problem.resources import Storage
@@ -28,8 +28,10 @@ class _End:
 
 
 def after(instance: Instance, result: Result) -> Instance:
-    """`instance` with its units' history and its storage levels taken from the end of `result`.
+    """`instance` with its units' history and its storage levels taken from `result`.
 
+    They are those just before its first period, if the labels show that the result holds that.
+    Otherwise they are those at the result's end.
     An entry whose copies end differently is split into one entry for each, under the same real names.
     """
     with located("the earlier result"):
@@ -39,7 +41,19 @@ def after(instance: Instance, result: Result) -> Instance:
         _check_names("storage", [store.name for store in instance.storage], result.storage)
         if result.instance and (step := result.instance.step_minutes) != instance.step_minutes:
             raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
-        return continued(instance, result)
+        continuing = continued(instance, alignment.before(instance, result))
+        return continuing.replace(storage=_with_planned_ends(continuing, instance, result))
+
+
+def _with_planned_ends(continuing: Instance, instance: Instance, result: Result) -> list[Storage]:
+    """Where the rest of the result's own periods are planned again, a cyclic store ends as it was to."""
+    shift, stores = alignment.offset(instance, result), list(continuing.storage)
+    for k, store in enumerate(instance.storage):
+        levels = result.storage[store.name].get("level", ())
+        if store.cyclic and shift and shift + instance.periods == len(levels):
+            level = max(0.0, levels[-1])
+            stores[k] = stores[k].replace(min_final_level=level, max_final_level=level)
+    return stores
 
 
 def continued(instance: Instance, result: Result) -> Instance:

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from uccuts.problem import Instance, Result
+from uccuts.problem.unit import real_names
 from uccuts.report import wording
 from uccuts.report.wording import Fact, amount, counted, duration, money
 
@@ -31,6 +32,7 @@ def outcome(result: Result) -> Iterator[Fact]:
         yield "Bound", money(result.bound).rjust(width)
     if result.gap is not None:
         yield "Gap", wording.percent(result.gap)
+    yield from _tangents(result)
     yield from _shortages(result)
     if excess := {name: np.max(missed) for name, missed in result.constraint_excess.items()}:
         worst = max(excess, key=excess.__getitem__)
@@ -49,6 +51,27 @@ def outcome(result: Result) -> Iterator[Fact]:
             "Uplift",
             f"{money(sum(result.uplift.values()))} of lost opportunity; {money(whole)} to make whole",
         )
+
+
+def _tangents(result: Result) -> Iterator[Fact]:
+    """By how much the quadratic costs exceed their tangents, if that is more than the gap."""
+    if result.instance is None or result.objective is None:
+        return
+    count, missed = result.instance.tangents, 0.0
+    for unit in (unit for unit in result.instance.units if unit.quadratic_cost):
+        spacing = np.maximum(np.subtract(unit.max_output, unit.min_output), 1e-9) / (count - 1)
+        for schedule in filter(None, map(result.units.get, real_names(unit))):
+            if len(schedule["on"]) == result.instance.periods:
+                steps = np.subtract(schedule["output"], unit.min_output) / spacing
+                missed += unit.quadratic_cost * np.dot(
+                    schedule["on"], ((steps - steps.round()) * spacing) ** 2
+                )
+    share = missed / max(1.0, abs(result.objective))
+    if share > max(result.gap or 0, 1e-6):
+        cause = (
+            f"the true quadratic costs of this schedule are {money(missed)} ({wording.percent(share)}) higher"
+        )
+        yield "Tangents", f"{cause} than their {count} tangents; more --tangents come closer"
 
 
 def dearest(result: Result) -> str:

@@ -8,13 +8,13 @@ from functools import partial
 from threading import Event
 
 from uccuts import jit, machine
-from uccuts.errors import InputError, LicenceError, located
+from uccuts.errors import InputError, LicenceError, located, warn
 from uccuts.formulation import Fleet, System, formulate, general
 from uccuts.formulation.commitment import add_commitment
 from uccuts.linear import Builder, Model
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result, Schedule
-from uccuts.problem.decisions import commitment_of
+from uccuts.problem.decisions import matching_commitment
 from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
 from uccuts.search.bounds.prices.hull import find_hull
@@ -31,6 +31,8 @@ GRACE = 1.0  # seconds that a solver gets to notice that it should stop
 CHECKPOINT = 3.0  # seconds between checkpoints
 PRICING_WHEN_STOPPED = 2.0  # seconds
 OVERRUN = 0.05  # the share by which the prices may exceed the time limit
+LONG, FEW_UNITS = 336, 10  # periods, and units, from which a solve suggests a simulation
+_SIMULATE = "simulate takes a long horizon one window after another"
 OUTLINE_FROM = 5000  # groups × periods
 
 
@@ -46,7 +48,12 @@ def run(
 ) -> Result:
     """The time limit counts from `began`. Setting `stop` interrupts; `improved` is given checkpoints."""
     board = Board(instance, options.gap, time.monotonic() if began is None else began)
-    return Run(board, options, stop or Event(), progress, improved).result(start)
+    if instance.periods > auto.MOST_PERIODS and sum(unit.count for unit in instance.units) > FEW_UNITS:
+        warn(f"{instance.periods:,} periods are many to solve at once: {_SIMULATE}")
+    result = Run(board, options, stop or Event(), progress, improved).result(start)
+    if result.status == "time_limit" and result.objective is None and instance.periods >= LONG:
+        return replace(result, reason=f"{result.reason}; {_SIMULATE}")
+    return result
 
 
 class Run:
@@ -260,6 +267,6 @@ def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
 def _begin_from(job: Job, start: Result) -> None:
     """The earlier commitment, dispatched afresh."""
     with located("start"):
-        on = commitment_of(start, job.board.instance)
+        on = matching_commitment(start, job.board.instance)
     if not dispatch(job, on) and not job.over:
         job.board.notes.append("the start's commitment is not feasible for this instance, so it was not used")

@@ -1,7 +1,9 @@
 """A long horizon, solved one window after another."""
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
+from uccuts.formats import pypsa, read
 from uccuts.formats.output import AnyPath
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Progress, Result
@@ -9,11 +11,14 @@ from uccuts.search import prepared
 from uccuts.simulation.journal import Journal
 from uccuts.simulation.rolling import roll
 
+if TYPE_CHECKING:
+    from pypsa import Network
+
 __all__ = ["Journal", "roll", "simulate"]
 
 
 def simulate(
-    instance: Instance,
+    instance: "Instance | Network",
     *,
     step: int = 24,
     lookahead: int = 24,
@@ -33,6 +38,7 @@ def simulate(
     `gap` and `time_limit` are for each window; the result's bound and gap are those of the whole horizon.
     Finished windows are kept in the folder `checkpoint`, from which the same call goes on. If a window has no
     schedule, the result has the periods before it, a `reason` and no objective.
+    A PyPSA network gets the schedule written into it, as with `optimize`.
     """
     rolling = Rolling(step, lookahead)
     options = Options(
@@ -44,6 +50,13 @@ def simulate(
         prices=prices,
         verbose=verbose,
     )
+    network = instance if pypsa.is_network(instance) else None
+    if network is not None:
+        from uccuts.formats.pypsa.calling import refuse_added_rows
+
+        refuse_added_rows(network)
+        instance = read(network)
     instance = prepared(instance, after)
     with Journal(checkpoint) as journal:
-        return roll(instance, options, rolling, journal, progress=progress)
+        result = roll(instance, options, rolling, journal, progress=progress)
+    return result if network is None else pypsa.with_results(network, result)

@@ -8,7 +8,9 @@ import numpy as np
 
 from uccuts.errors import InputError, located
 from uccuts.formats.matpower.syntax import Matrix, assignments
+from uccuts.formats.matpower.tangents import tangents_for
 from uccuts.formats.notes import Notes
+from uccuts.formats.tables.doubts import slip_for
 from uccuts.problem import Instance
 
 Fields = dict[str, Any]
@@ -30,10 +32,14 @@ _EXTENSIONS = {
 
 
 def read(text: str, notes: Notes) -> Instance:
-    case = assignments(text)
+    case = assignments(text, notes)
     for field in sorted(case.keys() - _READ - _LABELS):
         if field.partition(".")[0] in _EXTENSIONS:
             raise InputError(f"{field}: MATPOWER's extensions are not read: give such limits as constraints")
+        if meant := slip_for(field, _READ - case.keys() - {"gen_name", "version"}):
+            raise InputError(
+                f"{field} is not a field of a case: if it is {meant}, name it so, or else delete it"
+            )
         notes.add("fields that MATPOWER's DC model does not use are left out", field)
     if case.get("version") not in (None, [["2"]], [[2.0]]):
         raise InputError("version: only version 2 of the case format is read")
@@ -60,6 +66,7 @@ def read(text: str, notes: Notes) -> Instance:
                 yield number, buses, row
 
     generators = list(working("gen", 10, 1, 7))
+    _bound_outputs([row for _, _, row in generators], demand, case)
     names, costs, units = _generator_names(case), _costs(case, "gencost", "gen"), []
     for number, (bus,), row in generators:
         with located(f"gencost row {number}"):
@@ -84,7 +91,27 @@ def read(text: str, notes: Notes) -> Instance:
         }
         links.append({"name": f"dcline {number}", "from": ends[0], "to": ends[1]} | flow)
         demand[ends[1]][0] += row[15]  # the constant loss
-    return Instance(demand=demand, units=units, lines=lines, links=links, constraints=constraints)
+    instance = Instance(demand=demand, units=units, lines=lines, links=links, constraints=constraints)
+    return (
+        instance.replace(tangents=count)
+        if (count := tangents_for(instance)) != instance.tangents
+        else instance
+    )
+
+
+def _bound_outputs(
+    generators: list[list[float]], demand: dict[str, list[float]], case: dict[str, Matrix]
+) -> None:
+    """An infinite PMAX or PMIN becomes twice what all else could take or give, which never binds."""
+    cables = _numbers(case, "dcline", 17) if case.get("dcline") else []
+    lost = sum(abs(row[15]) + (row[16] and abs(row[16]) * max(-row[9], row[10])) for row in cables)
+    fixed = sum(abs(load) for (load,) in demand.values()) + lost
+    taken, given = (fixed + sum(max(0, sign * row[k]) for row in generators) for sign, k in ((-1, 9), (1, 8)))
+    for row in generators:
+        if (row[8] == math.inf and taken == math.inf) or (row[9] == -math.inf and given == math.inf):
+            raise InputError("gen: one generator may give without limit, and one take: give a PMAX or a PMIN")
+        row[8] = max(row[9], 2 * taken + 1) if row[8] == math.inf else row[8]
+        row[9] = min(row[8], -2 * given - 1) if row[9] == -math.inf else row[9]
 
 
 def _name(number: float) -> str:

@@ -10,11 +10,14 @@ from uccuts.problem.fields import Floats, Values
 
 
 class Table:
-    """The active components of one kind."""
+    """The active components of one kind, over some snapshots."""
 
-    def __init__(self, network: Any, kind: str) -> None:
+    def __init__(self, network: Any, kind: str, snapshots: slice = slice(None)) -> None:
+        self.snapshots = snapshots
         self.kind, self._network, static = kind, network, network.c[kind].static
         self.static = static[static["active"]] if "active" in static else static
+        if network.has_periods and "build_year" in static:
+            self.static = static[network.c[kind].get_active_assets(network.periods[0])]
         self._arrays: dict[str, Any] = {}
 
     def __iter__(self) -> Iterator["Component"]:
@@ -24,11 +27,17 @@ class Table:
         """By component, and then by snapshot if the attribute may vary."""
         if attribute not in self._arrays:
             if attribute in self._network.c[self.kind].dynamic and attribute in self.static:
-                dense = self._network.get_switchable_as_dense(self.kind, attribute)
+                dense = self._network.get_switchable_as_dense(
+                    self.kind, attribute, self._network.snapshots[self.snapshots]
+                )
                 self._arrays[attribute] = dense[self.static.index].to_numpy(float).T
             else:
                 self._arrays[attribute] = self.static[attribute].to_numpy()
         return self._arrays[attribute]
+
+    def __setitem__(self, attribute: str, values: Any) -> None:
+        """For our reading alone: the network stays as it is."""
+        self._arrays[attribute] = values
 
 
 class Component:

@@ -8,9 +8,15 @@ import numpy as np
 from uccuts.formats.notes import Notes
 from uccuts.formats.pypsa.components import Component, Table, compact
 from uccuts.formats.pypsa.parts import Fields, is_unit
+from uccuts.formats.tables.columns import spelling
 from uccuts.problem.fields import Floats
 
 _SIDES = {"<=": ("max",), ">=": ("min",), "==": ("min", "max"), "=": ("min", "max")}
+_ON_EXPANSION = (
+    "transmission_volume_expansion_limit",
+    "transmission_expansion_cost_limit",
+    "tech_capacity_expansion_limit",
+)
 _NET = {"discharge": 1, "charge": -1}
 _SET_POINTS = {
     "Generator": {"p_set": {"output": 1}},
@@ -32,7 +38,7 @@ _LEVELS = {
 class Limits:
     def __init__(self, network: Any, tables: dict[str, Table], stores: dict[tuple[str, str], str]) -> None:
         self._network, self._tables, self._stores = network, tables, stores
-        self._hours = network.snapshot_weightings["generators"].to_numpy(float)
+        self._hours = network.snapshot_weightings["generators"].to_numpy(float)[tables["Generator"].snapshots]
 
     def constraints(self, notes: Notes) -> Iterator[Fields]:
         for limit in Table(self._network, "GlobalConstraint"):
@@ -70,12 +76,17 @@ class Limits:
                         }
 
     def _global(self, limit: Component) -> Fields:
+        if limit["type"] in _ON_EXPANSION:  # nothing is extendable
+            return {"terms": []}
         if limit["type"] not in ("primary_energy", "operational_limit"):
             raise limit.refusal("type", f"{limit['type']!r} is not a limit on operation")
         if limit["sense"] not in _SIDES:
             raise limit.refusal("sense", f"expected <=, >= or ==, found {limit['sense']!r}")
-        if not np.isnan(limit["investment_period"]):
-            raise limit.refusal("investment_period", "the network has none")
+        if (
+            not np.isnan(limit["investment_period"])
+            and limit["investment_period"] not in self._network.periods
+        ):
+            raise limit.refusal("investment_period", "the network has no such period")
         primary, key, carriers = (
             limit["type"] == "primary_energy",
             limit["carrier_attribute"],
@@ -84,7 +95,12 @@ class Limits:
         if primary and key not in carriers:
             raise limit.refusal("carrier_attribute", f"the carriers have no {key!r}")
         rates, terms, constant = dict(carriers[key]) if primary else {key: 1.0}, [], limit["constant"]
+        spelt = {spelling(str(carrier)): carrier for carrier in rates}
         for generator in self._tables["Generator"]:
+            if generator["carrier"] not in rates and (meant := spelt.get(spelling(generator["carrier"]))):
+                raise generator.refusal(
+                    "carrier", f"{limit.name!r} counts {meant!r}, but this is spelt otherwise"
+                )
             if rate := rates.get(generator["carrier"]):
                 per_mw = rate * self._hours / (generator["efficiency"] if primary else 1)
                 terms.append(self._term(generator, {"output": per_mw}))

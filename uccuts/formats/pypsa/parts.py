@@ -22,7 +22,9 @@ def is_unit(generator: Component) -> bool:
 
 def _limits(component: Component, size: str = "p") -> tuple[Floats, Floats]:
     if not np.isfinite(nominal := component[f"{size}_nom"]):
-        raise component.refusal(f"{size}_nom", "it must be finite")
+        raise component.refusal(
+            f"{size}_nom", "nothing else in the network limits its flow: give it a finite size"
+        )
     return nominal * component[f"{size}_min_pu"], nominal * component[f"{size}_max_pu"]
 
 
@@ -58,6 +60,8 @@ def unit(generator: Component, weights: Floats) -> Fields:
     fields |= _commitment(generator) if committable else {"must_run": True, "initial_status": 1}
     if fields["initial_status"] > 0:
         fields["initial_output"] = generator.constant("p_init")
+        if (fields["initial_output"] or 0) > most.max():
+            fields["max_output"] = most.tolist()  # only as a series may it lie below the output before
     slope, idle = weights * generator["marginal_cost"], weights * generator["stand_by_cost"] * committable
     if not np.ptp(slope) and not np.ptp(idle):
         return fields | {"linear_cost": slope[0], "fixed_cost": idle[0]}

@@ -14,44 +14,63 @@ from uccuts.problem.fields import Floats
 _SIZES = {"Generator": "p", "StorageUnit": "p", "Link": "p", "Store": "e", "Line": "s", "Transformer": "s"}
 
 
-def write_back(network: Any, result: Result) -> None:
+class _Output:
+    """The result tables of a network, for some of its snapshots."""
+
+    def __init__(self, network: Any, span: slice) -> None:
+        self.network, self.span, self.snapshots = network, span, network.snapshots[span]
+
+    def table(self, kind: str) -> Table:
+        return Table(self.network, kind, self.span)
+
+    def put(self, kind: str, attribute: str, series: Mapping[str, Any], whole: bool = True) -> None:
+        """With `whole`, the components that have no series get zeros. Other snapshots keep their results."""
+        component, every = self.network.c[kind], self.network.snapshots
+        names = component.static.index
+        names = names if whole else names[names.isin(list(series))]
+        frame = pandas.DataFrame(dict(series), index=self.snapshots, dtype=float)
+        frame = frame.reindex(columns=names, fill_value=0.0)
+        if len(self.snapshots) < len(every):
+            default = component.defaults["default"].get(attribute, 0.0)
+            earlier = component.dynamic[attribute].reindex(index=every, columns=names, fill_value=default)
+            values = earlier.to_numpy(float, copy=True)
+            values[self.span] = frame.to_numpy()
+            frame = pandas.DataFrame(values, index=every, columns=names)
+        component.dynamic[attribute] = frame
+
+
+def write_back(network: Any, result: Result, snapshots: slice = slice(None)) -> None:
+    out = _Output(network, snapshots)
+    del network.model  # its solution would no longer be the network's
     for kind, size in _SIZES.items():
-        static, dynamic = network.c[kind].static, network.c[kind].dynamic
+        static, dynamic = out.network.c[kind].static, out.network.c[kind].dynamic
         static[f"{size}_nom_opt"] = static[f"{size}_nom"]
         for attribute in [name for name in dynamic if name.startswith("mu_")]:  # those of an earlier solve
-            _put(network, kind, attribute, {}, whole=False)
-    _generators(network, result)
-    _storage(network, result)
-    _branches(network, result)
-    _buses(network, result)
-    limits = network.c["GlobalConstraint"].static
+            out.put(kind, attribute, {}, whole=False)
+    _generators(out, result)
+    _storage(out, result)
+    _branches(out, result)
+    _buses(out, result)
+    limits = out.network.c["GlobalConstraint"].static
     limits["mu"] = [result.constraint_prices.get(str(name), np.nan) for name in limits.index]
     network._objective, network._objective_constant = result.objective, 0.0  # they have no setters
 
 
-def _put(network: Any, kind: str, attribute: str, series: Mapping[str, Any], whole: bool = True) -> None:
-    """With `whole`, the components that have no series get zeros."""
-    names = network.c[kind].static.index
-    names = names if whole else names[names.isin(list(series))]
-    frame = pandas.DataFrame(dict(series), index=network.snapshots, dtype=float)
-    network.c[kind].dynamic[attribute] = frame.reindex(columns=names, fill_value=0.0)
-
-
-def _generators(network: Any, result: Result) -> None:
+def _generators(out: _Output, result: Result) -> None:
     assert result.instance
     outputs = result.renewables | {name: unit["output"] for name, unit in result.units.items()}
-    generators = Table(network, "Generator")
-    _put(network, "Generator", "p", {g.name: np.divide(outputs[g.name], g["sign"]) for g in generators})
+    generators = out.table("Generator")
+    out.put("Generator", "p", {g.name: np.divide(outputs[g.name], g["sign"]) for g in generators})
     status = {g.name: result.units[g.name]["on"] for g in generators if g["committable"]}
     before = {unit.name: int((unit.initial_status or 0) > 0) for unit in result.instance.units}
-    _put(network, "Generator", "status", status, whole=bool(status))
+    out.put("Generator", "status", status, whole=bool(status))
     for attribute, step in (("start_up", 1), ("shut_down", -1)):
         events = {name: np.diff(on, prepend=before[name]) == step for name, on in status.items()}
-        _put(network, "Generator", attribute, events, whole=bool(status))
+        out.put("Generator", attribute, events, whole=bool(status))
 
 
-def _storage(network: Any, result: Result) -> None:
-    units, stores = Table(network, "StorageUnit"), Table(network, "Store")
+def _storage(out: _Output, result: Result) -> None:
+    units, stores = out.table("StorageUnit"), out.table("Store")
     names = names_of(units, stores)
     for table, attributes in (
         (
@@ -61,54 +80,54 @@ def _storage(network: Any, result: Result) -> None:
         (stores, {"e": "level"}),
     ):
         own: dict[str, Any] = {store.name: result.storage[names[store.kind, store.name]] for store in table}
-        _put(
-            network,
+        out.put(
             table.kind,
             "p",
             {name: np.subtract(s["discharge"], s["charge"]) for name, s in own.items()},
         )
         for attribute, key in attributes.items():
-            _put(network, table.kind, attribute, {name: s[key] for name, s in own.items() if key in s})
+            out.put(table.kind, attribute, {name: s[key] for name, s in own.items() if key in s})
 
 
-def _branches(network: Any, result: Result) -> None:
-    tables = Table(network, "Line"), Table(network, "Transformer")
-    names, links = names_of(*tables), Table(network, "Link")
+def _branches(out: _Output, result: Result) -> None:
+    tables = out.table("Line"), out.table("Transformer")
+    names, links = names_of(*tables), out.table("Link")
     for table in tables:
         flows = {branch.name: result.flows[names[branch.kind, branch.name]] for branch in table}
-        _put(network, table.kind, "p0", flows)
-        _put(network, table.kind, "p1", {name: np.negative(flow) for name, flow in flows.items()})
+        out.put(table.kind, "p0", flows)
+        out.put(table.kind, "p1", {name: np.negative(flow) for name, flow in flows.items()})
     for attribute in ("p", "p0"):
-        _put(network, "Link", attribute, result.link_flows)
-    _put(
-        network,
+        out.put("Link", attribute, result.link_flows)
+    out.put(
         "Link",
         "p1",
         {link.name: -link["efficiency"] * result.link_flows[link.name] for link in links},
     )
 
 
-def _buses(network: Any, result: Result) -> None:
-    _put(network, "Load", "p", {load.name: load["p_set"] for load in Table(network, "Load")})
-    injected = {str(bus): np.zeros(len(network.snapshots)) for bus in network.c["Bus"].static.index}
+def _buses(out: _Output, result: Result) -> None:
+    out.put("Load", "p", {load.name: load["p_set"] for load in out.table("Load")})
+    injected = {str(bus): np.zeros(len(out.snapshots)) for bus in out.network.c["Bus"].static.index}
     ports = [(kind, "p", "bus") for kind in ("Generator", "Load", "StorageUnit", "Store")]
     for kind, attribute, end in (*ports, ("Link", "p0", "bus0"), ("Link", "p1", "bus1")):
-        power = network.c[kind].dynamic[attribute]
-        for part in Table(network, kind):
-            injected[part[end]] += (-1 if kind == "Link" else part["sign"]) * power[part.name].to_numpy()
-    _put(network, "Bus", "p", injected)
-    _put(network, "Bus", "v_ang", _angles(network, result))
-    weights = network.snapshot_weightings["objective"].to_numpy(float)
+        power = out.network.c[kind].dynamic[attribute]
+        for part in out.table(kind):
+            injected[part[end]] += (-1 if kind == "Link" else part["sign"]) * power[part.name].to_numpy()[
+                out.span
+            ]
+    out.put("Bus", "p", injected)
+    out.put("Bus", "v_ang", _angles(out, result))
+    weights = out.network.snapshot_weightings["objective"].to_numpy(float)[out.span]
     prices = result.prices or {}
     by_bus = prices if isinstance(prices, dict) else dict.fromkeys(injected, prices)
     hourly = {bus: np.divide(row, np.where(weights == 0, np.nan, weights)) for bus, row in by_bus.items()}
-    _put(network, "Bus", "marginal_price", hourly, whole=False)
+    out.put("Bus", "marginal_price", hourly, whole=False)
 
 
-def _angles(network: Any, result: Result) -> dict[str, Floats]:
+def _angles(out: _Output, result: Result) -> dict[str, Floats]:
     """From the flows. As in PyPSA, those of each connected part add up to 0."""
     assert result.instance
-    network.determine_network_topology()
+    out.network.determine_network_topology()
     graph = networkx.DiGraph()
     angles: dict[str, Floats] = {}
     for line in result.instance.lines:
@@ -116,8 +135,8 @@ def _angles(network: Any, result: Result) -> dict[str, Floats]:
         graph.add_edges_from(
             [(line.from_bus, line.to_bus, {"drop": drop}), (line.to_bus, line.from_bus, {"drop": -drop})]
         )
-    for slack in network.c["SubNetwork"].static["slack_bus"]:
-        part = {slack: np.zeros(len(network.snapshots))}
+    for slack in out.network.c["SubNetwork"].static["slack_bus"]:
+        part = {slack: np.zeros(len(out.snapshots))}
         for near, far in networkx.bfs_edges(graph, slack) if slack in graph else ():
             part[far] = part[near] - graph[near][far]["drop"]
         mean = np.mean(list(part.values()), axis=0)

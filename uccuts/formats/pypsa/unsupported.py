@@ -29,22 +29,22 @@ READ = {
 # These matter only to investment, to the non-linear power flow, or beside something that is refused.
 _WITHOUT_EFFECT = re.compile(
     r"name|type|carrier|active|control|weight|q_set|g|b|model|length|terrain_factor|build_year|lifetime"
-    r"|(capital|overnight|fom)_cost|discount_rate|._nom_(min|max|set)|.*_per_period|maintenance_.*|cyclic_delay\d*"
+    r"|(capital|overnight|fom)_cost|discount_rate|._nom_(min|max|set)|.*_per_period|maintenance_.*|v_ang_min|cyclic_delay\d*"
     r"|(efficiency|delay)\d+"
 )
 
 
-def refuse(network: Any) -> None:
+def refuse(network: Any, snapshots: slice) -> None:
     if network.has_scenarios:
         raise InputError("it has scenarios, and we solve one: pass network.get_scenario(name)")
-    if network.has_periods:
+    if len(network.periods) > 1:
         raise InputError("it has investment periods, which are not unit commitment")
     if network.c["Bus"].static.empty:
         raise InputError("it has no buses: is it a PyPSA network?")
     for process in Table(network, "Process"):
         raise InputError(f"Process {process.name!r}: processes are not modelled yet")
     for kind, read in READ.items():
-        table, defaults = Table(network, kind), network.c[kind].defaults
+        table, defaults = Table(network, kind, snapshots), network.c[kind].defaults
         for attribute, points in network.c[kind].piecewise.items():
             for component in table if not points.empty else ():
                 if component.name in points.columns.get_level_values(0):
@@ -68,7 +68,8 @@ def _require_default(table: Table, attribute: str, default: Any) -> None:
         if not np.all(plain):
             investing = attribute.endswith("_extendable")
             cause = (
-                "choosing capacity is not unit commitment: fix it first"
+                "choosing capacity is not unit commitment: optimise it in PyPSA, "
+                "and then call network.optimize.fix_optimal_capacities()"
                 if investing
                 else "it is not modelled yet"
             )

@@ -1,82 +1,129 @@
 """The rows of gen.csv."""
 
 import math
-from itertools import count, takewhile
+from itertools import takewhile
 from typing import Any
 
 from uccuts.errors import InputError
-from uccuts.formats.rts_gmlc.files import Row, Series
+from uccuts.formats.notes import Notes
+from uccuts.formats.rts_gmlc.files import MOST_POINTS, Row
+from uccuts.formats.rts_gmlc.series import Series
 
 Fields = dict[str, Any]
-RENEWABLE = ("WIND", "PV", "RTPV", "HYDRO", "ROR")
-STORING = ("STORAGE", "CSP")
+
+_RENEWABLE = ("wind", "pv", "rtpv", "hydro", "ror")
+_STORING = ("storage", "csp")
+
+
+def by_kind(plants: list[Row]) -> tuple[list[Row], list[Row], list[Row]]:
+    """The thermal units, the renewables and the stores. A synchronous condenser is none of them."""
+    thermal, renewables, stores = [], [], []
+    for row in plants:
+        kind = row.text("Unit Type") and row.word("Unit Type")
+        if kind in _STORING or row.word("Fuel") == "storage":
+            stores.append(row)
+        elif kind in _RENEWABLE:
+            renewables.append(row)
+        elif kind != "synccond" or row.get("PMax MW", 0):
+            thermal.append(row)
+    return thermal, renewables, stores
 
 
 def limits(row: Row, series: Series) -> Fields:
-    fields: Fields = {"name": row.text("GEN UID"), "bus": row.text("Bus ID")}
-    fields["kind"] = row.text("Category") if row.has("Category") else None
-    for field, column in (("min_output", "PMin MW"), ("max_output", "PMax MW")):
-        hourly = series.take("Generator", fields["name"], column)
-        fields[field] = row[column] if hourly is None else hourly
+    """All of a renewable, and a part of a thermal unit."""
+    name = row.text("GEN UID")
+    least, most = (series.take("Generator", name, column) for column in ("PMin MW", "PMax MW"))
+    return {
+        "name": name,
+        "bus": row.text("Bus ID"),
+        "kind": row.text("Category") if row.has("Category") else None,
+        "min_output": row.get("PMin MW", 0) if least is None else least,
+        "max_output": row["PMax MW"] if most is None else most,
+        "linear_cost": row.get("VOM", 0, optional=True),
+    }
+
+
+def thermal(row: Row, series: Series, history: list[Row], notes: Notes) -> Fields:
+    """`history` is initial_status.csv: the hours on or off, and then the outputs."""
+    up, down = (max(1, math.ceil(row.get(f"Min {state} Time Hr", 1))) for state in ("Up", "Down"))
+    rate, least = row.get("Ramp Rate MW/Min", math.inf), row.get("PMin MW", 0)
+    fields = limits(row, series) | {
+        "min_up": up,
+        "min_down": down,
+        "ramp": 60 * rate if rate < math.inf else None,
+        "startup_ramp": least,
+        "cost_curve": _curve(row),
+        "startup_costs": _starts(row, down, notes),
+        "shutdown_cost": row.get("Non Fuel Shutdown Cost $", 0, optional=True),
+        "initial_status": up + 1,
+        "initial_output": least,
+    }
+    name = row.text("GEN UID")
+    if not (history and history[0].has(name)):
+        return fields
+    if not (hours := history[0][name]):
+        raise InputError(f"{history[0].place}: {name}: 0 says neither on nor off: give +n or -n hours")
+    output = history[1].get(name, least) if len(history) > 1 else least
+    fields |= {
+        "initial_status": int(hours) or math.copysign(1, hours),
+        "initial_output": output * (hours > 0),
+    }
+    if abs(hours) < 1:  # no whole period has passed, so it owes all of its minimum time
+        owed = up if hours > 0 else down
+        fields["commitment"] = [hours > 0 if t < owed else None for t in range(len(series.hours))]
     return fields
 
 
-def thermal(row: Row, series: Series, history: list[Row]) -> Fields:
-    """`history` is initial_status.csv: the hours on or off, and then the outputs."""
-    up, down = (max(1, math.ceil(row[f"Min {state} Time Hr"])) for state in ("Up", "Down"))
-    name, status, output = row.text("GEN UID"), up + 1, row["PMin MW"]
-    if history and history[0].has(name):
-        status = int(history[0][name])
-        output = 0 if status < 0 else history[1][name] if len(history) > 1 else output
-    return limits(row, series) | {
-        "min_up": up,
-        "min_down": down,
-        "ramp": 60 * row["Ramp Rate MW/Min"],
-        "startup_ramp": row["PMin MW"],
-        "cost_curve": _curve(row),
-        "linear_cost": row["VOM"] if row.has("VOM") else 0,
-        "startup_costs": _starts(row, down),
-        "shutdown_cost": row["Non Fuel Shutdown Cost $"] if row.has("Non Fuel Shutdown Cost $") else 0,
-        "initial_status": status,
-        "initial_output": output,
-    }
-
-
 def _curve(row: Row) -> list[Fields]:
-    """Heat rates are in BTU/kWh. The shares of output are rounded, so the ends are the limits themselves."""
-    known = takewhile(row.has, (f"Output_pct_{k}" for k in count()))
-    outputs = [row[column] * row["PMax MW"] for column in known]
-    if not outputs:
-        raise InputError(f"{row.place}: Output_pct_0 is missing")
-    for end, limit in ((0, row["PMin MW"]), (-1, row["PMax MW"])):
+    """Heat rates are in BTU/kWh. The curve's end pieces go on to the unit's limits."""
+    shares = [f"Output_pct_{k}" for k in range(MOST_POINTS)]
+    outputs = [row[column] * row["PMax MW"] for column in takewhile(row.has, shares)]
+    later = [*shares[len(outputs) :], *(f"HR_incr_{k}" for k in range(max(1, len(outputs)), MOST_POINTS))]
+    if not outputs or any(row.get(column, 0, optional=True) for column in later):
+        raise InputError(f"{row.place}: Output_pct_{len(outputs)} is missing")
+    least, most = row.get("PMin MW", 0), row["PMax MW"]
+    if outputs[-1] > 2 * most > 0:
+        raise InputError(f"{row.place}: Output_pct_{len(outputs) - 1}: expected a share of PMax MW, up to 1")
+    for end, limit in ((0, least), (-1, most)):  # the shares are rounded
         outputs[end] = limit if abs(outputs[end] - limit) < 0.05 else outputs[end]
-    points, heat = [], 0.0
-    for k, (before, mw) in enumerate(zip([0.0, *outputs], outputs, strict=False)):
-        heat += (mw - before) * row[f"HR_incr_{k}" if k else "HR_avg_0"] / 1000
-        points.append({"mw": mw, "cost": heat * row["Fuel Price $/MMBTU"]})
-    return points
+    rates = [row[f"HR_incr_{k}" if k else "HR_avg_0"] for k in range(len(outputs))]
+    heats, heat = [], 0.0
+    for before, mw, rate in zip([0.0, *outputs], outputs, rates, strict=False):
+        heat += (mw - before) * rate / 1000
+        heats.append(heat)
+    points = list(zip(outputs, heats, strict=True))
+    if least < outputs[0]:
+        points.insert(0, (least, heats[0] - (outputs[0] - least) * rates[min(1, len(rates) - 1)] / 1000))
+    if most > outputs[-1]:
+        points.append((most, heats[-1] + (most - outputs[-1]) * rates[-1] / 1000))
+    return [{"mw": mw, "cost": heat * row["Fuel Price $/MMBTU"]} for mw, heat in points]
 
 
-def _starts(row: Row, min_down: int) -> list[Fields]:
+def _starts(row: Row, min_down: int, notes: Notes) -> list[Fields]:
     """Of the categories that a unit has reached once it may start, the coldest counts."""
-    other = row["Non Fuel Start Cost $"] if row.has("Non Fuel Start Cost $") else 0
-    by_lag = {
-        max(min_down, math.ceil(row[time])): row[heat] * row["Fuel Price $/MMBTU"] + other
-        for time, heat in ((f"Start Time {s} Hr", f"Start Heat {s} MBTU") for s in ("Hot", "Warm", "Cold"))
-        if row.has(time) and row.has(heat)
-    }
+    other, by_lag, untimed = row.get("Non Fuel Start Cost $", 0, optional=True), {}, []
+    for state in ("Hot", "Warm", "Cold"):
+        time, heat = f"Start Time {state} Hr", f"Start Heat {state} MBTU"
+        if row.has(time) and row.has(heat):
+            by_lag[max(min_down, math.ceil(row[time]))] = row[heat] * row["Fuel Price $/MMBTU"] + other
+        elif row.get(heat, 0, optional=True):
+            untimed.append(f"{row.place}: {heat} has no {time}")
+    if untimed and not by_lag:
+        raise InputError(untimed[0])
+    for place in untimed:
+        notes.add("a category of start is left out", place)
     return [{"lag": lag, "cost": cost} for lag, cost in (by_lag or {min_down: other}).items()]
 
 
 def storing(row: Row, reservoirs: list[Row], series: Series) -> Fields:
     """A battery, or a solar plant whose heat is its inflow. Either ends no emptier than it began."""
     name = row.text("GEN UID")
-    head = next((r for r in reservoirs if r.text("GEN UID") == name and r.text("position") == "head"), None)
+    head = next((r for r in reservoirs if r.text("GEN UID") == name and r.word("position") == "head"), None)
     if head is None:
         raise InputError(f"{row.place}: storage.csv has no head storage for {name!r}")
     inflow, charges = (
         series.take("Generator", head.text("Storage"), "Natural_Inflow", name),
-        row["Pump Load MW"],
+        row.get("Pump Load MW", 0),
     )
     return {
         "name": name,
@@ -87,6 +134,6 @@ def storing(row: Row, reservoirs: list[Row], series: Series) -> Fields:
         "max_charge": charges,
         "max_discharge": row["PMax MW"],
         "charge_efficiency": row["Storage Roundtrip Efficiency"] / 100 if charges else 1,
-        "discharge_cost": row["VOM"] if row.has("VOM") else 0,
+        "discharge_cost": row.get("VOM", 0, optional=True),
         "inflow": 0 if inflow is None else inflow,
     }

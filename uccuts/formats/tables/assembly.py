@@ -97,5 +97,9 @@ def _parts(
         parts.add_series(series, groups, step)
     for kind, group in groups.items():
         parts.check_required(tables[kind], group)
+    unread.check_fuel(tables["units"])
     unread.check_costs(tables["units"], groups["units"], notes)
+    for kind in groups:
+        unread.check_limits(tables[kind])
+    parts.scale_by_capacity(tables["units"], groups["units"], tables.get("startup_costs"), notes)
     return groups

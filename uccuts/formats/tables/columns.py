@@ -1,5 +1,6 @@
 """The tables that make an instance, the columns of each, and the spellings that headers may have."""
 
+import difflib
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
@@ -134,14 +135,21 @@ def check_unit(unit: str, field: str, step_minutes: float) -> None:
 
 def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str, str]:
     """Which file or sheet holds each table. `titles` pairs its name with the part that names the table."""
+    stems = {spelling(stem) for _, stem in titles}
+    if {"buses", "snapshots"} <= stems and "units" not in stems:
+        raise InputError(
+            "these are the sheets of PyPSA's Excel export: open it with pypsa.Network(FILE), and pass that "
+            "to uccuts.optimize, or save it with export_to_netcdf or export_to_csv_folder"
+        )
     chosen: dict[str, str] = {}
+    unknown = []
     own = {recognise(stem, tuple(COLUMNS)) for _, stem in titles}
     others = {
         name: table for table, names in synonyms.TABLES.items() if table not in own for name in names.split()
     }
     for title, stem in titles:
         if (table := recognise(stem, tuple(COLUMNS)) or others.get(spelling(stem))) is None:
-            notes.add(f"unknown table {title!r} is ignored{nearest(stem, COLUMNS)}")
+            unknown.append((title, stem))
         elif chosen.setdefault(table, title) != title:
             raise InputError(f"{chosen[table]!r} and {title!r} are both the table {table!r}: keep one")
     for table in ("units", "demand"):
@@ -151,4 +159,16 @@ def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str
                 f"the table {table!r} ({table}.csv, or a sheet of that name) is missing; "
                 f"the tables are: {found}"
             )
+    for title, stem in unknown:
+        _check_unknown_table(title, stem, [table for table in COLUMNS if table not in chosen], notes)
     return chosen
+
+
+def _check_unknown_table(title: str, stem: str, absent: list[str], notes: Notes) -> None:
+    name = spelling(stem)
+    near = difflib.get_close_matches(name[:100], absent, 1, 0.8)
+    if near or (near := [table for table in absent if name in synonyms.OTHER_TABLES.get(table, "").split()]):
+        raise InputError(
+            f"the table {title!r} was not read, but looks like {near[0]!r}: name it so, or remove it"
+        )
+    notes.add(f"unknown table {title!r} is ignored{nearest(stem, COLUMNS)}")

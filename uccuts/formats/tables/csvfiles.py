@@ -1,4 +1,4 @@
-"""Tables as a folder of CSV files."""
+"""CSV files. Every reader gets its cells here, whatever their encoding, delimiter and layout."""
 
 import csv
 import io
@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from uccuts.errors import InputError, located
-from uccuts.formats import output, source
+from uccuts.formats import folders, output, source
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns
-from uccuts.formats.tables.table import HEADER_ROWS, Row, Table, filled_rows, find_header
+from uccuts.formats.tables.sheet import HEADER_ROWS, Merit, Row, Sheet, filled_rows, find_header
+from uccuts.formats.tables.table import Table, header_merit
 from uccuts.problem import limits
 
 DELIMITERS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
-_FILE = re.compile(r"([^.~].*?)\.(csv|tsv|txt)(\.gz)?", re.IGNORECASE)
 
 
 def read_folder(folder: Path, notes: Notes) -> dict[str, Table]:
@@ -32,8 +32,12 @@ def read_folder(folder: Path, notes: Notes) -> dict[str, Table]:
 
 def _table_files(folder: Path) -> list[tuple[str, str]]:
     """Each file that may be a table, with its stem. Excel saves tables as .txt, but so are notes saved."""
-    matches = filter(None, (_FILE.fullmatch(path.name) for path in sorted(folder.iterdir())))
-    return [(match[0], match[1]) for match in matches if match[2].lower() != "txt" or _kind(match[1])]
+    files = folders.table_files(folder)
+    return [
+        (name, stem)
+        for name, stem in files.items()
+        if not name.lower().endswith((".txt", ".txt.gz")) or _kind(stem)
+    ]
 
 
 def _kind(stem: str) -> str | None:
@@ -41,24 +45,38 @@ def _kind(stem: str) -> str | None:
 
 
 def read_csv(kind: str, name: str, data: bytes, notes: Notes) -> Table:
+    return Table(kind, name, *_parse(name, data, header_merit(kind), notes))
+
+
+def read_sheet(path: Path, merit: Merit, notes: Notes) -> Sheet:
+    """A table of another tool's."""
+    with located(path.name):
+        rows, delimiter = _parse(path.name, source.load(path), merit, notes)
+        if not rows:
+            raise InputError("the file is empty: give it a header, or delete it")
+    return Sheet(path.name, rows, find_header(merit, rows)[0], delimiter)
+
+
+def _parse(name: str, data: bytes, merit: Merit, notes: Notes) -> tuple[list[Row], str]:
+    """The rows that hold something, and the delimiter."""
     if data.startswith((source.ZIP, source.OLD_EXCEL)):
         raise InputError("it is a workbook under another name: save it as CSV")
     text = source.decode(data, notes, f"{name}: ")
     stated = re.match(r'"?sep=([^"\r\n ])"?[,;\t]*(?=[\r\n])', text, re.IGNORECASE)
     text = text[stated.end() :] if stated else text
-    delimiter = stated[1] if stated else max(DELIMITERS, key=lambda mark: _merit(kind, text[: 2**18], mark))
+    delimiter = stated[1] if stated else max(DELIMITERS, key=lambda mark: _fit(merit, text[: 2**18], mark))
     limits.check_table(0, text.count(delimiter) + 10 * max(text.count("\n"), text.count("\r")))
-    return Table(kind, name, filled_rows(_rows(text, delimiter)), delimiter)
+    return filled_rows(_rows(text, delimiter)), delimiter
 
 
-def _merit(kind: str, head: str, delimiter: str) -> tuple[int, bool, int]:
+def _fit(merit: Merit, head: str, delimiter: str) -> tuple[int, bool, int]:
     """A delimiter is right if it reveals known columns, and splits no row into more cells than the header."""
     rows: list[Row] = []
     try:
         rows.extend(islice((row for row in _rows(head, delimiter, False) if any(row[1])), HEADER_ROWS))
     except InputError:
         return -1, False, 0
-    start, named = find_header(kind, rows)
+    start, named = find_header(merit, rows)
     widths = [len(cells) for _, cells in rows[start:]] or [0]
     return named, max(widths) == widths[0], widths[0]
 

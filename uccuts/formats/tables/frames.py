@@ -7,7 +7,8 @@ from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import clean
-from uccuts.formats.tables.table import Table, filled_rows
+from uccuts.formats.tables.sheet import filled_rows
+from uccuts.formats.tables.table import Table
 from uccuts.problem import limits
 from uccuts.problem.fields import is_list
 

@@ -1,7 +1,10 @@
 """The tables with a row for each unit, line or other part, and those that add lists and series to them."""
 
 import re
+from collections import Counter
 from typing import Any
+
+import numpy as np
 
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
@@ -22,10 +25,12 @@ def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
     table.note_unknown(notes, table.others)
     for field, column in table.known.items():
         table.check_unit(column, field, step)
-    parts = []
+    parts, seen = [], Counter[str]()
     for row in range(len(table.rows)):
-        owner = _owner(table.kind, table.value(row, table.require("name"), "name", required=True))
+        name = _name(table, row, seen)
+        owner = _owner(table.kind, name)
         values = {field: table.value(row, column, field, owner) for field, column in table.known.items()}
+        values["name"] = name
         parts.append(
             _converted(
                 table, row, {field: value for field, value in values.items() if value is not None}, step
@@ -34,6 +39,35 @@ def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
     if len(parts) > 1 and re.fullmatch(r"(?i)(grand )?totals?:?|sum", parts[-1]["name"]) and _adds_up(parts):
         raise table.error(len(parts) - 1, None, "this is a row of totals: delete it")
     return parts
+
+
+def _name(table: Table, row: int, seen: Counter[str]) -> str:
+    """Lines and links may go by their ends, as 'A-B', and a parallel one as 'A-B (2)'."""
+    if "name" in table.known or not table.known.keys() >= {"from", "to"}:
+        return table.value(row, table.require("name"), "name", required=True)
+    name = "-".join(table.value(row, table.known[end], end, required=True) for end in ("from", "to"))
+    seen[name] += 1
+    return name if seen[name] == 1 else f"{name} ({seen[name]})"
+
+
+def scale_by_capacity(table: Table, units: list[Fields], starts: Table | None, notes: Notes) -> None:
+    """A cost of a start, a stop or a period on that is given in $/MW is for each MW of `max_output`."""
+    for source, field in (
+        (table, "startup_cost"),
+        (table, "shutdown_cost"),
+        (table, "fixed_cost"),
+        (starts, "cost"),
+    ):
+        if (
+            source
+            and field in source.known
+            and readings.is_per_mw(header := source.headers[source.known[field]])
+        ):
+            notes.add(f"{source.title}: read {header!r} as a cost for each MW of max_output")
+            for unit in units:
+                for item in [unit] if source is table else unit.get("startup_costs", ()):
+                    if field in item:
+                        item[field] *= float(np.abs(unit["max_output"]).max())
 
 
 def _converted(table: Table, row: int, part: Fields, step: float) -> Fields:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
@@ -74,20 +75,29 @@ def _first_uneven(steps: list[float]) -> int:
 
 
 def _steps(labels: list[str]) -> list[float] | None:
-    """The minutes between timestamps. Of day first and month first, the evenly spaced reading wins."""
-    if not _MOMENT.search(labels[0]):
-        return None
+    found = moments(labels)
+    return None if found is None else _minutes_between(found, labels)
+
+
+def moments(labels: list[str]) -> list[datetime] | None:
+    """None unless all are timestamps. Of day first and month first, the evenly spaced reading wins."""
+
+    def evenness(reading: list[datetime]) -> tuple[float, float]:
+        steps = _minutes_between(reading, labels) or [1.0]
+        return _first_uneven(steps), -abs(steps[0])
+
     readings = []
-    for day_first in (False, True):
-        try:
-            moments = [_moment(label, day_first) for label in labels]
-        except (ValueError, OverflowError):
-            continue
-        steps = [round((b - a).total_seconds()) / 60 for a, b in pairwise(moments)]
-        if all(map(_CLOCK.fullmatch, labels)):  # with no date, midnight starts the count again
-            steps = [step % _DAY if step < -_DAY / 2 else step for step in steps]
-        readings.append(steps)
-    return max(readings, key=lambda steps: (_first_uneven(steps), -abs(steps[0])), default=None)
+    for day_first in (False, True) if _MOMENT.search(labels[0]) else ():
+        with suppress(ValueError, OverflowError):
+            readings.append([_moment(label, day_first) for label in labels])
+    return max(readings, key=evenness, default=None)
+
+
+def _minutes_between(times: list[datetime], labels: list[str]) -> list[float]:
+    steps = [round((b - a).total_seconds()) / 60 for a, b in pairwise(times)]
+    if all(map(_CLOCK.fullmatch, labels)):  # with no date, midnight starts the count again
+        return [step % _DAY if step < -_DAY / 2 else step for step in steps]
+    return steps
 
 
 def _moment(label: str, day_first: bool) -> datetime:

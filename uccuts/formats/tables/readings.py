@@ -1,5 +1,6 @@
 """Headers that are not our own: what they mean, going by their name, unit and values."""
 
+import math
 import re
 import unicodedata
 from contextlib import suppress
@@ -11,6 +12,7 @@ from uccuts.errors import InputError
 from uccuts.formats.tables import cells, columns, synonyms
 
 RAMPS = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp")
+_WHOLE_COSTS = ("fixed_cost", "startup_cost", "shutdown_cost", "cost")
 _MONEY = r"[$€£¥]|\b(usd|eur|gbp|rs)\b"
 _EXAMPLES = {"fixed_cost": "$/h", "linear_cost": "$/MWh", "quadratic_cost": "$/MW2h"}
 _TRAILING = re.compile(
@@ -54,7 +56,7 @@ def candidates(header: str, kind: str) -> tuple[str, ...]:
     return synonyms.AMBIGUOUS.get(columns.spelling(split(header)[0]), ()) if kind == "units" else ()
 
 
-def reading(header: str, kind: str, values: list[Any]) -> Reading:
+def reading(header: str, kind: str, values: list[Any], capacities: list[Any]) -> Reading:
     """Of a header that has candidates. Raises InputError where it could mean several things."""
     (name, unit), fields = split(header), candidates(header, kind)
     if found := synonym(header, kind):
@@ -62,6 +64,11 @@ def reading(header: str, kind: str, values: list[Any]) -> Reading:
             raise InputError(
                 f"{header!r} may be in MW for a period, in MW a minute or a share of max_output: "
                 f"write '{found.field} (MW)', '{found.field} (MW/min)' or '{found.field} (share)'"
+            )
+        if found.field == "min_output" and not unit and _shares_beside(values, capacities):
+            raise InputError(
+                f"{header!r} is never above 1, so it may be in MW or a share of max_output: "
+                "write 'min_output (MW)' or 'min_output (share)'"
             )
         if found.field.endswith("cost") and _is_of_fuel(unit):
             raise InputError(
@@ -99,6 +106,10 @@ def _may_be_a_share(name: str, values: list[Any]) -> bool:
     return bool(sizes) and (columns.spelling(name) in synonyms.NEED_A_UNIT or max(sizes) <= 1)
 
 
+def _shares_beside(values: list[Any], capacities: list[Any]) -> bool:
+    return 0 < max(numbers(values), default=0) <= 1 and max(numbers(capacities), default=math.inf) > 10
+
+
 def numbers(values: list[Any]) -> list[float]:
     """Those of a column's cells that are numbers, roughly read."""
     found = []
@@ -106,6 +117,26 @@ def numbers(values: list[Any]) -> list[float]:
         with suppress(ValueError):
             found.append(cells.number(cell, lambda mark: mark, fraction=True))
     return found
+
+
+def is_per_mw(header: str) -> bool:
+    return bool(re.search(r"(/|\bper\b)[\s(]*mw\b", _plain(split(header)[1])))
+
+
+def check_cost_unit(header: str, field: str, kind: str) -> None:
+    """Refuse a unit of measure that belongs to another kind of cost."""
+    words = _plain(split(header)[1])
+    per_energy = re.search(r"(/|\bper\b)[\s(]*mwh", words)
+    if _is_of_fuel(words):
+        raise InputError("it counts fuel, but costs are in money: multiply it out")
+    if re.search(r"\b(y|yr|years?|a|annum|months?|weeks?)\b", words):
+        raise InputError("a cost for a year or a month does not depend on the schedule: delete the column")
+    if field == "linear_cost" and re.search(r"/\s*(h|hr|hour|start)\b", words) and "mw" not in words:
+        raise InputError("linear_cost is for each MW: a cost for each hour on is fixed_cost")
+    if (kind == "cost_curves" and (per_energy or is_per_mw(header))) or (
+        per_energy and field in _WHOLE_COSTS
+    ):
+        raise InputError("this cost is not for each MWh given: give the whole amount")
 
 
 def is_share(header: str) -> bool:

@@ -17,6 +17,14 @@ _MOST = (
 )
 
 TABLES = {"units": "generators generator gen gens thermal thermalunits plants", "demand": "load loads"}
+# What other tools call the tables that we read only under our own names.
+OTHER_TABLES = {
+    "lines": "branch branches transmission transmissionlines network",
+    "storage": "storageunits stores batteries battery reservoirs",
+    "renewables": "wind solar pv res vre",
+    "cost_curves": "gencost costs offers bids heatrates heatratecurves",
+    "series": "timeseries profiles availability outages maintenance",
+}
 
 # A field in capitals is not ours: `readings` turns it into one that is.
 COLUMNS: dict[str, dict[str, str]] = {

@@ -1,8 +1,7 @@
-"""One table of raw cells: where its header is, what each column means, and how a message names a cell."""
+"""One of our own tables: what each of its columns means."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from functools import cached_property
 from itertools import pairwise, zip_longest
 from typing import Any
 
@@ -10,10 +9,9 @@ from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import cells, columns, readings
 from uccuts.formats.tables.columns import COLUMNS, FLAG_FIELDS, FRACTIONS, TEXT_FIELDS
-from uccuts.problem import fields, limits
+from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header
+from uccuts.problem import fields
 
-Row = tuple[Any, Sequence[Any]]  # its number or label, and its cells
-HEADER_ROWS = 50  # how far down the header may be
 _UNLIMITED = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "limit")  # where no value means no limit
 _TOLD = {
     "LEAST_SHARE": "min_output's share of the capacity",
@@ -23,62 +21,27 @@ _TOLD = {
 }
 
 
-def filled_rows(rows: Iterable[Row]) -> list[Row]:
-    """The rows that hold something, with their cells cleaned."""
-    kept: list[Row] = []
-    size = 0
-    for label, raw in rows:
-        limits.check_table(
-            max(len(kept), len(raw)), size := size + (len(raw) or 20)
-        )  # an empty row takes time too
-        if raw.count(None) + raw.count("") < len(raw):
-            row = list(map(cells.clean, raw))
-            if row.count(None) < len(row):
-                kept.append((label, row))
-    return kept
-
-
-def find_header(kind: str, rows: Sequence[Row]) -> tuple[int, int]:
-    """The position of the row that names most columns of the table `kind`, and how many it names."""
-
+def header_merit(kind: str) -> Merit:
     def merit(row: Sequence[Any]) -> tuple[int, int]:
         texts = {cell for cell in row[:200] if isinstance(cell, str)}
         named = len({found.field for cell in texts if (found := readings.synonym(cell, kind))})
         return named, sum(cell is not None for cell in row)
 
-    merits = [merit(row) for _, row in rows[:HEADER_ROWS]] or [(0, 0)]
-    return merits.index(max(merits)), max(merits)[0]
+    return merit
 
 
-class Table:
-    """`title` names the file or sheet. `delimiter` is that of a CSV file; a DataFrame has no cell names."""
+class Table(Sheet):
+    """A DataFrame has its header first, and no names for its cells."""
 
     def __init__(
         self, kind: str, title: str, rows: list[Row], delimiter: str = "", frame: bool = False
     ) -> None:
-        self.kind, self.title, self.delimiter, self._frame = kind, title, delimiter, frame
-        start = 0 if frame else find_header(kind, rows)[0]
-        top: Row = rows[start] if rows else (1, [])
-        self._header_label, header = top
-        self.rows = rows[start + 1 :]
-        self._turned = False
-        self.headers = {column: cells.text(cell) for column, cell in enumerate(header) if cell is not None}
-        if len(self.rows) > 1 and columns.are_units(self.rows[0][1]):
-            self._take_units(self.rows.pop(0)[1])
+        super().__init__(title, rows, 0 if frame else find_header(header_merit(kind), rows)[0], delimiter)
+        self.kind, self._frame, self._turned = kind, frame, False
         self.known: dict[str, int] = {}
         self.others: dict[int, str] = {}
         self.renamed: dict[str, str] = {}  # the known fields whose headers are not ours
-        self.neighbours: Sequence[Table] = ()  # the tables that were saved with it
-        self._width = len(header)
-
-    def _take_units(self, units: Sequence[str | None]) -> None:
-        for column, unit in enumerate(units):
-            if unit and unit.strip("-–") and column in self.headers:
-                if (stated := readings.split(self.headers[column])[1]) and columns.spelling(
-                    stated
-                ) == columns.spelling(unit):
-                    continue
-                self.headers[column] += f" ({unit.strip('()[]')})"
+        self.take_units()
 
     def turn(self, buses: Collection[str]) -> None:
         """Where periods run along the rows, as papers print them, make each row a column."""
@@ -131,14 +94,16 @@ class Table:
             elif self.known.setdefault(field, column) != column:
                 raise self.error(None, column, f"the column {field!r} is given twice")
         self._read_synonyms(taken, notes)
-        for row, (_, values) in enumerate(self.rows):
-            if len(values) > len(self.headers):
-                self._check_strays(row, notes)
+        self.check_strays(notes)
 
     def _read_synonyms(self, taken: set[str], notes: Notes) -> None:
         """A column under our own name wins, and leaves its synonyms unread."""
         own = set(self.known)
         ranks: dict[str, int] = {}
+        sizes = (
+            c for c, header in self.headers.items() if "max_output" in readings.candidates(header, self.kind)
+        )
+        capacities = [cell for column in sizes for cell in self.column(column)]
         for column, header in list(self.others.items()):
             fields = () if header in taken else readings.candidates(header, self.kind)
             empty = all(cell is None for cell in self.column(column)) if fields else True
@@ -149,7 +114,7 @@ class Table:
             ):
                 continue
             try:
-                found = readings.reading(header, self.kind, self.column(column))
+                found = readings.reading(header, self.kind, self.column(column), capacities)
             except InputError as error:
                 raise self.error(None, column, error) from None
             if found.field in self.renamed and found.field not in TEXT_FIELDS:
@@ -173,18 +138,6 @@ class Table:
             )
             notes.add(f"{self.title}: read {told}")
 
-    def _check_strays(self, row: int, notes: Notes) -> None:
-        for column, cell in enumerate(self.rows[row][1]):
-            if cell is None or column in self.headers:
-                continue
-            if self.delimiter and column >= self._width:  # the cells before it have probably slid
-                raise self.error(
-                    row,
-                    column,
-                    f"the row is longer than the header: quote any value with {self.delimiter!r} in it",
-                )
-            notes.add(f"{self.title}: cells with no header are ignored", self.place(row, column))
-
     def note_unknown(self, notes: Notes, unknown: Iterable[int], known: Iterable[str] = ()) -> None:
         for count, column in enumerate(unknown):
             header = self.headers[column]
@@ -198,10 +151,7 @@ class Table:
             label, column = label[0][column or 0], label[1]
         if self._frame:
             return "columns" if row is None else f"row {label!r}"
-        return f"row {label}" + ("" if column is None else f", cell {_letters(column)}{label}")
-
-    def error(self, row: int | None, column: int | None, cause: object) -> InputError:
-        return InputError(f"{self.title}: {self.place(row, column)}: {cause}")
+        return cell_name(label, column)
 
     def require(self, field: str) -> int:
         if field in self.known:
@@ -213,19 +163,14 @@ class Table:
         )
         raise self.error(None, None, f"the column {field!r} is missing ({hint})")
 
-    def cell(self, row: int, column: int) -> Any:
-        values = self.rows[row][1]
-        return values[column] if column < len(values) else None
-
-    def column(self, column: int) -> list[Any]:
-        return [values[column] if column < len(values) else None for _, values in self.rows]
-
     def check_unit(self, column: int, field: str, step_minutes: float) -> None:
         header = self.headers[column]
         try:
             if field not in TEXT_FIELDS and not readings.is_per_minute(header, field):
                 unit = (readings.split if field in self.renamed else columns.split_unit)(header)[1]
                 columns.check_unit(unit, field, step_minutes)
+                if field.endswith("cost"):
+                    readings.check_cost_unit(header, field, self.kind)
         except InputError as error:
             raise self.error(None, column, f"{header!r}: {error}") from None
 
@@ -254,35 +199,14 @@ class Table:
             return cells.flag(cell)
         if field == "reserves":
             return cells.names(cell)
-        value = cells.number(cell, self._decimal_mark, field in FRACTIONS)
+        value = cells.number(cell, self.decimal_mark, field in FRACTIONS)
         if value == math.inf:
             return None if field in _UNLIMITED and self.kind != "series" else fields.number(value)
         if field in FRACTIONS and "%" in self.headers[column] and "%" not in str(cell):
             return value / 100
         return int(value) if value.is_integer() else value
 
-    def _decimal_mark(self, found: str) -> str | None:
-        """The mark that this table's other numbers use, or else those of the tables saved like it."""
-        marks = self._marks
-        if not marks and found == "." and self.delimiter in (",", ""):
-            return "."
-        marks = marks or set().union(*(t._marks for t in self.neighbours if t.delimiter == self.delimiter))
-        if not marks and found == "." and self.delimiter != ";":
-            return "."
-        return next(iter(marks)) if len(marks) == 1 else None
-
-    @cached_property
-    def _marks(self) -> set[str]:
+    def _is_wordy(self, header: str) -> bool:
         wordy = (*TEXT_FIELDS, *columns.TIME_WORDS, *columns.DATE_WORDS)
         named = [header for field, header in self.renamed.items() if field in TEXT_FIELDS]
-        numeric = (
-            column
-            for column, header in self.headers.items()
-            if not columns.recognise(header, wordy) and header not in named
-        )
-        texts = {cell for column in numeric for cell in self.column(column) if isinstance(cell, str)}
-        return set(filter(None, map(cells.shown_mark, texts)))
-
-
-def _letters(column: int) -> str:
-    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+        return bool(columns.recognise(header, wordy)) or header in named

@@ -5,16 +5,38 @@ from contextlib import suppress
 from typing import Any
 
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import cells, columns, readings, synonyms
+from uccuts.formats.tables import cells, columns, doubts, readings, synonyms
 from uccuts.formats.tables.table import Table
 
 Fields = dict[str, Any]
 _BY_OUTPUT = ("linear_cost", "quadratic_cost", "cost_curve")
-_RUNNING = re.compile(
-    r"heatrate|^hr(avg|incr)|fuel(price|cost)|gasprice|^vom|variable|marginal|running|carbonprice|co2price"
-)
+_OF_FUEL = re.compile(r"heatrate|^hr(avg|incr)|(fuel|gas|coal|oil|carbon|co2)price")
+_RUNNING = re.compile(r"fuelcost|^vom|variable|marginal|running")
 _STARTING = re.compile(r"(hot|cold|warm)(start|su|cost)|start.*(cost|heat|hot|cold|warm)|^[hc]sc$|^[hc]c$")
 _PRICED = re.compile(r"cost|price|tariff|[$€£]", re.IGNORECASE)
+MOST_DOUBTS = 200  # columns that are looked at
+# For each table: fields, and what is in the name of a column that may stand for the first if all are absent.
+_LIKELY = {
+    "units": {
+        "ramp ramp_up ramp_down": r"ramp|gradient",
+        "min_up": r"min.*(up|run|on(time|line)?$)|(up|run)time",
+        "min_down": r"min.*(down|dn|off)|downtime",
+        "initial_status UP_BEFORE DOWN_BEFORE": r"^init|^ini|before|t0$|^hours(on|off)",
+        "initial_output": r"^(init|prev|last).*(output|power|gen|mw)",
+        "shutdown_cost": r"(shut|stop).*cost",
+        "fixed_cost": r"noload|standby|idl(e|ing)",
+    },
+    "lines": {"limit": r"cap|lim|rat(e|ing)|max|mva|mw$|ntc|ttc"},
+    "links": {"efficiency": r"loss|eff", "linear_cost": r"cost|price|wheeling|hurdle"},
+    "renewables": {"linear_cost": r"(variable|marginal|energy|offer).*(cost|price)|^(cost|price)$"},
+    "storage": {
+        "charge_efficiency discharge_efficiency": r"eff|roundtrip|^rte$",
+        "initial_level": r"^ini|start|^soc0?$",
+        "min_final_level max_final_level cyclic": r"final|^end|target|terminal",
+        "discharge_cost charge_cost": r"(variable|marginal|cycl|wear|degradation).*cost|^cost$|^vom",
+    },
+    "reserves": {"shortfall_penalty": r"penalt|price|cost"},
+}
 
 
 def check_switches(table: Table) -> None:
@@ -34,9 +56,41 @@ def check_switches(table: Table) -> None:
             )
 
 
+def check_limits(table: Table) -> None:
+    """Stop where an unread column may be a limit or history that no other column gives."""
+    absent = [field for field in columns.COLUMNS[table.kind] if field not in table.known]
+    absent = [field for field in absent if field not in ("name", "kind")]
+    for column, header in list(table.others.items())[:MOST_DOUBTS]:
+        if all(cell is None for cell in table.column(column)) or readings.candidates(header, table.kind):
+            continue  # a synonym that is still unread gave way to our own name
+        name, field = columns.spelling(readings.split(header)[0]), doubts.slip_for(header, absent)
+        for fields, words in _LIKELY.get(table.kind, {}).items() if not field else ():
+            if (
+                table.known.keys().isdisjoint(fields.split())
+                and re.search(words, name)
+                and table.has_numbers(column)
+            ):
+                field = fields.split()[0]
+                break
+        if field:
+            cause = f"{header!r} was not read, but looks like {field!r}: name it so, or delete the column"
+            raise table.error(None, column, cause)
+
+
+def check_fuel(table: Table) -> None:
+    for column, header in table.others.items():
+        if _OF_FUEL.search(columns.spelling(readings.split(header)[0])) and table.has_numbers(column):
+            raise table.error(
+                None,
+                column,
+                f"{header!r} looks like a part of the cost, but cannot be read: multiply each heat rate "
+                "by its fuel's price, add that to the column 'linear_cost', and delete both",
+            )
+
+
 def check_costs(table: Table, units: list[Fields], notes: Notes) -> None:
     """Stop where an unread column may hold a cost, and warn of a unit that an empty cell makes free."""
-    unread = {column: header for column, header in table.others.items() if _is_numeric(table.column(column))}
+    unread = {column: header for column, header in table.others.items() if table.has_numbers(column)}
     costed = [unit for unit in units if any(field in unit for field in _BY_OUTPUT)]
     has_fixed = any(unit.get("fixed_cost") for unit in units)
     if not costed and (
@@ -76,8 +130,3 @@ def check_costs(table: Table, units: list[Fields], notes: Notes) -> None:
         if any(unit.get(field) for unit in units) and not costed:
             for unit in (unit for unit in units if field not in unit):
                 notes.add(f"{table.title}: a unit's {field} is empty, so it is 0", repr(unit["name"]))
-
-
-def _is_numeric(values: list[Any]) -> bool:
-    found = readings.numbers(values)
-    return any(found) and 2 * len(found) >= sum(cell is not None for cell in values)

@@ -19,7 +19,8 @@ from uccuts.errors import InputError, located
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import Unreadable
-from uccuts.formats.tables.table import HEADER_ROWS, Row, Table, filled_rows
+from uccuts.formats.tables.sheet import HEADER_ROWS, Row, filled_rows
+from uccuts.formats.tables.table import Table
 from uccuts.problem import limits
 
 MAX_COLUMNS = 16_384  # Excel's

@@ -1,0 +1,44 @@
+"""Planning the rest of a day again."""
+
+import json
+
+import pytest
+
+import uccuts
+from tests.support.command import save
+
+COAL = {"name": "coal", "min_output": 20, "max_output": 100, "linear_cost": 10, "ramp": 20, "min_up": 3}
+GAS = {"name": "gas", "min_output": 0, "max_output": 200, "linear_cost": 50}
+STORE = {"name": "dam", "max_level": 60, "max_charge": 20, "max_discharge": 20, "cyclic": True}
+CAP = {"name": "co2", "over": "horizon", "max": 330, "terms": [{"unit": "coal", "output": 1}]}
+DATES = [f"2030-01-01 0{t}:00" for t in range(6)]
+
+
+@pytest.mark.parametrize("labels", [{}, {"period_labels": DATES}])
+@pytest.mark.parametrize("parts", [{}, {"storage": [STORE]}, {"constraints": [CAP]}])
+def test_the_rest_of_the_day_costs_what_it_did_in_the_days_plan(run, tmp_path, labels, parts):
+    day = save(
+        tmp_path / "day.json", demand=[30, 30, 30, 120, 120, 120], units=[COAL, GAS], **labels, **parts
+    )
+    assert run("solve", day, "--output", "plan.json", "--gap", 0).returncode == 0
+    plan = uccuts.read_result(tmp_path / "plan.json")
+    afternoon = sum(u.linear_cost * sum(plan.units[u.name]["output"][3:]) for u in plan.instance.units)
+    done = run(
+        "solve", day, "--periods", "4:6", "--after", "plan.json", "--start", "plan.json", "--json", "--gap", 0
+    )
+    assert "warning" not in done.stderr and "not used" not in done.stderr
+    assert json.loads(done.stdout)["objective"] == pytest.approx(afternoon)
+
+
+def test_a_result_that_does_not_lead_up_to_the_first_period_gets_a_warning():
+    day = uccuts.Instance(demand=[50] * 6, units=[COAL, GAS], period_labels=DATES)
+    with pytest.warns(
+        uccuts.InputWarning, match="ends with period 2030-01-01 05:00, which is not the one before"
+    ):
+        uccuts.solve(day, after=uccuts.solve(day))
+
+
+def test_a_long_horizon_without_a_schedule_points_to_simulate():
+    year = uccuts.Instance(demand=[50] * 2000, units=[COAL | {"count": 20}])
+    with pytest.warns(uccuts.InputWarning, match="simulate"):
+        assert "simulate" in uccuts.solve(year, time_limit=0).reason
