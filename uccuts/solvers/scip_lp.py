@@ -52,6 +52,12 @@ class ScipLp:
 
     def solve(self, cutoff: float = math.inf) -> LpOutcome:
         lp = self._lp
+        if not lp.ncols():  # SoPlex fails on it
+            lower, upper = lp.getSides() or ([], [])
+            met = max(lower, default=0) <= 1e-7 and min(upper, default=0) >= -1e-7
+            return LpOutcome(
+                "optimal" if met else "infeasible", self._offset, np.empty(0), np.zeros(lp.nrows())
+            )
         if (verdict := self._verdict()) != "optimal":
             return LpOutcome(verdict, math.inf, np.empty(0), np.empty(0))
         return LpOutcome(
