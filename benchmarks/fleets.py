@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from uccuts.components.thermal.record import Unit
 from uccuts.instances import ostrowski
-from uccuts.problem import Instance, Line, Unit
+from uccuts.problem import Instance, Line
 
 
 def load_shape(random: np.random.Generator, periods: int) -> np.ndarray:

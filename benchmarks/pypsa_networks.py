@@ -6,9 +6,9 @@ import numpy as np
 import pandas
 
 from uccuts import Instance, Unit
+from uccuts.components.thermal.record import ramps_of
 from uccuts.formulation import Fleet
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.unit import ramps_of
 
 
 def network(instance: Instance) -> Any:

@@ -7,7 +7,8 @@ and Pan and Guan (2016).
 from collections.abc import Sequence
 from typing import Any
 
-from uccuts.problem import Instance, Unit
+from uccuts.components.thermal.record import Unit
+from uccuts.problem import Instance
 
 # fmt: off
 _FIELDS = ("min_output", "max_output", "min_up", "min_down", "ramp", "startup_ramp",

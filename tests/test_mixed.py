@@ -19,7 +19,7 @@ from tests.support.plain_milp import milp_optimum
 from tests.support.random_instances import general
 from tests.support.solving import assert_optimum, installed
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.record import Record
+from uccuts.records.record import Record
 from uccuts.report import result_page, summary
 from uccuts.report.layers import Kinds, layers
 from uccuts.search import auto

@@ -6,26 +6,16 @@ The names in `__all__` are the public interface. Submodules are private and may 
 TYPE_CHECKING = False  # nothing is imported here, so that Ctrl-C is handled from the start
 
 if TYPE_CHECKING:
+    from uccuts.components.link.record import Link
+    from uccuts.components.load.record import PriceSensitiveLoad
+    from uccuts.components.renewable.record import Renewable
+    from uccuts.components.storage.record import Storage
+    from uccuts.components.thermal.record import CostPoint, StartupCost, Unit
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
     from uccuts.optimizing import optimize
     from uccuts.plugin import attach
-    from uccuts.problem import (
-        Constraint,
-        CostPoint,
-        Instance,
-        Line,
-        Link,
-        PriceSensitiveLoad,
-        Progress,
-        Renewable,
-        Reserve,
-        Result,
-        StartupCost,
-        Storage,
-        Term,
-        Unit,
-    )
+    from uccuts.problem import Constraint, Instance, Line, Progress, Reserve, Result, Term
     from uccuts.search import solve
     from uccuts.simulation import simulate
     from uccuts.verify import check
@@ -61,6 +51,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "components.link.record": ("Link",),
+    "components.load.record": ("PriceSensitiveLoad",),
+    "components.renewable.record": ("Renewable",),
+    "components.storage.record": ("Storage",),
+    "components.thermal.record": ("CostPoint", "StartupCost", "Unit"),
     "errors": ("InputError", "InputWarning", "SolverError"),
     "formats": ("read", "read_result", "write"),
     "optimizing": ("optimize",),

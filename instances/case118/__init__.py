@@ -16,9 +16,10 @@ from itertools import cycle
 
 import numpy as np
 
+from uccuts.components.thermal.record import Unit
 from uccuts.instances import ostrowski
 from uccuts.instances.case118.study import HIGHEST_PEAK, System, flows
-from uccuts.problem import Instance, Line, Unit
+from uccuts.problem import Instance, Line
 
 # A site of at least this size in MW takes these types in turn, in the order of the buses.
 _TYPES_BY_SIZE = {250: (1, 2), 140: (5,), 101: (3, 4), 1: (3, 4, 5, 6, 7, 8)}

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from uccuts.components.thermal.record import Unit
 from uccuts.instances.ostrowski import RESERVE_FACTOR
-from uccuts.problem import Instance, Line, Unit
-from uccuts.problem.fields import Floats
+from uccuts.problem import Instance, Line
+from uccuts.records.fields import Floats
 
 DEMAND_SETTINGS = {"base": 1.0, "low": 0.9, "high": 1.1}  # "low" and "high" are Appendix D.1
 PAPER_PEAKS = (0.5, 1.0)  # as fractions of capacity

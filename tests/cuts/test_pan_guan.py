@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support.polytope import INSIDE, ODD, columns, envelope, random_unit, worst_violation
-from uccuts.formulation import pan_guan
+from uccuts.components.thermal.paper import pan_guan
 
 RANDOM = [random_unit(np.random.default_rng(seed)) for seed in range(60)]
 

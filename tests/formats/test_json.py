@@ -10,7 +10,7 @@ import pytest
 import uccuts
 from uccuts.formats.native import instance_to_document
 from uccuts.formats.schema import instance_schema
-from uccuts.formats.tables.columns import PARTS
+from uccuts.formats.tables.columns import part_tables
 
 DOCS = Path(__file__).parents[2] / "docs"
 UNIT = {"name": "Pégase", "min_output": 20, "max_output": 130}
@@ -107,7 +107,7 @@ def test_the_schema_takes_every_field_and_no_other(stored):
 
 def test_the_manual_describes_every_field():
     manual = (DOCS / "formats.md").read_text(encoding="utf-8")
-    kinds = [uccuts.Instance, *PARTS.values()]
+    kinds = [uccuts.Instance, *part_tables().values()]
     names = [info.alias or field for kind in kinds for field, info in kind.model_fields.items()]
     assert [name for name in [*names, *uccuts.Result.__annotations__] if f"`{name}`" not in manual] == []
 

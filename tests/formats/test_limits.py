@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 import uccuts
-from uccuts.problem import limits
+from uccuts.records import limits
 
 UNITS = "name,min_output,max_output\ng,0,1\n"
 

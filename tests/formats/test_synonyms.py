@@ -8,7 +8,7 @@ import pandas
 import pytest
 
 import uccuts
-from uccuts.problem import limits
+from uccuts.records import limits
 
 UNITS = "name,min_output,max_output,linear_cost\ncoal,10,100,10\n"
 DEMAND = "period,demand\n1,50\n"

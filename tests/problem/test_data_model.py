@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from uccuts import InputWarning
+from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError
-from uccuts.problem import Instance, Result, Unit
+from uccuts.problem import Instance, Result
 from uccuts.problem.decisions import schedule_of
 
 UNIT = {"name": "coal", "min_output": 10, "max_output": 50}

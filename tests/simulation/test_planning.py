@@ -9,12 +9,13 @@ from tests.simulation.test_rolling import COAL, GAS, simulated
 from tests.support.mixed_instances import mixed
 from tests.support.plain_milp import milp_optimum
 from uccuts import Instance
-from uccuts.formulation import Fleet
+from uccuts.components.storage import Stores
+from uccuts.formulation import Fleet, System
 from uccuts.options import Options
 from uccuts.problem.decisions import schedule_of
 from uccuts.simulation import horizon, recovery
 from uccuts.simulation.planning import plan_for
-from uccuts.simulation.reach import UnitReach, later_sums, level_corridor
+from uccuts.simulation.reach import LaterSums, UnitReach, level_corridors
 from uccuts.solvers.base import Settings
 from uccuts.verify import Verifier
 
@@ -78,14 +79,14 @@ def test_no_limit_of_reach_cuts_off_a_schedule(seed):
         assert not (
             on & (within.must_off | (output < within.low - 1e-4) | (output > within.top + 1e-4))
         ).any()
-    for store in instance.storage:
-        least, most = level_corridor(store, instance).T
+    for store, corridor in zip(instance.storage, level_corridors(Stores(instance)), strict=True):
+        least, most = corridor.T
         assert (least - 1e-4 <= result.storage[store.name]["level"]).all()
         assert (result.storage[store.name]["level"] <= most + 1e-4).all()
     for row, sums in zip(
         instance.constraints, verifier.accounts(schedule, verifier.check(schedule)).sums, strict=True
     ):
-        (least, most), later = later_sums(row, instance, fleet).T, np.cumsum(sums[::-1])[::-1]
+        (least, most), later = LaterSums(System(instance)).of(row).T, np.cumsum(sums[::-1])[::-1]
         assert (least - 0.1 <= later).all() and (later <= most + 0.1).all()
 
 

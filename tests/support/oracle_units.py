@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from uccuts.problem.unit import ramps_of
+from uccuts.components.thermal.record import ramps_of
 
 
 def at(series, t):

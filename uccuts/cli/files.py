@@ -66,8 +66,8 @@ def _is_table_in(file: str, folder: str) -> bool:
     path = Path(os.path.realpath(file))
     if path.suffix.lower() != ".csv" or not is_same_file(path.parent, folder):
         return False
-    from uccuts.formats.tables.columns import COLUMNS, recognise, spelling
+    from uccuts.formats.tables.columns import recognise, spelling, table_columns
     from uccuts.formats.tables.synonyms import TABLES
 
     stand_in = path.exists() and any(spelling(path.stem) in names.split() for names in TABLES.values())
-    return stand_in or recognise(path.stem, tuple(COLUMNS)) is not None
+    return stand_in or recognise(path.stem, tuple(table_columns())) is not None

@@ -10,11 +10,13 @@ import networkx
 import numpy as np
 from scipy.optimize import linprog
 
+from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError, located
 from uccuts.formats.notes import Notes
 from uccuts.formats.source import decode, load
 from uccuts.instances.case118.study import DEMAND_SETTINGS, HIGHEST_PEAK, PAPER_PEAKS, System, capacity, flows
-from uccuts.problem import Line, Unit, fields
+from uccuts.problem import Line
+from uccuts.records import fields
 
 Part = TypeVar("Part")
 Cells = dict[str, str]

@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 from uccuts.errors import InputError, located, suggestion
 from uccuts.formats.notes import Notes
-from uccuts.problem import fields
-from uccuts.problem.fields import Values
+from uccuts.records import fields
+from uccuts.records.fields import Values
 
 Part = TypeVar("Part")
 REQUIRED: Any = object()

@@ -10,7 +10,7 @@ import numpy as np
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.problem import limits
+from uccuts.records import limits
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{},'))
 _CHUNK = 2**20

@@ -4,13 +4,14 @@ import reprlib
 from collections.abc import Mapping
 from typing import Any
 
+from uccuts.components.registry import other_kinds
+from uccuts.components.thermal.record import rounded_times
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.problem import Instance, limits
-from uccuts.problem.unit import rounded_times
+from uccuts.problem import Instance
+from uccuts.records import limits
 
 FORMAT = "uccuts/1"
-_OTHER_PARTS = ("renewables", "storage", "price_sensitive_loads", "reserves", "lines", "links", "constraints")
 
 
 def instance_to_document(instance: Instance) -> dict[str, Any]:
@@ -36,10 +37,11 @@ def build(data: Mapping[str, Any], notes: Notes | None = None) -> Instance:
     """An Instance from unchecked fields. Its size is checked first, as checking every value takes longer."""
     demand, units = data.get("demand"), data.get("units")
     series = list(demand.values()) if isinstance(demand, Mapping) else [demand]
+    others = ("reserves", "lines", "constraints", *(kind.name for kind in other_kinds()))
     limits.check_size(
         max(map(_length, series), default=0),
         sum(map(_count, units)) if isinstance(units, list) else 0,
-        sum(_length(data.get(key)) for key in _OTHER_PARTS) + (len(series) if len(series) > 1 else 0),
+        sum(_length(data.get(key)) for key in others) + (len(series) if len(series) > 1 else 0),
     )
     if notes is not None and isinstance(units, list):
         data = {

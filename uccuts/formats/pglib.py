@@ -6,11 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from uccuts.components.renewable.record import Renewable
+from uccuts.components.thermal.record import MW_ROUNDING, SLOPE_ROUNDING, Unit
 from uccuts.errors import InputError
 from uccuts.formats.entries import Entry
 from uccuts.formats.notes import Notes
-from uccuts.problem import Instance, Renewable, Reserve, Unit, fields, limits
-from uccuts.problem.unit import MW_ROUNDING, SLOPE_ROUNDING
+from uccuts.problem import Instance, Reserve
+from uccuts.records import fields, limits
 
 Point = tuple[float, float]
 _hours = partial(fields.whole, least=0)

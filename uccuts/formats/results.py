@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, get_args
 
+from uccuts.components.registry import other_kinds
 from uccuts.errors import InputError, located, suggestion, warn
 from uccuts.formats import native
 from uccuts.problem import Result
@@ -24,20 +25,26 @@ def result_to_document(result: Result) -> dict[str, Any]:
         value = getattr(result, field.name)
         is_instance = field.name == "instance" and value is not None
         document[field.name] = native.instance_to_document(value) if is_instance else _plain(value)
-    return document
+    further = document.pop("_further")
+    return document | further
 
 
 def result_from_document(document: Mapping[str, Any], source: object = "result") -> Result:
     """The Result in a document, of which only `format` and `status` are required. Warnings name `source`."""
     native.check_format(document, FORMAT)
-    known = [field.name for field in dataclasses.fields(Result)]
+    known = [field.name for field in dataclasses.fields(Result) if field.name != "_further"]
+    further = {kind.result_field: kind for kind in other_kinds() if kind.result_field not in known}
     if document.get("status") is None:
         raise InputError("status is missing")
-    values = {}
+    values: dict[str, Any] = {"_further": {}}
     for key, value in document.items():
         if key in known and value is not None:
             with located(key):
                 values[key] = _CHECKS[key](value) if key in _CHECKS else value
+        elif key in further:
+            with located(key):
+                series = _series if len(further[key].decisions) == 1 else _named_series
+                values["_further"][key] = _by_name(series, value)
         elif key not in known and key != "format":
             warn(f"{source}: unknown key {key!r} is ignored{suggestion(key, known)}")
     return Result(**values)

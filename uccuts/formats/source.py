@@ -11,7 +11,7 @@ from pathlib import Path
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.problem import limits
+from uccuts.records import limits
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 

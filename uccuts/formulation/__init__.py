@@ -1,7 +1,7 @@
 """Each rule of the problem, written once as solver-neutral rows."""
 
+from uccuts.components.thermal.fleet import Fleet
 from uccuts.formulation.assembly import Formulation, assemble, general
-from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.named import formulate
 from uccuts.formulation.system import System
 

@@ -7,10 +7,9 @@ from functools import partial
 import numpy as np
 
 from uccuts import cuts
-from uccuts.formulation import tight
-from uccuts.formulation.fleet import Fleet
+from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
+from uccuts.components.thermal.fleet import Fleet
 from uccuts.formulation.system import System, SystemColumns
-from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Model, values
 from uccuts.network.grid import NO_LIMITS, lacking
 from uccuts.problem import Schedule
@@ -22,7 +21,6 @@ class Formulation:
     fleet: Fleet
     units: UnitColumns
     parts: SystemColumns
-    unit_blocks: int  # how many of the model's blocks of columns belong to the units
     limits: Ints  # the grid's limits that the model holds: they are its last rows
     whole_grid: bool = False  # whether those are all of them
     twins: Ints | None = None  # a label for each group, shared by those that the model treats alike
@@ -58,35 +56,31 @@ class Formulation:
             return None
         share = (counts > 0) / size
         parts, point = self.parts, np.clip(point, self.model.lower, self.model.upper) + 0.0
+        decisions: dict[str, Floats] = {}
+        for component in parts.system.others:
+            decisions |= component.decided(parts.others[component.name], point)
         return Schedule(
             on=(counts > 0)[group],
             output=(self.units.output_at(point) * share)[group],
             reserve=parts.system.requirements.held(values(point, self.units.reserve) * share)[:, group],
-            renewable=values(point, parts.renewable),
-            charge=values(point, parts.storage.charge),
-            discharge=values(point, parts.storage.discharge),
-            served=values(point, parts.served),
             shed=values(point, parts.lines.shedding.at_bus) * parts.lines.shedding.share,
-            link_flow=values(point, parts.link),
-            spill=values(point, parts.storage.spill),
-            first_level=values(point, parts.storage.level[:, -1:]),
+            **decisions,
         )
 
     @property
     def modes(self) -> Ints:
-        """The integer columns that a commitment leaves open: stores' switches, and pieces of bumpy costs."""
-        columns = np.concatenate(
-            [self.parts.storage.charging, self.parts.storage.discharging, self.units.filled], None
-        )
-        return columns[columns != ABSENT]
+        """The integer columns that a commitment leaves open: other parts', and those of nonconvex costs."""
+        others = (columns for block in self.parts.others.values() for columns in block.columns.values())
+        columns = np.concatenate([*others, self.units.filled], None)
+        columns = columns[columns != ABSENT]
+        return columns[self.model.integer[columns]]
 
     def modes_of(self, schedule: Schedule) -> Floats:
         """Their values in a schedule."""
-        storage, fleet, point = self.parts.storage, self.fleet, np.zeros(len(self.model.cost) + 1)
-        point[storage.charging], point[storage.discharging] = (
-            schedule.charge > 1e-6,
-            schedule.discharge > 1e-6,
-        )
+        fleet, point = self.fleet, np.zeros(len(self.model.cost) + 1)  # the last place takes ABSENT
+        for component in self.parts.system.others:
+            for name, levels in component.integers(schedule).items():
+                point[self.parts.others[component.name].columns[name]] = levels.round()
         if len(self.units.filled):
             output = (schedule.output[fleet.firsts] - fleet.origin[:, None])[..., None]
             point[self.units.filled] = np.moveaxis(output > fleet.bump_knots[..., 1:], -1, 0)
@@ -99,13 +93,12 @@ class Formulation:
         return point
 
 
-def assemble(system: System, fleet: Fleet, add_units: Callable[[Builder], UnitColumns]) -> Formulation:
+def assemble(system: System, add_units: Callable[[Builder], ThermalBlock]) -> Formulation:
     """The units within the system, with no line limits yet."""
     builder = Builder()
-    units = add_units(builder)
-    unit_blocks = len(builder.blocks)
-    parts = system.add_to(builder, fleet, units)
-    return Formulation(builder.model(), fleet, units, parts, unit_blocks, NO_LIMITS)
+    parts = system.add_to(builder, add_units)
+    assert isinstance(parts.units, ThermalBlock)
+    return Formulation(builder.model(), parts.units.fleet, parts.units.units, parts, NO_LIMITS)
 
 
 def general(system: System, fleet: Fleet, by_runs: Bools | None = None, counted: bool = False) -> Formulation:
@@ -114,6 +107,6 @@ def general(system: System, fleet: Fleet, by_runs: Bools | None = None, counted:
     If it is `counted`, each class of units that are alike has integer counts to branch on.
     """
     add_units = partial(
-        tight.add_units, fleet=fleet, products=system.products, by_runs=by_runs, counted=counted
+        system.thermal.add_to, fleet=fleet, products=system.products, by_runs=by_runs, counted=counted
     )
-    return assemble(system, fleet, add_units).with_limits(system.watch.limits)
+    return assemble(system, add_units).with_limits(system.watch.limits)

@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from uccuts.formulation.fleet import Fleet
-from uccuts.formulation.units import UnitColumns
-from uccuts.linear import ABSENT, Builder, Floats, Ints, Model, Term, values
+from uccuts.components.base import Block
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Model, values
 from uccuts.network.grid import INTACT, Grid
 from uccuts.problem import Instance
-from uccuts.problem.constraint import KINDS, entries_of, penalties_of
-from uccuts.problem.fields import by_period
+from uccuts.problem.constraint import entries_of, penalties_of, term_kinds
+from uccuts.records.fields import by_period
 
 
 @dataclass(frozen=True)
@@ -44,7 +43,7 @@ class Constraints:
         given, periods = instance.constraints, instance.periods
         places = {
             kind: {part.name: k for k, part in enumerate(getattr(instance, group) if given else ())}
-            for kind, (group, _) in KINDS.items()
+            for kind, (group, _) in term_kinds().items()
         }
         listed: dict[tuple[str, str], list] = {}
         self.scale = np.zeros((len(given), 1))
@@ -87,14 +86,9 @@ class Constraints:
         return ("unit", "starts") in self._entries
 
     def add_to(
-        self,
-        builder: Builder,
-        fleet: Fleet,
-        units: UnitColumns,
-        others: Mapping[tuple[str, str], Ints],
-        injection: sparse.csr_array,
-        loads: Floats,
+        self, builder: Builder, blocks: Mapping[str, Block], injection: sparse.csr_array, loads: Floats
     ) -> ConstraintRows:
+        """`blocks` are by the name of their kind, and `injection` is as in `Lines`."""
         periods = loads.shape[1]
         drawn = self._drawn(loads)
         drawn = np.where(self.summed, drawn.sum(axis=1, keepdims=True), drawn)
@@ -106,13 +100,9 @@ class Constraints:
         )
         rows = np.array([at_least, builder.rows(limited[1] & ~equal, [(-1, slack[1])], upper=most)])
         targets = self.by_period(rows)
-        for key, entries in self._entries.items():
-            if key[0] == "unit":
-                _add_units(builder, targets, entries, fleet, units, key[1])
-            elif key[0] != "line":
-                builder.add(
-                    targets[:, entries.constraint], [(entries.coefficient, others[key][entries.part])]
-                )
+        for (kind, variable), entries in self._entries.items():
+            if kind != "line":
+                _add_terms(builder, targets, entries, blocks[term_kinds()[kind][0]], variable)
         flows = (self._on_flows @ injection).tocoo()
         builder.add(targets.reshape(2, -1)[:, flows.row], [(flows.data, flows.col)])
         return ConstraintRows(rows, slack)
@@ -159,19 +149,11 @@ class Constraints:
         return (self.by_period(own).ravel() @ self._on_flows).reshape(own.shape[1], -1).T
 
 
-def _add_units(
-    builder: Builder, targets: Ints, entries: _Entries, fleet: Fleet, units: UnitColumns, variable: str
-) -> None:
-    """A group takes the coefficients of its first unit's entry, as only units of one role are pooled."""
-    size = max(entries.part.max(), fleet.entry.max()) + 1
-    of_entries, of_groups = (
-        sparse.eye_array(size, format="csr")[part] for part in (entries.part, fleet.entry)
-    )
-    entry, group = (of_entries @ of_groups.T).nonzero()
-    starts = np.full_like(units.on, ABSENT) if units.start is None else units.start
-    terms: list[Term] = (
-        units.output if variable == "output" else [(1, units.on if variable == "on" else starts)]
-    )
-    for factor, columns in terms:
-        coefficient = entries.coefficient[entry] * np.broadcast_to(factor, columns.shape)[group]
-        builder.add(targets[:, entries.constraint[entry]], [(coefficient, columns[group])])
+def _add_terms(builder: Builder, targets: Ints, entries: _Entries, block: Block, variable: str) -> None:
+    """An entry goes to each row of the block's arrays that stands for its part."""
+    owners = block.entries(variable)
+    identity = sparse.eye_array(max(entries.part.max(), owners.max()) + 1, format="csr")
+    entry, row = (identity[entries.part] @ identity[owners].T).nonzero()
+    for factor, columns in block.variable(variable):
+        coefficient = entries.coefficient[entry] * np.broadcast_to(factor, columns.shape)[row]
+        builder.add(targets[:, entries.constraint[entry]], [(coefficient, columns[row])])

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uccuts import cuts
+from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
+from uccuts.components.thermal.fleet import Fleet, labelled
+from uccuts.components.thermal.paper import one_binary, pan_guan, two_binary
+from uccuts.components.thermal.paper.units import PaperUnits
 from uccuts.errors import InputError
-from uccuts.formulation import one_binary, pan_guan, two_binary
 from uccuts.formulation.assembly import Formulation, assemble, general
-from uccuts.formulation.fleet import Fleet, labelled
-from uccuts.formulation.paper_units import PaperUnits, beyond_the_paper
+from uccuts.formulation.scope import beyond_the_paper
 from uccuts.formulation.system import System
-from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Builder, Ints
 from uccuts.problem import Instance
 
@@ -54,15 +55,17 @@ def formulate(instance: Instance, name: str, system: System | None = None) -> Fo
     fleet = entries.separated()
     units = PaperUnits.of(instance, fleet)
 
-    def add_units(builder: Builder) -> UnitColumns:
+    def add_units(builder: Builder) -> ThermalBlock:
         x, y = units.add_state(builder, instance)
         units.add_limits_and_cost(builder, x, y)
         recipe.add_rules(builder, units, y)
-        return UnitColumns(
+        columns = UnitColumns(
             y[:, 1:], x[:, 1:], np.zeros_like(fleet.low), np.full((0, *fleet.low.shape), ABSENT)
         )
 
-    formulation = assemble(system, fleet, add_units)
+        return ThermalBlock.of(fleet, columns, system.products)
+
+    formulation = assemble(system, add_units)
     if recipe.pan_guan:
         formulation = _with_pan_guan(formulation)
     model = formulation.model

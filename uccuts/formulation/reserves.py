@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation.units import Products
+from uccuts.components.thermal.columns import Products
 from uccuts.linear import Floats, Ints
 from uccuts.problem import Instance
-from uccuts.problem.fields import by_period
+from uccuts.records.fields import by_period
 
 
 @dataclass(frozen=True)
@@ -20,26 +20,20 @@ class Requirements:
     products: Products
 
     @classmethod
-    def of(cls, instance: Instance) -> "Requirements":
-        given, firsts = instance.reserves, dict[tuple, int]()
-        keys = (
-            (
-                r.direction,
-                r.shortfall_penalty,
-                *(u.reserves is None or r.name in u.reserves for u in instance.units),
+    def of(cls, instance: Instance, merged: bool) -> "Requirements":
+        """They are `merged` only where the units alone hold reserve."""
+        firsts: dict[tuple, int] = {}
+        first = np.arange(len(instance.reserves))
+        for number, product in enumerate(instance.reserves if merged else ()):
+            eligible = (unit.reserves is None or product.name in unit.reserves for unit in instance.units)
+            first[number] = firsts.setdefault(
+                (product.direction, product.shortfall_penalty, *eligible), number
             )
-            for r in given
-        )
-        first = np.array([firsts.setdefault(key, number) for number, key in enumerate(keys)], np.int64)
-        own = by_period((product.amount for product in given), instance.periods)
-        np.add.at(amounts := np.zeros(own.shape), first, own)
+        own = by_period((product.amount for product in instance.reserves), instance.periods)
+        amounts = np.zeros(own.shape)
+        np.add.at(amounts, first, own)
         shares = np.divide(own, amounts[first], out=np.zeros(own.shape), where=own > 0)
-        return cls(
-            amounts,
-            first,
-            shares,
-            Products(amounts > 0, np.array([r.direction == "down" for r in given], bool)),
-        )
+        return cls(amounts, first, shares, Products(amounts > 0, Products.of(instance).downward))
 
     def held(self, reserve: Floats) -> Floats:
         """[product, unit, period], from a model's."""

@@ -1,24 +1,32 @@
-"""All that is not a thermal unit: the other resources, and the rows (1j)-(1l) that tie all together."""
+"""The rows that tie all parts together. They are (1j)-(1l) of the paper, with reserve products and more.
 
-from collections.abc import Iterator
+    balance     Σ injections + shed = load                       for each island and period
+    capacity    Σ committed capacity >= (1 + reserve_factor) load
+    reserve     Σ held + shortfall >= amount                     for each product and period
+    lines       |PTDF · (injections + shed - load)| <= limit + overflow      see `lines`
+
+The user's own rows are in `constraints`.
+"""
+
+from collections.abc import Callable, Iterator
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from uccuts.components.base import Block, Committed, Injection
+from uccuts.components.registry import other_components
+from uccuts.components.thermal import ThermalUnits
 from uccuts.formulation.constraints import ConstraintRows, Constraints
-from uccuts.formulation.fleet import Fleet
 from uccuts.formulation.lines import Lines, add_overflow, add_shedding
 from uccuts.formulation.reserves import Requirements
-from uccuts.formulation.storage import StorageColumns, add_storage
-from uccuts.formulation.units import UnitColumns
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.network.grid import Grid
 from uccuts.network.watch import Watch
 from uccuts.problem import Instance
-from uccuts.problem.buses import bus_loads, bus_numbers, link_ends
-from uccuts.problem.fields import by_period, per_period
+from uccuts.problem.buses import bus_loads
+from uccuts.records.fields import by_period, per_period
 
 
 class System:
@@ -26,21 +34,17 @@ class System:
 
     def __init__(self, instance: Instance) -> None:
         self.instance, self.grid, self.loads = instance, Grid(instance), bus_loads(instance)
+        self.thermal, self.others = ThermalUnits(instance), other_components(instance)
+        self._envelopes = [component.envelope() for component in self.others]
         self.shed_penalty = per_period(instance.shed_penalty, instance.periods)
         self.constraints = Constraints(instance, self.grid)
         self.watch = self._new_watch()
-        self.requirements = Requirements.of(instance)
+        self.requirements = Requirements.of(instance, not any(other.holds_reserve for other in self.others))
         self.reserve, self.products = self.requirements.amounts, self.requirements.products
-        self._links = [self._series(instance.links, f) for f in ("min_flow", "max_flow", "linear_cost")]
-        self._efficiency = self._series(instance.links, "efficiency")
-        self.renewable = [
-            self._series(instance.renewables, f) for f in ("min_output", "max_output", "linear_cost")
-        ]
 
     def _new_watch(self) -> Watch:
-        return Watch(
-            self.grid, np.where(self.loads > 0, self.shed_penalty, np.inf), not self.constraints.on_flows
-        )
+        penalty = np.where(self.loads > 0, self.shed_penalty, np.inf)
+        return Watch(self.grid, penalty, zoned=not self.constraints.on_flows)
 
     def unwatched(self) -> "System":
         """The same system, with nothing learnt of its network."""
@@ -48,100 +52,101 @@ class System:
         system.watch = self._new_watch()
         return system
 
-    def _series(self, parts: tuple, field: str) -> Floats:
-        return by_period((getattr(part, field) for part in parts), self.instance.periods)
+    @cached_property
+    def net_load(self) -> Floats:
+        """[period]: the load, less the capacity that needs no commitment."""
+        return self.loads.sum(axis=0) - sum(envelope.capacity for envelope in self._envelopes)
 
-    def add_to(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> "SystemColumns":
-        instance, grid, loads = self.instance, self.grid, self.loads
-        renewable = builder.columns("renewable", np.ones_like(self.renewable[0], bool), *self.renewable)
-        wanted, revenue = (self._series(instance.price_sensitive_loads, f) for f in ("demand", "revenue"))
-        served = builder.columns("served", wanted > 0, 0, wanted, -revenue)
-        shedding = add_shedding(builder, self.watch.zones, loads, self.shed_penalty)
-        storage, stores = add_storage(builder, instance), bus_numbers(instance, instance.storage)
-        link, (senders, receivers) = (
-            builder.columns("link", np.ones_like(self._efficiency, bool), *self._links),
-            link_ends(instance),
-        )
-        overflow, relief = add_overflow(builder, grid, self.watch)
-        capacity = self._add_capacity(builder, fleet, units)
-        shortfall, reserve = self._add_reserves(builder, fleet, units)
-
-        injection = Builder()
-        cells = injection.rows(np.ones(loads.shape[::-1], bool), []).T
-        island_loads = np.zeros((grid.island.max() + 1, instance.periods))
-        np.add.at(island_loads, grid.island, loads)
-        balance = builder.rows(np.ones_like(island_loads, bool), [], island_loads, island_loads)
-        for buses, terms in (
-            (fleet.bus, units.output),
-            (bus_numbers(instance, instance.renewables), [(1.0, renewable)]),
-            (bus_numbers(instance, instance.price_sensitive_loads), [(-1.0, served)]),
-            (stores, [(1.0, storage.discharge), (-1.0, storage.charge)]),
-            (senders, [(-1.0, link)]),
-            (receivers, [(self._efficiency, link)]),
-            (np.arange(len(loads)), [(shedding.share, shedding.at_bus)]),
-        ):
-            builder.add(balance[grid.island[buses]], terms)
-            injection.add(cells[buses], terms)
-        if units.capacity and not fleet.settled.all():  # in a dispatch they would distort the prices
-            self._add_knapsacks(builder, fleet, units, shedding.columns, shortfall)
-        others = {("renewable", "output"): renewable, ("link", "flow"): link}
-        others |= {("storage", name): getattr(storage, name) for name in ("charge", "discharge", "level")}
-        own = self.constraints.add_to(
-            builder, fleet, units, others, injection.matrix(builder.column_count), loads
-        )
-        lines = Lines(
-            grid, self.watch, loads, injection.matrix(builder.column_count), shedding, overflow, relief
-        )
-        return SystemColumns(
-            self, renewable, served, link, storage, shortfall, balance, capacity, reserve, lines, own
-        )
-
-    def _add_knapsacks(
-        self, builder: Builder, fleet: Fleet, units: UnitColumns, shed: Ints, shortfall: Ints
-    ) -> None:
-        """Enough must be on, and not too much. Other rows imply it, but solvers cut best from this form."""
-        instance, load, always = self.instance, self.loads.sum(axis=0), np.ones(self.instance.periods, bool)
-        supply = self.renewable[1].sum(axis=0) + self._series(instance.storage, "max_discharge").sum(axis=0)
-        down = self.products.downward
-        needed = load + self.reserve[~down].sum(axis=0) - supply + self._link_losses.min(axis=0).sum(axis=0)
-        builder.rows(always, [*units.capacity, (1, shed), (1, shortfall[~down])], needed)
-        floor = fleet.floor + fleet.origin[:, None] if down.any() else units.base
-        builder.rows(always, [(floor, units.on), (-1, shortfall[down])], upper=self.most_demand)
-
-    @property
-    def _link_losses(self) -> Floats:
-        """[(at min_flow, at max_flow), link, period]"""
-        return (1 - self._efficiency) * np.array(self._links[:2])
+    def _reserve_from_units(self, downward: bool) -> Floats:
+        """[period]: the reserve in one direction that no other kind of part could hold."""
+        needed = (self.reserve - sum(envelope.reserve for envelope in self._envelopes)).clip(0)
+        return needed[self.products.downward == downward].sum(axis=0)
 
     @cached_property
     def most_demand(self) -> Floats:
         """[period]: the most that the units' minimum outputs could add up to, beside the downward reserve."""
-        stores = self._series(self.instance.storage, "max_charge")
-        sinks = np.vstack([self.loads, stores, self._series(self.instance.price_sensitive_loads, "demand")])
-        fixed = np.vstack([self.renewable[0], self.reserve[self.products.downward]])
-        return sinks.sum(axis=0) + self._link_losses.max(axis=0).sum(axis=0) - fixed.sum(axis=0)
+        others = sum(envelope.least for envelope in self._envelopes)
+        return self.loads.sum(axis=0) - others - self._reserve_from_units(downward=True)
 
-    def _add_capacity(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
-        """(1k)"""
+    def add_to(self, builder: Builder, add_units: Callable[[Builder], Block]) -> "SystemColumns":
+        """Write the units, then every other part, and then the shared rows but for the line limits."""
+        units = add_units(builder)
+        unit_blocks, first_own_row = len(builder.blocks), builder.row_count
+        others = {component.name: component.add_to(builder) for component in self.others}
+        own_rows, blocks = np.arange(first_own_row, builder.row_count), [units, *others.values()]
+
+        shedding = add_shedding(builder, self.watch.zones, self.loads, self.shed_penalty)
+        overflow, relief = add_overflow(builder, self.grid, self.watch)
+        capacity = self._add_capacity(builder, blocks)
+        shortfall, reserve = self._add_reserves(builder, blocks)
+        injections = [injection for block in blocks for injection in block.injections]
+        injections.append(Injection(np.arange(len(self.loads)), [(shedding.share, shedding.at_bus)]))
+        balance, by_bus = self._add_balance(builder, injections)
+        if units.committed:
+            self._add_knapsacks(builder, units.committed, shedding.columns, shortfall)
+        by_name = {self.thermal.name: units} | others
+        constraints = self.constraints.add_to(
+            builder, by_name, by_bus.matrix(builder.column_count), self.loads
+        )
+
+        injection = by_bus.matrix(builder.column_count)
+        lines = Lines(self.grid, self.watch, self.loads, injection, shedding, overflow, relief)
+        return SystemColumns(
+            self,
+            units,
+            unit_blocks,
+            others,
+            own_rows,
+            shortfall,
+            balance,
+            capacity,
+            reserve,
+            lines,
+            constraints,
+        )
+
+    def _add_balance(self, builder: Builder, injections: list[Injection]) -> tuple[Ints, Builder]:
+        """Returns its rows, and a builder with a row of injections for each period and bus."""
+        island = self.grid.island
+        island_loads = np.zeros((island.max() + 1, self.instance.periods))
+        np.add.at(island_loads, island, self.loads)
+        balance = builder.rows(np.ones(island_loads.shape, bool), [], island_loads, island_loads)
+        by_bus = Builder()
+        cells = by_bus.rows(np.ones(self.loads.shape[::-1], bool), []).T
+        for buses, terms in injections:
+            builder.add(balance[island[buses]], terms)
+            by_bus.add(cells[buses], terms)
+        return balance, by_bus
+
+    def _add_knapsacks(self, builder: Builder, committed: Committed, shed: Ints, shortfall: Ints) -> None:
+        """Enough must be on, and not too much. Other rows imply it, but solvers cut best from this form."""
+        always, downward = np.ones(self.instance.periods, bool), self.products.downward
+        others = sum(envelope.most for envelope in self._envelopes)
+        needed = self.loads.sum(axis=0) + self._reserve_from_units(downward=False) - others
+        builder.rows(always, [*committed.most, (1, shed), (1, shortfall[~downward])], lower=needed)
+        builder.rows(always, [*committed.least, (-1, shortfall[downward])], upper=self.most_demand)
+
+    def _add_capacity(self, builder: Builder, blocks: list[Block]) -> Ints:
         factor = per_period(self.instance.reserve_factor, self.instance.periods, np.nan)
-        thermal = (1 + factor) * self.loads.sum(axis=0) - self.renewable[1].sum(axis=0)
-        return builder.rows(~np.isnan(factor), [(fleet.capacity, units.on)], lower=thermal)
+        uncommitted = sum(envelope.capacity for envelope in self._envelopes)
+        needed = (1 + factor) * self.loads.sum(axis=0) - uncommitted
+        return builder.rows(~np.isnan(factor), [term for block in blocks for term in block.capacity], needed)
 
-    def _add_reserves(self, builder: Builder, fleet: Fleet, units: UnitColumns) -> tuple[Ints, Ints]:
+    def _add_reserves(self, builder: Builder, blocks: list[Block]) -> tuple[Ints, Ints]:
         instance, needed = self.instance, self.reserve > 0
-        penalty = self._series(instance.reserves, "shortfall_penalty")
+        penalty = by_period((product.shortfall_penalty for product in instance.reserves), instance.periods)
         shortfall = builder.columns("shortfall", needed & np.isfinite(penalty), 0, self.reserve, penalty)
-        held = units.reserve.transpose(1, 0, 2)
-        return shortfall, builder.rows(needed, [(1, held), (1, shortfall)], lower=self.reserve)
+        held = [term for block in blocks for term in block.reserve]
+        return shortfall, builder.rows(needed, [*held, (1, shortfall)], lower=self.reserve)
 
 
 @dataclass(frozen=True)
 class SystemColumns:
     system: System
-    renewable: Ints
-    served: Ints
-    link: Ints
-    storage: StorageColumns
+    units: Block
+    unit_blocks: int  # how many of the model's blocks of columns belong to the units
+    others: dict[str, Block]  # by the name of their kind
+    own_rows: Ints  # those of the others, which hold only their own columns
     shortfall: Ints
     balance: Ints  # rows by [island, period]
     capacity: Ints  # rows by period
@@ -150,26 +155,24 @@ class SystemColumns:
     constraints: ConstraintRows
 
     @property
-    def plain(self) -> tuple[Ints, ...]:
+    def plain(self) -> list[Ints]:
         """The columns that mean the same in every model of the system."""
-        return (
-            self.renewable,
-            self.served,
-            self.link,
-            self.shortfall,
-            self.constraints.slack,
-            *self.storage.columns,
+        own = [columns for block in self.others.values() for columns in block.columns.values()]
+        return [*own, self.shortfall, self.constraints.slack]
+
+    @property
+    def state_rows(self) -> Ints:
+        return np.concatenate(
+            [np.empty(0, np.int64), *(block.state_rows for block in self.others.values())], None
         )
 
     def named_rows(self) -> Iterator[tuple[str, Ints, float]]:
         """Each series of rows, under a name that holds for any periods, with what it was divided by."""
         instance, own = self.system.instance, self.system.constraints
         yield "capacity", self.capacity, 1.0
-        for kind, table in (
-            ("island", self.balance),
-            ("reserve", self.reserve),
-            ("store", self.storage.balance),
-        ):
+        tables = {"island": self.balance, "reserve": self.reserve}
+        tables |= {component.noun: self.others[component.name].state_rows for component in self.system.others}
+        for kind, table in tables.items():
             yield from ((f"{kind} {number}", rows, 1.0) for number, rows in enumerate(table))
         for side, table in zip(("min", "max"), own.by_period(self.constraints.rows), strict=True):
             for constraint, rows, scale in zip(instance.constraints, table, own.scale[:, 0], strict=True):

@@ -5,12 +5,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from uccuts.components.rules import RULE_SETS
 from uccuts.linear import Floats, Ints
 from uccuts.network.flows import Flows
 from uccuts.network.screening import worst_outages
 from uccuts.problem import Instance
-from uccuts.problem.fields import by_period
 from uccuts.problem.graph import outages
+from uccuts.records.fields import by_period
 
 INTACT = -1  # in place of the line that is out
 TOLERANCE = 1e-5  # MW
@@ -27,7 +28,7 @@ class Grid:
         self.buses = max(1, len(number))
         self.limit = by_period((line.limit for line in lines), periods)
         emergency = [line.emergency_limit for line in lines]
-        if instance.rules != "unitcommitment.jl":
+        if RULE_SETS[instance.rules].limit_holds_after_outage:
             emergency = [
                 line.limit if limit is None else limit for line, limit in zip(lines, emergency, strict=True)
             ]

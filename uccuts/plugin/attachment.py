@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from uccuts.callbacks.hook import Ledger
+from uccuts.components.thermal.record import Unit
 from uccuts.cuts import Columns, Separator, two_period_rows
 from uccuts.errors import InputError
 from uccuts.plugin.grids import period_grids
 from uccuts.plugin.owners import checked_units, envelope, row_owners
 from uccuts.plugin.substitution import Host, RootHost, Substitution
-from uccuts.problem import Unit
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from uccuts.components.thermal.record import Unit, ramps_of, real_names
 from uccuts.cuts import Envelope
 from uccuts.errors import InputError, located
 from uccuts.plugin.grids import by_unit, in_order
-from uccuts.problem import Unit, limits
-from uccuts.problem.fields import by_period, is_list
-from uccuts.problem.unit import ramps_of, real_names
+from uccuts.records import limits
+from uccuts.records.fields import by_period, is_list
 
 
 def checked_units(units: Any) -> list[Unit]:

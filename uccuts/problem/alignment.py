@@ -1,7 +1,6 @@
 """Which periods of an earlier result are those of an instance, going by their labels."""
 
 import re
-from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
@@ -30,17 +29,17 @@ def offset(instance: Instance, result: Result) -> int | None:
     return None
 
 
-def before(instance: Instance, result: Result) -> Result:
-    """The result up to the instance's first period if it holds that, and otherwise all of it."""
+def periods_before(instance: Instance, result: Result) -> int | None:
+    """How many of the result's periods come before the instance's first. None stands for all of them."""
     shift, earlier = offset(instance, result), _labels(result)
     if instance.period_labels and shift is not None and shift > 0:
-        return replace(result, units=_head(result.units, shift), storage=_head(result.storage, shift))
+        return shift
     if instance.period_labels and earlier and not _follows(earlier[-1], instance.period_labels):
         warn(
             f"the earlier result ends with period {earlier[-1]}, which is not the one before "
             f"{instance.period_labels[0]}; its end is taken as the history all the same"
         )
-    return result
+    return None
 
 
 def _follows(last: str, labels: tuple[str, ...]) -> bool:
@@ -54,9 +53,3 @@ def _follows(last: str, labels: tuple[str, ...]) -> bool:
         return first - end == second - first
     except (ValueError, TypeError):
         return True
-
-
-def _head(tables: Any, periods: int) -> Any:
-    if isinstance(tables, dict):
-        return {name: _head(table, periods) for name, table in tables.items()}
-    return tables[:periods] if isinstance(tables, list | tuple) else tables

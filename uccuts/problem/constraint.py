@@ -5,19 +5,20 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from uccuts.components import registry
 from uccuts.errors import InputError
-from uccuts.problem.fields import Amount, Name, Number, Series, Values
-from uccuts.problem.record import Record
+from uccuts.records.fields import Amount, Name, Number, Series, Values
+from uccuts.records.record import Record
 
-# Each kind of part that a term may name: its list in an instance, and its variables.
-KINDS = {
-    "unit": ("units", ("output", "on", "starts")),
-    "renewable": ("renewables", ("output",)),
-    "storage": ("storage", ("charge", "discharge", "level")),
-    "line": ("lines", ("flow",)),
-    "link": ("links", ("flow",)),
-}
-VARIABLES = tuple(dict.fromkeys(name for _, names in KINDS.values() for name in names))
+
+def term_kinds() -> dict[str, tuple[str, tuple[str, ...]]]:
+    """Each kind of part that a term may name: its list in an instance, and its variables."""
+    kinds = {kind.term: (kind.name, kind.variables) for kind in registry.KINDS if kind.term}
+    return kinds | {"line": ("lines", ("flow",))}
+
+
+def term_variables() -> tuple[str, ...]:
+    return tuple(dict.fromkeys(name for _, names in term_kinds().values() for name in names))
 
 
 class Term(Record):
@@ -37,10 +38,14 @@ class Term(Record):
     flow: Series | None = None
 
     def _check(self) -> None:
-        kinds = [kind for kind in KINDS if getattr(self, kind) is not None]
+        every = term_kinds()
+        kinds = [kind for kind in every if getattr(self, kind) is not None]
         if len(kinds) != 1:
-            raise InputError(f"a term names exactly one of {', '.join(KINDS)}, not {len(kinds)}")
-        known, given = KINDS[kinds[0]][1], [name for name in VARIABLES if getattr(self, name) is not None]
+            raise InputError(f"a term names exactly one of {', '.join(every)}, not {len(kinds)}")
+        known, given = (
+            every[kinds[0]][1],
+            [name for name in term_variables() if getattr(self, name) is not None],
+        )
         if wrong := [name for name in given if name not in known] or not given:
             fault = f"it has no {wrong[0]!r}" if isinstance(wrong, list) else "there is no coefficient"
             raise InputError(f"{kinds[0]} {getattr(self, kinds[0])!r}: {fault}: give {' or '.join(known)}")
@@ -105,9 +110,10 @@ class Entry(NamedTuple):
 
 def entries_of(constraint: Constraint) -> Iterator[Entry]:
     """Each coefficient of each term."""
+    kinds = term_kinds()
     for term in constraint.terms:
-        kind = next(kind for kind in KINDS if getattr(term, kind) is not None)
-        for variable in KINDS[kind][1]:
+        kind = next(kind for kind in kinds if getattr(term, kind) is not None)
+        for variable in kinds[kind][1]:
             if (coefficient := getattr(term, variable)) is not None:
                 yield Entry(kind, getattr(term, kind), variable, coefficient)
 

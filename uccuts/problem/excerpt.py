@@ -1,16 +1,13 @@
 """Some of an instance's periods."""
 
 import re
-from collections.abc import Callable
-from typing import Any, TypeVar
 
 import numpy as np
 
+from uccuts.components.periods import resampled
 from uccuts.errors import InputError
 from uccuts.problem.instance import Instance
-from uccuts.problem.record import Record, series_fields
 
-Part = TypeVar("Part", bound=Record)
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?")
 
 
@@ -70,17 +67,3 @@ def cut(instance: Instance, periods: slice) -> Instance:
     """Every series, and nothing else."""
     labels = instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
     return resampled(instance, lambda series: series[periods], period_labels=labels[periods])
-
-
-def resampled(part: Part, change: Callable[[tuple], Any], **given: Any) -> Part:
-    """With `change` applied to each series of the part and of its own parts, but for the fields `given`."""
-    changes: dict[str, Any] = {}
-    for field in part.model_fields_set - given.keys():
-        value = getattr(part, field)
-        if isinstance(value, dict):
-            changes[field] = {bus: change(loads) for bus, loads in value.items()}
-        elif isinstance(value, tuple) and field in (*series_fields(type(part)), "commitment", "demand"):
-            changes[field] = change(value)
-        elif isinstance(value, tuple) and value and isinstance(value[0], Record):
-            changes[field] = tuple(resampled(inner, change) for inner in value)
-    return part.replace(**changes, **given) if changes or given else part

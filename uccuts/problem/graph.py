@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
-from uccuts.problem.resources import Line
+from uccuts.problem.line import Line
 
 
 def splitting(lines: Sequence[Line]) -> list[int]:

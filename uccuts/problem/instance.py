@@ -2,20 +2,25 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import ConfigDict, PlainValidator, WithJsonSchema
 
+from uccuts.components import registry
+from uccuts.components.link.record import Link
+from uccuts.components.load.record import PriceSensitiveLoad
+from uccuts.components.renewable.record import Renewable
+from uccuts.components.rules import RULE_SETS, RuleName
+from uccuts.components.storage.record import Storage
+from uccuts.components.thermal.record import MW_ROUNDING, Unit, real_names
 from uccuts.errors import InputError, suggestion
-from uccuts.problem import fields, limits
-from uccuts.problem.constraint import KINDS, Constraint, entries_of
-from uccuts.problem.fields import AS_IS, Amount, Amounts, Count, Name
-from uccuts.problem.record import Record
-from uccuts.problem.resources import Line, Link, PriceSensitiveLoad, Renewable, Reserve, Storage
-from uccuts.problem.unit import MW_ROUNDING, Unit, real_names
-
-Rules = Literal["uccuts", "pglib-uc", "unitcommitment.jl", "pypsa"]
+from uccuts.problem.constraint import Constraint, entries_of, term_kinds
+from uccuts.problem.line import Line
+from uccuts.problem.reserve import Reserve
+from uccuts.records import fields, limits
+from uccuts.records.fields import AS_IS, Amount, Amounts, Count, Name
+from uccuts.records.record import Record
 
 
 def _demand(value: Any) -> tuple[float, ...] | dict[str, tuple[float, ...]]:
@@ -44,9 +49,11 @@ Demand = Annotated[
 class Instance(Record):
     """Units, demand and all else that defines one problem. docs/formats.md defines each field."""
 
+    model_config = ConfigDict(extra="allow")  # for a registered kind of part that has no field below
+
     name: str | None = None
     description: str | None = None
-    rules: Rules = "uccuts"
+    rules: RuleName = "uccuts"
     step_minutes: Amount = 60.0
     period_labels: tuple[Name, ...] | None = None
     tangents: Count = 9
@@ -62,17 +69,33 @@ class Instance(Record):
     links: tuple[Link, ...] = ()
     constraints: tuple[Constraint, ...] = ()
 
+    def __init__(self, /, **data: Any) -> None:
+        records = {kind.name: kind.record for kind in registry.KINDS}
+        for key in [key for key in data if key not in type(self).model_fields]:
+            if key not in records:
+                raise InputError(
+                    f"unknown key {key!r}{suggestion(key, [*type(self).model_fields, *records])}"
+                )
+            data[key] = tuple(
+                part if isinstance(part, records[key]) else records[key](**part) for part in data[key]
+            )
+        super().__init__(**data)
+
     @property
     def periods(self) -> int:
         return len(next(iter(self.demand.values()), ()) if isinstance(self.demand, dict) else self.demand)
 
     @property
     def buses(self) -> list[str]:
-        """The buses that `demand`, `lines` or `links` name; none without a network."""
+        """The buses that `demand` names, or that a part joins to another; none without a network."""
         if not isinstance(self.demand, dict):
             return []
-        branches: tuple[Line | Link, ...] = (*self.lines, *self.links)
-        ends = (bus for line in branches for bus in (line.from_bus, line.to_bus))
+        ends = (
+            bus
+            for parts in self._branches().values()
+            for part in parts
+            for bus in (part.from_bus, part.to_bus)
+        )
         return list(dict.fromkeys([*self.demand, *ends]))
 
     @property
@@ -98,16 +121,18 @@ class Instance(Record):
         self._check_constraints()
 
     def _groups(self) -> list[tuple[Any, ...]]:
+        """Each list of parts, with the units first."""
         return [
-            self.units,
-            self.renewables,
-            self.storage,
-            self.price_sensitive_loads,
+            *(kind.parts_of(self) for kind in registry.KINDS),
             self.reserves,
             self.lines,
-            self.links,
             self.constraints,
         ]
+
+    def _branches(self) -> dict[str, tuple[Any, ...]]:
+        """The lists of those that join two buses."""
+        joining = (kind for kind in registry.KINDS if len(kind.ports) > 1)
+        return {"lines": self.lines} | {kind.name: kind.parts_of(self) for kind in joining}
 
     def _check_lengths(self) -> None:
         lengths = list(self._series())
@@ -130,21 +155,18 @@ class Instance(Record):
                     raise InputError(f"{noun} {name!r}: the name is repeated")
 
     def _check_units(self) -> None:
-        products = {reserve.name for reserve in self.reserves}
+        products, rules = {reserve.name for reserve in self.reserves}, RULE_SETS[self.rules]
         for unit in self.units:
             for name in unit.reserves or ():
                 if name not in products:
                     raise InputError(
                         f"unit {unit.name!r}: reserves: unknown reserve {name!r}{suggestion(name, products)}"
                     )
-            if (
-                self.rules not in ("uccuts", "pypsa")
-                and min(np.min(unit.min_output), unit.initial_output or 0) < 0
-            ):
+            if not rules.negative_output and min(np.min(unit.min_output), unit.initial_output or 0) < 0:
                 raise InputError(f"unit {unit.name!r}: the rules of {self.rules} allow no negative output")
             # The other formats let a unit begin below its minimum, on its way up.
             output, least = unit.initial_output, unit.min_output
-            checked = self.rules == "uccuts" and (unit.initial_status or 0) > 0
+            checked = not rules.initial_output_below_minimum and (unit.initial_status or 0) > 0
             if checked and output is not None and isinstance(least, float) and output < least - MW_ROUNDING:
                 raise InputError(
                     f"unit {unit.name!r}: initial_output {output:g} is below min_output {least:g}"
@@ -153,14 +175,10 @@ class Instance(Record):
     def _check_network(self) -> None:
         buses = {bus: index for index, bus in enumerate(self.buses)}
         if not buses:
-            if self.lines or self.links:
-                raise InputError(
-                    f"with {'lines' if self.lines else 'links'}, demand must map each bus to its series"
-                )
+            for name in (name for name, parts in self._branches().items() if parts):
+                raise InputError(f"with {name}, demand must map each bus to its series")
             return
-        placed: list[Unit | Renewable | Storage | PriceSensitiveLoad]
-        placed = [*self.units, *self.renewables, *self.storage, *self.price_sensitive_loads]
-        for part in placed:
+        for part in (part for kind in registry.KINDS if len(kind.ports) == 1 for part in kind.parts_of(self)):
             if part.bus is None and len(buses) > 1:
                 raise InputError(f"{part._noun} {part.name!r}: bus is missing")
             if part.bus is not None and part.bus not in buses:
@@ -171,7 +189,9 @@ class Instance(Record):
     def _check_constraints(self) -> None:
         if not self.constraints:
             return
-        names = {kind: {part.name for part in getattr(self, group)} for kind, (group, _) in KINDS.items()}
+        names = {
+            kind: {part.name for part in getattr(self, group)} for kind, (group, _) in term_kinds().items()
+        }
         for constraint in self.constraints:
             for kind, part, _, _ in entries_of(constraint):
                 if part not in names[kind]:

@@ -88,6 +88,8 @@ class Result:
     options: dict[str, Any] = field(default_factory=dict, repr=False)
     versions: dict[str, str] = field(default_factory=dict, repr=False)
     instance: Instance | None = field(default=None, repr=False)
+    # The decisions of any registered kind of part that has no field above, by its `result_field`.
+    _further: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> "pandas.DataFrame":
         """The schedule with one row per unit and period: unit, period (from 1), on, output and reserve."""

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from plotly import graph_objects as go
 
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 BLUE, ORANGE, GREEN, RED, PURPLE, INK = "#3b6fb0", "#e8913a", "#5aa469", "#d1403f", "#9673b9", "#1f2933"
 PALETTE = (

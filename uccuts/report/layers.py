@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from uccuts.components.registry import other_kinds
 from uccuts.problem import Result
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 from uccuts.report import figures, series
 
 MOST_KINDS = 10  # of units, and again of renewables
@@ -23,6 +24,7 @@ _USUAL_COLOURS = {
     RENEWABLES: "#a9d18e",
 }
 _FURTHER_COLOURS = ("#2f6b4a", "#f6b88a", "#a3475b", "#7cc7a8", "#8a9a3c", "#4f8f86", "#d8c8a8", "#5a4fa3")
+_GIVING_AND_TAKING = ((figures.PURPLE, "#cbb9dc"), ("#b8c0c9",) * 2, ("#8e99a6",) * 2, ("#6d8b74", "#b9ccbd"))
 
 
 class Layer(NamedTuple):
@@ -83,17 +85,10 @@ def _generators(result: Result, kinds: Kinds) -> Iterator[Layer]:
 
 
 def _others(result: Result) -> Iterator[Layer]:
-    def total(by_name: dict[str, list[float]]) -> Floats:
-        return series.array(result, by_name).sum(axis=0)
-
-    stores = result.storage.items()
-    yield Layer("storage discharge", total({name: s["discharge"] for name, s in stores}), figures.PURPLE)
-    yield Layer("load shed", total(result.shed), figures.RED)
-    yield Layer("storage charge", -total({name: s["charge"] for name, s in stores}), "#cbb9dc")
-    yield Layer("price-sensitive load", -total(result.price_sensitive_loads), "#b8c0c9")
-    efficiency = {link.name: link.efficiency for link in (result.instance.links if result.instance else ())}
-    gains = series.array(result, result.link_flows)
-    for row, name in zip(gains, result.link_flows, strict=True):
-        row *= np.subtract(efficiency.get(name, 1), 1)
-    yield Layer("link losses", gains.clip(max=0).sum(axis=0), "#8e99a6")
-    yield Layer("link gains", gains.clip(min=0).sum(axis=0), "#8e99a6")
+    """The parts that have no `kind` of their own, and the load shed."""
+    kinds = [kind for kind in other_kinds() if "kind" not in kind.record.model_fields]
+    for kind, colours in zip(kinds, cycle(_GIVING_AND_TAKING)):
+        net = series.array(result, kind.net_output(result))
+        yield Layer(kind.layers[0], net.clip(min=0).sum(axis=0), colours[0])
+        yield Layer(kind.layers[1], net.clip(max=0).sum(axis=0), colours[1])
+    yield Layer("load shed", series.array(result, result.shed).sum(axis=0), figures.RED)

@@ -5,9 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from uccuts.problem import Result
-from uccuts.problem.fields import Floats, by_period
-from uccuts.problem.result import SETTLED, ByName
+from uccuts.problem.result import SETTLED
+from uccuts.records.fields import Floats, by_period
 from uccuts.report import figures, page, series, summary
+from uccuts.report.curves import curves
 from uccuts.report.wording import money
 
 MOST_BUSES = 6  # that each have a curve of prices
@@ -23,7 +24,7 @@ def prices(result: Result) -> Iterator[str]:
     caption = "The cost of one more MW of demand for a period, " + _rule(result)
     values, timeline = series.array(result, by_bus), series.timeline(result)
     if len(by_bus) <= MOST_BUSES:
-        yield _curves(result, "Prices", caption, by_bus)
+        yield curves(result, "Prices", caption, by_bus)
         return
     traces = [
         figures.steps("lowest", values.min(axis=0), line_color="#9db9e0"),
@@ -45,7 +46,7 @@ def prices(result: Result) -> Iterator[str]:
 def reserve_prices(result: Result) -> Iterator[str]:
     if result.reserve_prices:
         caption = "The cost of one more MW of reserve for a period."
-        yield _curves(result, "Reserve prices", caption, result.reserve_prices)
+        yield curves(result, "Reserve prices", caption, result.reserve_prices)
 
 
 def shares_of_limits(result: Result) -> tuple[list[str], Floats] | None:
@@ -87,16 +88,11 @@ def loaded_lines(result: Result) -> Iterator[str]:
     )
 
 
-def links(result: Result) -> Iterator[str]:
-    if result.link_flows:
-        yield _curves(result, "Links", "The flow on each link, where it leaves.", result.link_flows, "MW")
-
-
 def constraint_prices(result: Result) -> Iterator[str]:
     caption = "What raising its limit by 1 adds to the cost, " + _rule(result)
     by_period = {name: row for name, row in result.constraint_prices.items() if isinstance(row, list)}
     if by_period:
-        yield _curves(result, "Constraint prices", caption, by_period, "Cost")
+        yield curves(result, "Constraint prices", caption, by_period, "Cost")
     if sums := {name: price for name, price in result.constraint_prices.items() if name not in by_period}:
         columns = [
             page.Column("Constraint", list(sums)),
@@ -124,16 +120,3 @@ def settlement(result: Result) -> Iterator[str]:
 
 def _rule(result: Result) -> str:
     return "with the commitment fixed." if result.dual_gap is None else "over the units' convex hulls."
-
-
-def _curves(result: Result, title: str, caption: str, by_name: ByName, unit: str = "Cost per MW") -> str:
-    """A curve for each name or, where the colours would repeat, a row of a heat map."""
-    names, values, timeline = list(by_name), series.array(result, by_name), series.timeline(result)
-    if len(names) > len(figures.PALETTE):
-        return page.chart(
-            title, caption, figures.grid(names, values, timeline, unit, "%{z:,.2f}", colorscale="YlOrBr")
-        )
-    figure = figures.by_period(
-        figures.curves(names, values), timeline, unit, 260, showlegend=names != ["system"]
-    )
-    return page.chart(title, caption, figure)

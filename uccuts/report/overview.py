@@ -8,7 +8,7 @@ from plotly import graph_objects as go
 
 from uccuts.problem import Instance, Result
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.fields import Floats, by_period
+from uccuts.records.fields import Floats, by_period
 from uccuts.report import figures, market, page, schedule, series
 from uccuts.report.layers import Kinds, Layer, layers
 from uccuts.report.wording import money

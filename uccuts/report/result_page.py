@@ -7,7 +7,7 @@ from plotly import graph_objects as go
 from uccuts import __version__
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
-from uccuts.report import figures, market, overview, page, schedule, series, summary
+from uccuts.report import curves, figures, market, overview, page, schedule, series, summary
 from uccuts.report.layers import Kinds
 
 TRACE_TITLE, CUTS_TITLE = "Bound and best cost", "Cuts by family"
@@ -30,12 +30,11 @@ def sections(result: Result) -> Iterator[str]:
         yield schedule.dispatch(result, kinds)
         if result.units:
             yield schedule.commitment(result)
-        yield from schedule.storage(result)
+        yield from curves.of_parts(result)
         yield from market.prices(result)
         yield from market.reserve_prices(result)
         yield from market.constraint_prices(result)
         yield from market.loaded_lines(result)
-        yield from market.links(result)
     elif result.instance is not None:
         demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
         figure = figures.by_period([demand], series.timeline(result), "MW")

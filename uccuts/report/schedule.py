@@ -1,6 +1,5 @@
 """The sections on who runs when: dispatch, commitment, storage and the table of units."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,10 +7,9 @@ from plotly import graph_objects as go
 
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 from uccuts.report import figures, page, series
 from uccuts.report.layers import Kinds, Layer, layers
-from uccuts.report.wording import counted
 
 MOST_BARS = 200  # periods; beyond that, bars are slow to draw and too thin to see
 
@@ -68,18 +66,6 @@ def commitment(result: Result) -> str:
         zmax=100,
     )
     return page.chart("Commitment", caption, figure)
-
-
-def storage(result: Result) -> Iterator[str]:
-    levels = {name: store["level"] for name, store in result.storage.items() if "level" in store}
-    if not levels:
-        return
-    rows = dict(zip(levels, series.array(result, levels), strict=True))
-    if len(rows) > len(figures.PALETTE):
-        rows = {counted(len(rows), "store"): np.sum(list(rows.values()), axis=0)}
-    traces = figures.curves(list(rows), np.array(list(rows.values())))
-    figure = figures.by_period(traces, series.timeline(result), "MWh", showlegend=True)
-    yield page.chart("Storage", "The level at the end of each period.", figure)
 
 
 def unit_table(result: Result) -> str:

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from uccuts.components.thermal.record import Unit, real_names
 from uccuts.errors import InputError
-from uccuts.problem import Result, Unit
-from uccuts.problem.fields import Floats
-from uccuts.problem.unit import real_names
+from uccuts.problem import Result
+from uccuts.records.fields import Floats
 from uccuts.report.figures import Timeline
 
 

@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from uccuts.components.registry import other_kinds
+from uccuts.components.thermal.record import real_names
 from uccuts.problem import Instance, Result
-from uccuts.problem.unit import real_names
 from uccuts.report import wording
 from uccuts.report.wording import Fact, amount, counted, duration, money
 
@@ -120,12 +121,10 @@ def _horizon(result: Result) -> int | None:
 
 
 def contents(instance: Instance, periods: int | None = None) -> str:
-    optional = [
-        (len(instance.renewables), "renewable", ""),
-        (len(instance.storage), "store", ""),
-        (len(instance.buses) if instance.lines or instance.links else 0, "bus", "buses"),
+    joined = instance.lines or any(len(kind.ports) > 1 and kind.parts_of(instance) for kind in other_kinds())
+    optional = [(len(kind.parts_of(instance)), kind.noun, "") for kind in other_kinds()] + [
+        (len(instance.buses) if joined else 0, "bus", "buses"),
         (len(instance.lines), "line", ""),
-        (len(instance.links), "link", ""),
         (len(instance.constraints), "constraint", ""),
     ]
     parts = [counted(sum(unit.count for unit in instance.units), "unit")]

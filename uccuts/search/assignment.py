@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from uccuts.components.thermal.limits import ON
+from uccuts.components.thermal.runs import EARLIER
 from uccuts.formulation import Fleet, Formulation
-from uccuts.formulation.rules import ON
-from uccuts.formulation.runs import EARLIER
 from uccuts.linear import Bools, Floats, Ints, values
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uccuts.components.renewable import Renewables
 from uccuts.linear import Floats
-from uccuts.problem.buses import bus_numbers
 from uccuts.search.bounds.prices.pricing import KINDS, Pricer, inexact
 from uccuts.search.bounds.prices.run_costs import DOWN_PRICE, ON_REWARD, PRICE, RESERVE_PRICE, START_REWARD
 from uccuts.search.control.board import Incumbent, Prices
@@ -74,7 +74,8 @@ def _units(job: Job, best: Incumbent, prices: Prices) -> tuple[Floats, Floats, F
 
 
 def _renewables(job: Job, best: Incumbent, prices: Prices) -> tuple[Floats, Floats, Floats]:
-    instance, (least, most, cost) = job.system.instance, job.system.renewable
+    renewables = Renewables(job.system.instance)
+    least, most, cost = map(renewables.series, ("min_output", "max_output", "linear_cost"))
     own = job.system.constraints.rates(prices.constraint, "renewable", "output", len(cost))
-    rate, output = prices.energy[bus_numbers(instance, instance.renewables)] + own, best.schedule.renewable
+    rate, output = prices.energy[renewables.buses()] + own, best.schedule.get("renewable", 0 * cost)
     return rate * output, cost * output, ((rate - cost) * np.where(rate > cost, most, least)).sum(axis=1)

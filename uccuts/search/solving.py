@@ -8,9 +8,9 @@ from functools import partial
 from threading import Event
 
 from uccuts import jit, machine
+from uccuts.components.thermal.commitment import add_commitment
 from uccuts.errors import InputError, LicenceError, located, warn
 from uccuts.formulation import Fleet, System, formulate, general
-from uccuts.formulation.commitment import add_commitment
 from uccuts.linear import Builder, Model
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result, Schedule

@@ -7,27 +7,29 @@ from threading import Event
 
 import numpy as np
 
-from uccuts.formulation import Fleet
+from uccuts.components.storage import Stores
+from uccuts.components.storage.record import Storage
+from uccuts.formulation import System
 from uccuts.linear import Floats
 from uccuts.options import Options, Rolling
-from uccuts.problem import Instance, Storage
+from uccuts.problem import Instance
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.workers import Worker
 from uccuts.simulation.planning import Plan, plan_for
-from uccuts.simulation.reach import UnitReach, later_sums
-from uccuts.simulation.targets import Budget, Level
+from uccuts.simulation.reach import LaterSums, UnitReach
+from uccuts.simulation.targets import Budget, Level, is_long_term
 
 # The size of a plan's LP, in groups × blocks: if a store or a sum carries over between windows, and if not.
 FINE, ROUGH = 20_000, 4_000
-OPEN_ENDED = {"cyclic": False, "min_final_level": None, "max_final_level": None}
 
 
 class Horizon:
     def __init__(self, instance: Instance, rolling: Rolling, options: Options, stop: Event) -> None:
         self.instance, self.rolling, self._options, self._stop = instance, rolling, options, stop
-        self.fleet = Fleet.of(instance)
+        self.system = System(instance)
+        self.fleet, later = self.system.thermal.fleet, LaterSums(self.system)
         self.budgets = {
-            row.name: Budget(row, place, later_sums(row, instance, self.fleet))
+            row.name: Budget(row, place, later.of(row))
             for place, row in enumerate(instance.constraints)
             if row.over == "horizon"
         }
@@ -40,15 +42,12 @@ class Horizon:
 
     @cached_property
     def levels(self) -> list[Level]:
-        return self._levels(self.stores)
-
-    def _levels(self, stores: list[Storage]) -> list[Level]:
-        return [Level(store, k, self.instance, self.rolling.lookahead) for k, store in enumerate(stores)]
+        return Level.of(Stores(self.instance.replace(storage=self.stores)), self.rolling.lookahead)
 
     @cached_property
     def long_term(self) -> bool:
         """Whether what one window uses up can be missed by windows that it does not see."""
-        return bool(self.budgets) or any(level.long_term for level in self._levels([*self.instance.storage]))
+        return bool(self.budgets) or bool(is_long_term(Stores(self.instance), self.rolling.lookahead).any())
 
     @cached_property
     def first_plan(self) -> Plan | None:

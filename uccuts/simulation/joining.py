@@ -10,17 +10,16 @@ import numpy as np
 
 from uccuts import solvers
 from uccuts.errors import SolverError
-from uccuts.formulation import System
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Result
 from uccuts.search.bounds.prices.horizon import bound_from
-from uccuts.search.control.board import Board
+from uccuts.search.control.board import Board, Prices
 from uccuts.search.control.job import Job, settings_for
 from uccuts.search.control.result import result_of
 from uccuts.search.control.tariff import Tariff
 from uccuts.search.settlement import settle
 from uccuts.search.solving import side_step
-from uccuts.simulation.pieces import Piece, joined
+from uccuts.simulation.pieces import Piece, end_to_end, joined
 from uccuts.simulation.targets import owner
 from uccuts.simulation.windows import Windows
 
@@ -32,7 +31,7 @@ def finished(windows: Windows, options: Options, rolling: Rolling, began: float)
         solvers.load(pieces[-1].effort.solver),
     )
     settings = settings_for(replace(options, time_limit=None, verbose=False), began, Event())
-    job = Job(options, board, settings, solver, System(whole), windows.horizon.fleet.pooled())
+    job = Job(options, board, settings, solver, windows.horizon.system, windows.horizon.fleet.pooled())
     if len(pieces) == 1 and pieces[0].effort.bound is not None:
         board.prove(pieces[0].effort.bound)
     else:
@@ -103,7 +102,7 @@ def _board(
             board.spend(phase, seconds)
     board.notes += _notes(pieces)
     if len(prices := [piece.prices for piece in pieces if piece.prices]) == len(pieces):
-        board.prices = joined(prices)
+        board.prices = Prices(**end_to_end([vars(each) for each in prices]))
         table, names = board.prices.constraint, {row.name for row in instance.constraints}
         sums = np.hstack([piece.sums for piece in pieces])
         for row, used, constraint in zip(table, sums, whole.constraints, strict=True):

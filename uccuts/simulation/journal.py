@@ -153,7 +153,7 @@ def _saved(piece: Piece, origin: str = "") -> bytes:
     arrays: dict[str, Any] = {
         "words": np.array(json.dumps(words)),
         **{name: getattr(piece, name) for name in ("levels", "sums", "on")},
-        **{f"schedule.{name}": table for name, table in vars(piece.schedule).items()},
+        **{f"schedule.{name}": table for name, table in piece.schedule.items()},
         **{f"prices.{name}": table for name, table in (vars(piece.prices) if piece.prices else {}).items()},
         "series": np.array(list(tariff.series.values())),
         "limits": tariff.limits,

@@ -1,8 +1,8 @@
 """What is kept of one window."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields, replace
-from typing import TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +11,6 @@ from uccuts.problem import Instance, Schedule
 from uccuts.search.control.board import Board, Prices
 from uccuts.search.control.tariff import Lead, Tariff
 from uccuts.simulation.targets import owner
-
-Tables = TypeVar("Tables", Schedule, Prices)
 
 
 @dataclass(frozen=True)
@@ -45,9 +43,9 @@ class Piece:
         """The first periods of a solved window, with the prices of `priced`."""
         assert board.best
         schedule, verdict, prices = board.best.schedule, board.best.verdict, priced.prices
-        if not any(store.cyclic for store in board.instance.storage):
+        if not any(store.cyclic for store in board.instance.storage):  # the windows that follow return to it
             first = np.array([store.initial_level for store in board.instance.storage]).reshape(-1, 1)
-            schedule = replace(schedule, first_level=first)
+            schedule = schedule.replace(first_level=first)
         place = {constraint.name: number for number, constraint in enumerate(whole.constraints)}
         if prices:
             summed = np.zeros((len(place), board.instance.periods))
@@ -55,12 +53,12 @@ class Piece:
                 name = row.name if row.name in place else owner(row.name)
                 if name in place:
                     summed[place[name]] += series[-1] if row.over == "horizon" else series
-            prices = _head(replace(prices, constraint=summed), periods)
+            prices = Prices(**_head(vars(prices) | {"constraint": summed}, periods))
         names = [row.name for row in board.instance.constraints]
         sums = board.verifier.accounts(schedule, verdict).sums[[names.index(name) for name in place]]
         tariff = board.tariff or Tariff.unknown(board.instance.periods)
         return cls(
-            _head(schedule, periods),
+            Schedule(**_head(schedule, periods)),
             prices,
             verdict.levels[:, :periods],
             sums[:, :periods],
@@ -94,13 +92,18 @@ class Draft:
     piece: Piece
 
 
-def joined(parts: Sequence[Tables]) -> Tables:
-    """One after the other."""
-    names = [field.name for field in fields(parts[0]) if field.name != "first_level"]
-    return replace(
-        parts[0], **{name: np.concatenate([getattr(p, name) for p in parts], -1) for name in names}
-    )
+def end_to_end(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """The arrays that all parts have, joined along their periods."""
+    names = [name for name in parts[0] if all(name in part for part in parts)]
+    return {name: np.concatenate([part[name] for part in parts], axis=-1) for name in names}
 
 
-def _head(tables: Tables, periods: int) -> Tables:
-    return replace(tables, **{name: table[..., :periods].copy() for name, table in vars(tables).items()})
+def joined(parts: Sequence[Schedule]) -> Schedule:
+    arrays = end_to_end(parts)
+    if "first_level" in arrays:
+        arrays["first_level"] = parts[0]["first_level"]
+    return Schedule(**arrays)
+
+
+def _head(arrays: Mapping[str, Any], periods: int) -> dict[str, Any]:
+    return {name: array[..., :periods].copy() for name, array in arrays.items()}

@@ -8,16 +8,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uccuts.components.periods import Blocks
+from uccuts.components.storage import Stores
 from uccuts.errors import LicenceError
-from uccuts.formulation import Fleet
+from uccuts.formulation import System
 from uccuts.linear import Floats, values
 from uccuts.options import Options
 from uccuts.problem import Instance
-from uccuts.problem.fields import by_period
+from uccuts.records.fields import by_period
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.control.tariff import Tariff
 from uccuts.search.lp.relaxation import Relaxation
-from uccuts.simulation.aggregation import Blocks, aggregated
+from uccuts.simulation.aggregation import aggregated, blocks_for
 from uccuts.solvers.base import Settings
 
 TIE_BREAK = 1e-4  # on each MW of charge, so that no store cycles for nothing
@@ -38,11 +40,14 @@ class Plan:
 
 def plan_for(instance: Instance, cells: int, options: Options, settings: Settings) -> Plan | None:
     """None if the LP has no solution, or was stopped. It has about so many groups × blocks."""
-    fleet = Fleet.of(instance).pooled()
-    blocks = Blocks.of(instance, fleet, cells)
-    formulation = aggregated(instance, fleet, blocks)
-    cost, storage = formulation.model.cost.copy(), formulation.parts.storage
-    cost[storage.charge] += TIE_BREAK * blocks.lengths
+    whole = System(instance)
+    fleet = whole.thermal.fleet.pooled()
+    blocks = blocks_for(whole, fleet, cells)
+    formulation = aggregated(whole, fleet, blocks)
+    cost, none = formulation.model.cost.copy(), np.empty((0, len(blocks.firsts)), np.int64)
+    stores = formulation.parts.others.get(Stores.name)
+    charge, level = (stores.columns[name] if stores else none for name in ("charge", "level"))
+    cost[charge] += TIE_BREAK * blocks.lengths
     formulation = replace(formulation, model=replace(formulation.model, cost=cost))
     try:
         relaxation = Relaxation(choose(options, formulation.model, []), formulation, settings)
@@ -60,8 +65,8 @@ def plan_for(instance: Instance, cells: int, options: Options, settings: Setting
     running_costs = np.abs(fleet.slopes[..., -1]).mean(axis=1)
     multipliers = Tariff.of(parts, duals, relaxation.formulation.limits)
     return Plan(
-        levels=_interpolated(instance, values(point, parts.storage.level), blocks),
-        water_values=-kept * values(duals, parts.storage.balance)[:, block],
+        levels=_interpolated(instance, values(point, level), blocks),
+        water_values=-kept * values(duals, stores.state_rows if stores else none)[:, block],
         sums=(sums / blocks.lengths)[:, block],
         sum_prices=-system.constraints.prices(parts.constraints, duals)[:, -1],
         energy_price=float(np.median(energy_prices)) or float(running_costs.max(initial=0)) or 1.0,

@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from uccuts.formulation import Fleet
-from uccuts.formulation.rules import SLACK
+from uccuts.components.storage import Stores
+from uccuts.components.thermal.limits import SLACK
+from uccuts.formulation import Fleet, System
 from uccuts.linear import Bools, Floats, Ints
-from uccuts.problem import Constraint, Instance, Storage
-from uccuts.problem.constraint import KINDS, Entry, entries_of
-from uccuts.problem.fields import per_period
+from uccuts.problem import Constraint
+from uccuts.problem.constraint import Entry, entries_of, term_kinds
+from uccuts.records.fields import by_period, per_period
 
 
 class UnitReach:
@@ -62,54 +63,44 @@ def _within(events: Bools, length: Ints) -> Bools:
     return upcoming - t < length[:, None]
 
 
-def level_changes(store: Storage, instance: Instance) -> tuple[Floats, Floats]:
-    """[period]: the most MWh that the level can gain, and lose, but for its standing loss."""
-
-    def series(field: str, default: float = np.inf) -> Floats:
-        return per_period(getattr(store, field), instance.periods, default)
-
-    hours = series("hours", instance.step_minutes / 60)
-    gain = hours * (series("max_charge") * series("charge_efficiency") + series("inflow"))
-    return gain, hours * series("max_discharge") / series("discharge_efficiency")
-
-
-def level_corridor(store: Storage, instance: Instance) -> Floats:
-    """[period, (least, most)]: the levels from which its own rates keep a store within all later limits."""
-    (gain, drain), periods = level_changes(store, instance), instance.periods
-    kept = np.maximum(1 - per_period(store.loss, periods), 1e-12)
-    corridor = np.column_stack([per_period(store.min_level, periods), per_period(store.max_level, periods)])
-    least = store.min_final_level or 0.0
-    most = np.inf if store.max_final_level is None else store.max_final_level
-    for t in range(periods - 1, -1, -1):
-        lowest, highest = corridor[t]
-        corridor[t] = least, most = min(max(least, lowest), highest), max(min(most, highest), lowest)
-        least, most = (least - gain[t]) / kept[t], (most + drain[t]) / kept[t]
-    return corridor
+def level_corridors(stores: Stores) -> Floats:
+    """[store, period, (least, most)]: the levels from which its own rates keep it within all later limits."""
+    gain, drain = stores.level_changes()
+    kept = np.maximum(1 - stores.series("loss"), 1e-12)
+    lowest, highest = stores.series("min_level"), stores.series("max_level")
+    least, most = stores.series("min_final_level", 0.0)[:, -1], stores.series("max_final_level")[:, -1]
+    corridors = np.empty((*kept.shape, 2))
+    for t in range(stores.periods - 1, -1, -1) if stores.parts else ():
+        corridors[:, t, 0] = least = least.clip(lowest[:, t], highest[:, t])
+        corridors[:, t, 1] = most = most.clip(lowest[:, t], highest[:, t])
+        least, most = (least - gain[:, t]) / kept[:, t], (most + drain[:, t]) / kept[:, t]
+    return corridors
 
 
-def later_sums(constraint: Constraint, instance: Instance, fleet: Fleet) -> Floats:
-    """[period, (least, most)]: what the terms can add up to, from that period to the end."""
-    total = np.zeros((instance.periods, 2))
-    for entry in entries_of(constraint):
-        coefficient = per_period(entry.coefficient, instance.periods)[:, None]
-        ends = np.column_stack(_range(entry, instance, fleet))
-        total += np.sort(coefficient * np.where(coefficient == 0, 0, ends), axis=1)
-    return np.cumsum(total[::-1], axis=0)[::-1]
+class LaterSums:
+    """What the terms of a constraint can add up to, from each period to the end."""
 
+    def __init__(self, system: System) -> None:
+        self._instance = system.instance
+        self._components = {component.term: component for component in (system.thermal, *system.others)}
+        self._ranges: dict[tuple[str, str], tuple[Floats, Floats]] = {}
 
-def _range(entry: Entry, instance: Instance, fleet: Fleet) -> tuple[Floats, Floats]:
-    """[period]: the least and the most of a term's variable. `fleet` has a group for each entry."""
-    parts = getattr(instance, KINDS[entry.kind][0])
-    place = next(k for k, part in enumerate(parts) if part.name == entry.part)
-    part, zero = parts[place], np.zeros(instance.periods)
-    if entry.kind == "line":
-        limit = per_period(part.limit if part.penalty is None else None, instance.periods)
-        return -limit, limit
-    if entry.kind != "unit":
-        least, most = (zero + getattr(part, f"{side}_{entry.variable}") for side in ("min", "max"))
-        return zero if entry.variable.endswith("charge") else least, most
-    must, may = part.count * fleet.must_on[place], part.count * ~fleet.must_off[place]
-    if entry.variable == "starts":
-        return zero, zero + part.count * fleet.may_start[place]
-    least, most = (fleet.least[place], fleet.most[place]) if entry.variable == "output" else (zero + 1,) * 2
-    return np.minimum(must * least, may * least), np.maximum(must * most, may * most)
+    def of(self, constraint: Constraint) -> Floats:
+        """[period, (least, most)]"""
+        instance, total = self._instance, np.zeros((self._instance.periods, 2))
+        for entry in entries_of(constraint):
+            names = [part.name for part in getattr(instance, term_kinds()[entry.kind][0])]
+            ends = np.column_stack([side[names.index(entry.part)] for side in self._range(entry)])
+            coefficient = per_period(entry.coefficient, instance.periods)[:, None]
+            total += np.sort(coefficient * np.where(coefficient == 0, 0, ends), axis=1)
+        return np.cumsum(total[::-1], axis=0)[::-1]
+
+    def _range(self, entry: Entry) -> tuple[Floats, Floats]:
+        key, instance = (entry.kind, entry.variable), self._instance
+        if key not in self._ranges and entry.kind == "line":
+            hard = (line.limit if line.penalty is None else None for line in instance.lines)
+            limit = by_period(hard, instance.periods)
+            self._ranges[key] = -limit, limit
+        elif key not in self._ranges:
+            self._ranges[key] = self._components[entry.kind].range_of(entry.variable)
+        return self._ranges[key]

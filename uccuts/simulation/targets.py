@@ -15,13 +15,15 @@ from typing import Any
 
 import numpy as np
 
-from uccuts.linear import Floats
-from uccuts.problem import Constraint, Instance, Storage
+from uccuts.components.storage import Stores
+from uccuts.components.storage.record import Storage
+from uccuts.linear import Bools, Floats
+from uccuts.problem import Constraint
 from uccuts.problem.constraint import Target, size_of
-from uccuts.problem.fields import per_period
-from uccuts.problem.limits import MAX_MAGNITUDE
+from uccuts.records.fields import per_period
+from uccuts.records.limits import MAX_MAGNITUDE
 from uccuts.simulation.planning import Plan
-from uccuts.simulation.reach import level_changes, level_corridor
+from uccuts.simulation.reach import level_corridors
 
 # The cost of leaving the target rises by these shares of the value, at these shares of the room to leave it.
 STEPS = ((0.0, 0.02), (0.1, 0.1), (0.3, 0.4), (0.6, 1.5))
@@ -63,17 +65,28 @@ class _Aim:
         return rows
 
 
-class Level:
-    """A store's level. `store` is that of the whole horizon, with a cyclic one's level already chosen."""
+def is_long_term(stores: Stores, lookahead: int) -> Bools:
+    """[store]. One that can fill and empty within the lookahead carries no energy from window to window."""
+    slowest = np.mean(stores.level_changes(), axis=2).min(axis=0)
+    return (
+        stores.series("max_level").max(axis=1) - stores.series("min_level").min(axis=1) > lookahead * slowest
+    )
 
-    def __init__(self, store: Storage, place: int, instance: Instance, lookahead: int) -> None:
-        self._store, self._place, self._periods = store, place, instance.periods
-        self._corridor = level_corridor(store, instance)
-        self._rates = [float(changes.mean()) for changes in level_changes(store, instance)]
-        # One that can fill and empty within the lookahead carries nothing over from the kept periods.
-        self.long_term = bool(
-            np.max(store.max_level) - np.min(store.min_level) > lookahead * min(self._rates)
-        )
+
+class Level:
+    """A store's level."""
+
+    def __init__(self, place: int, corridor: Floats, rate: float, long_term: bool) -> None:
+        """`rate` is the most that it changes in a usual period."""
+        self._place, self._corridor, self._rate, self._long_term = place, corridor, rate, long_term
+        self._periods = len(corridor)
+
+    @classmethod
+    def of(cls, stores: Stores, lookahead: int) -> list["Level"]:
+        """For the stores of the whole horizon, with each cyclic one's level already chosen."""
+        rates = np.mean(stores.level_changes(), axis=2).max(axis=0).tolist()
+        figures = zip(level_corridors(stores), rates, is_long_term(stores, lookahead).tolist(), strict=True)
+        return [cls(place, *own) for place, own in enumerate(figures)]
 
     def limited(self, store: Storage, end: int) -> Storage:
         """The store of a window that ends before period `end`, with the hard limits."""
@@ -88,11 +101,11 @@ class Level:
     ) -> tuple[Storage, list[Constraint]]:
         length, end = periods.stop - periods.start, periods.stop - self._periods
         value, last = float(plan.water_values[self._place, end]), np.arange(length) == length - 1
-        if not self.long_term:
+        if not self._long_term:
             return store.replace(level_cost=per_period(store.level_cost, length) - value * last), []
         least, most = self._corridor[periods.stop - 1].tolist()
         target = min(max(float(plan.levels[self._place, end - 1]), least), most)
-        moved = length * max(self._rates)
+        moved = length * self._rate
         sides = {"min": (target, -min(moved, target - least)), "max": (target, min(moved, most - target))}
         scale = max(abs(value), LEAST_VALUE * plan.energy_price)
         aim = _Aim(-value, scale, {side: pair for side, pair in sides.items() if pair[1]})
@@ -102,7 +115,7 @@ class Level:
 
 
 class Budget:
-    """A constraint over the horizon. `later` is as `reach.later_sums` gives it."""
+    """A constraint over the horizon. `later` is as `LaterSums` gives it."""
 
     def __init__(self, constraint: Constraint, place: int, later: Floats) -> None:
         self._constraint, self._place, self._later = constraint, place, later

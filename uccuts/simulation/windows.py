@@ -9,14 +9,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from uccuts.components.storage import OPEN_ENDED
+from uccuts.components.storage.record import Storage
+from uccuts.components.thermal.history import longest_wait
+from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError
 from uccuts.linear import Floats
-from uccuts.problem import Constraint, Instance, Result, Storage, Unit, history
+from uccuts.problem import Constraint, Instance, Result, history
+from uccuts.problem.decisions import result_fields
 from uccuts.problem.excerpt import cut
-from uccuts.problem.limits import MAX_MAGNITUDE
-from uccuts.problem.result import UnitSchedule
+from uccuts.records.limits import MAX_MAGNITUDE
 from uccuts.search.control.tariff import Lead
-from uccuts.simulation.horizon import OPEN_ENDED, Horizon
+from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.pieces import Piece
 from uccuts.simulation.planning import Plan
 
@@ -222,25 +226,9 @@ class Windows:
 
     def advance(self, piece: Piece) -> None:
         whole, schedule, seam = self.whole, piece.schedule, self._seams[-1]
-        self.horizon.begin_at(schedule.first_level[:, 0])
-        products, last = [reserve.name for reserve in whole.reserves], schedule.reserve[..., -1:]
-        units: dict[str, UnitSchedule] = {
-            name: {
-                "on": schedule.on[g].astype(int).tolist(),
-                "output": schedule.output[g].tolist(),
-                "reserve": dict(zip(products, last[:, g].tolist(), strict=True)),
-            }
-            for g, name in enumerate(whole.unit_names)
-        }
-        result = Result(
-            status="feasible",
-            units=units,
-            storage={
-                store.name: {"charge": [], "discharge": [], "level": np.maximum(levels, 0).tolist()}
-                for store, levels in zip(whole.storage, piece.levels, strict=True)
-            },
-            instance=self._with_history(),
-        )
+        self.horizon.begin_at(schedule["first_level"][:, 0])
+        window = self._with_history()
+        result = Result(status="feasible", instance=window, **result_fields(window, schedule))
         planned_at = seam if seam.replans else seam.planned_at
         done, planned = seam.done + piece.periods, whole.periods - (planned_at.done if planned_at else 0)
         replans = self._replanning and self.horizon.long_term and whole.periods - done <= REPLAN * planned
@@ -252,7 +240,7 @@ class Windows:
 
     def finished_part(self) -> Instance:
         """The kept periods, without what only the end of the horizon must meet."""
-        part, firsts = cut(self.whole, slice(self.done)), self.pieces[0].schedule.first_level[:, 0].clip(0)
+        part, firsts = cut(self.whole, slice(self.done)), self.pieces[0].schedule["first_level"][:, 0].clip(0)
         stores = [
             store.replace(**OPEN_ENDED, initial_level=first if store.cyclic else store.initial_level)
             for store, first in zip(part.storage, firsts.tolist(), strict=True)
@@ -272,7 +260,7 @@ def _forgetful(unit: Unit) -> Unit:
     """Without the part of its history that no rule looks at."""
     if not (status := unit.initial_status):
         return unit
-    wait = history.longest_wait(unit, on=status > 0)
+    wait = longest_wait(unit, on=status > 0)
     return unit.model_copy(
         update={
             "initial_status": max(-wait, min(status, wait)),

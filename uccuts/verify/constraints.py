@@ -1,43 +1,28 @@
 """The user's own rows."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from uccuts.problem import Instance, Schedule
-from uccuts.problem.constraint import KINDS, entries_of, penalties_of, size_of
-from uccuts.problem.fields import Floats, per_period
+from uccuts.problem import Instance
+from uccuts.problem.constraint import entries_of, penalties_of, size_of, term_kinds
+from uccuts.records.fields import Floats, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
-from uccuts.verify.resources import charged
-from uccuts.verify.units import Operation, Units
+from uccuts.verify.system import charged
 
 
-def sums_of(
-    instance: Instance, schedule: Schedule, units: Units, run: Operation, flows: Floats, levels: Floats
-) -> Floats:
-    """[constraint, period]: the sum of the terms."""
-    periods, sums = instance.periods, np.zeros((len(instance.constraints), instance.periods))
+def sums_of(instance: Instance, variables: Mapping[str, Mapping[str, Floats]]) -> Floats:
+    """[constraint, period]: the sum of the terms. `variables` are by the name of their kind's list."""
+    sums, kinds = np.zeros((len(instance.constraints), instance.periods)), term_kinds()
     if not instance.constraints:
         return sums
-    tables = {
-        ("renewable", "output"): schedule.renewable,
-        ("storage", "charge"): schedule.charge,
-        ("storage", "discharge"): schedule.discharge,
-        ("storage", "level"): levels,
-        ("line", "flow"): flows,
-        ("link", "flow"): schedule.link_flow,
-    }
-    for variable, by_unit in (("output", run.output), ("on", run.on), ("starts", run.starts)):
-        np.add.at(
-            tables.setdefault(("unit", variable), np.zeros((len(units.entries), periods))),
-            units.entry,
-            by_unit,
-        )
     places = {
         kind: {part.name: k for k, part in enumerate(getattr(instance, group))}
-        for kind, (group, _) in KINDS.items()
+        for kind, (group, _) in term_kinds().items()
     }
     for total, constraint in zip(sums, instance.constraints, strict=True):
         for kind, part, variable, coefficient in entries_of(constraint):
-            total += np.multiply(coefficient, tables[kind, variable][places[kind][part]])
+            total += np.multiply(coefficient, variables[kinds[kind][0]][variable][places[kind][part]])
     return sums
 
 

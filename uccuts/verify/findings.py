@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from uccuts.problem.fields import Bools
+from uccuts.records.fields import Bools
 
 UNIT_TOLERANCE = 1e-5  # MW, on a rule of one unit
 SYSTEM_TOLERANCE = 1e-4  # MW, on sums over units or periods, and on flows

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.errors import InputError
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 from uccuts.verify.places import islands_of
 
 SINGULAR = "the lines' reactances cancel, so the flows are not determined"

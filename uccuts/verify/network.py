@@ -1,16 +1,20 @@
 """The balance of each island, and DC flows before and after each listed outage."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from uccuts.components.rules import RULE_SETS
 from uccuts.errors import InputError
-from uccuts.problem import Instance, Schedule
+from uccuts.problem import Instance
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.fields import Floats, Ints
 from uccuts.problem.graph import outages
+from uccuts.records.fields import Floats, Ints
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.flows import SINGULAR, PowerFlow
+from uccuts.verify.parts import Activity, Parts
 from uccuts.verify.places import Places
-from uccuts.verify.resources import Parts, charged
+from uccuts.verify.system import charged
 
 _OUTAGES_AT_ONCE = 64
 _KEPT_FACTORS = 50_000_000  # outage factors kept between checks (400 MB); the rest are computed each time
@@ -20,7 +24,6 @@ class Network:
     def __init__(self, instance: Instance) -> None:
         self._loads = bus_loads(instance)
         self._lines = Parts("line", instance.lines, instance.periods)
-        self._efficiency = Parts("link", instance.links, instance.periods)["efficiency"]
         self._places = Places(instance)
         if instance.lines:
             self._reactance = np.array([line.reactance for line in instance.lines])
@@ -29,7 +32,7 @@ class Network:
 
     def _list_outages(self, instance: Instance) -> None:
         self._emergency = self._lines["emergency_limit"]
-        if instance.rules != "unitcommitment.jl":
+        if RULE_SETS[instance.rules].limit_holds_after_outage:
             self._emergency = np.where(np.isinf(self._emergency), self._lines["limit"], self._emergency)
         self._limited = np.flatnonzero(np.isfinite(self._emergency).any(axis=1))
         listed = np.array(outages(instance.lines) if len(self._limited) else [], np.int64)
@@ -37,9 +40,11 @@ class Network:
         room = _KEPT_FACTORS // (_OUTAGES_AT_ONCE * max(1, len(self._limited)))
         self._kept = [self._shares(batch) for batch in self._batches[:room]]
 
-    def check(self, schedule: Schedule, found: Findings) -> tuple[Floats, Floats, float]:
+    def check(
+        self, shed: Floats, activities: Sequence[Activity], found: Findings
+    ) -> tuple[Floats, Floats, float]:
         """The flows and the overflows of soft limits, both [line, period], and the overflows' cost."""
-        injections = self._check_balance(schedule, found)
+        injections = self._check_balance(shed, activities, found)
         lines = self._lines
         if not lines.places:
             return injections[:0], injections[:0], 0.0
@@ -57,12 +62,13 @@ class Network:
             )
         return flows, *charged(np.maximum(np.abs(flows) - limit, worst - emergency), lines["penalty"])
 
-    def _check_balance(self, schedule: Schedule, found: Findings) -> Floats:
+    def _check_balance(self, shed: Floats, activities: Sequence[Activity], found: Findings) -> Floats:
         """The net injections [bus, period]."""
         places = self._places
-        supply = places.by_bus(schedule.output, schedule.renewable, schedule.discharge)
-        supply += places.by_link_end(-schedule.link_flow, self._efficiency * schedule.link_flow)
-        demand = self._loads - schedule.shed + places.by_bus(stores=schedule.charge, loads=schedule.served)
+        supply = places.by_bus(pair for activity in activities for pair in activity.gives)
+        demand = (
+            self._loads - shed + places.by_bus(pair for activity in activities for pair in activity.takes)
+        )
         given, taken = places.by_island(supply), places.by_island(demand)
         for word, more, less in (("short", taken, given), ("in surplus", given, taken)):
             rule = f"{{}} MW {word}: supply {{}} does not balance demand {{}}"

@@ -1,11 +1,12 @@
-"""The bus and the island at which each part of a system sits."""
+"""A system's buses and islands, and sums over them."""
+
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
 
 from uccuts.problem import Instance
-from uccuts.problem.buses import bus_numbers, link_ends
-from uccuts.problem.fields import Floats, Ints
+from uccuts.records.fields import Floats, Ints
 
 
 class Places:
@@ -14,36 +15,15 @@ class Places:
     def __init__(self, instance: Instance) -> None:
         buses = instance.buses
         self._shape = len(buses) or 1, instance.periods
-        self._bus_of = (
-            np.repeat(bus_numbers(instance, instance.units), [unit.count for unit in instance.units] or 0),
-            bus_numbers(instance, instance.renewables),
-            bus_numbers(instance, instance.storage),
-            bus_numbers(instance, instance.price_sensitive_loads),
-        )
-        self._link_ends = link_ends(instance)
         self.incidence = _incidence(instance, self._shape[0])
         count, self._island = islands_of(self.incidence)
         _, self.references = np.unique(self._island, return_index=True)  # the first bus of each island
         self.islands = [f"island of bus {buses[b]!r}" for b in self.references] if count > 1 else ["system"]
 
-    def by_bus(
-        self,
-        units: Floats | None = None,
-        renewables: Floats | None = None,
-        stores: Floats | None = None,
-        loads: Floats | None = None,
-    ) -> Floats:
-        """The sum [bus, period] of arrays [part, period]. `loads` are the price-sensitive ones."""
+    def by_bus(self, amounts: Iterable[tuple[Ints, Floats]]) -> Floats:
+        """The sum [bus, period] of arrays [part, period], each with the buses of its parts."""
         total = np.zeros(self._shape)
-        for buses, values in zip(self._bus_of, (units, renewables, stores, loads), strict=True):
-            if values is not None:
-                np.add.at(total, buses, values)
-        return total
-
-    def by_link_end(self, sent: Floats, received: Floats) -> Floats:
-        """The sum [bus, period] of arrays [link, period], at each link's `from` and at its `to`."""
-        total = np.zeros(self._shape)
-        for buses, values in zip(self._link_ends, (sent, received), strict=True):
+        for buses, values in amounts:
             np.add.at(total, buses, values)
         return total
 

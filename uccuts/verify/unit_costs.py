@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from uccuts.problem import StartupCost, Unit
-from uccuts.problem.fields import Bools, Floats, Ints, by_period
+from uccuts.components.thermal.record import StartupCost, Unit
+from uccuts.records.fields import Bools, Floats, Ints, by_period
 from uccuts.verify.units import Operation, Units
 
 
@@ -64,14 +64,14 @@ class UnitCosts:
     def _allowed_categories(self, run: Operation, g: Ints, t: Ints) -> Bools:
         """[start, each category but the last], for the starts of units g at positions t."""
         lag, next_lag = self._lags[g[:, 0], :-1], self._lags[g[:, 0], 1:]
-        if self._units.rules in ("uccuts", "pypsa"):
+        if self._units.rules.startup_category == "time off":
             return run.age[g, t] < next_lag
         stops_before = np.pad(run.stops.cumsum(axis=1), ((0, 0), (1, 0)))
         stopped = (
             stops_before[g, np.maximum(t - lag + 1, 0)] > stops_before[g, np.maximum(t - next_lag + 1, 0)]
         )
         off_before = np.maximum(-self._units.status[g, 0], 0)
-        if self._units.rules == "unitcommitment.jl":
+        if self._units.rules.startup_category == "window":
             return stopped | ((off_before > 0) & (lag <= t + off_before) & (t + off_before < next_lag))
         # pglib-uc looks for a stop only once the whole window lies within the horizon. Before that,
         # its equation 7 counts from the time off before period 1, even if the unit has run since.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uccuts.problem.fields import Bools, Floats
+from uccuts.records.fields import Bools, Floats
 from uccuts.verify.findings import Findings, exceeds
 from uccuts.verify.units import Operation, Units, earlier
 
@@ -13,7 +13,10 @@ def check_units(units: Units, run: Operation, found: Findings) -> None:
     _check_commitment(units, run, found)
     _check_capacity(units, run, found)
     _check_starts_and_stops(units, run, found)
-    _RAMPS[units.rules](units, run, found)
+    check_ramps = (
+        _ramps_that_bind_starts_and_stops if units.rules.ramps_set_floors else _RAMPS[units.rules.ramps]
+    )
+    check_ramps(units, run, found)
 
 
 def _check_commitment(units: Units, run: Operation, found: Findings) -> None:
@@ -44,12 +47,12 @@ def _check_starts_and_stops(units: Units, run: Operation, found: Findings) -> No
     first = run.output + run.reserve
     rule = f"starts at {{}}{_with(run.reserve)}, above startup_ramp {{}}"
     found.add(units.places, run.starts & exceeds(first, units.startup_ramp), rule, first, units.startup_ramp)
-    held = run.last_reserve * (units.rules != "unitcommitment.jl")
+    held = np.zeros_like(run.last_reserve) if units.rules.reserve_uses_ramp_down else run.last_reserve
     last = run.last_output + held
     rule = f"stops from {{}}{_with(held)}, above shutdown_ramp {{}}"
-    stops = run.stops & (run.last_known | (units.rules != "pypsa"))  # PyPSA asks nothing of an unknown output
+    stops = run.stops & (run.last_known | (not units.rules.unknown_output_limits_nothing))
     found.add(units.places, stops & exceeds(last, units.shutdown_ramp), rule, last, units.shutdown_ramp)
-    if units.rules == "pypsa":
+    if units.rules.ramps_set_floors:
         return
     for event, verb, field, taken, cap in (
         (run.starts, "starts at", "startup_ramp", -run.output, units.startup_ramp),
@@ -138,8 +141,7 @@ def _with(reserve: Floats) -> str:
 
 
 _RAMPS = {
-    "uccuts": _ramps_between_on_periods,
-    "pypsa": _ramps_that_bind_starts_and_stops,
-    "pglib-uc": _ramps_above_minimum,
-    "unitcommitment.jl": _ramps_with_reserve_both_ways,
+    "total": _ramps_between_on_periods,
+    "above minimum": _ramps_above_minimum,
+    "above a steady minimum": _ramps_with_reserve_both_ways,
 }

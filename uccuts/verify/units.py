@@ -6,19 +6,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from uccuts.problem import Instance, Schedule, Unit
-from uccuts.problem.fields import Floats, by_period
-from uccuts.problem.unit import ramps_of
+from uccuts.components.rules import RULE_SETS
+from uccuts.components.thermal.record import Unit, ramps_of
+from uccuts.problem import Instance, Schedule
+from uccuts.records.fields import Floats, by_period
 from uccuts.verify.findings import labels
+from uccuts.verify.parts import bus_numbers
 
 
 class Units:
     """One row for each real unit. What does not vary with time is a column [unit, 1]."""
 
     def __init__(self, instance: Instance) -> None:
-        self.entries, self.rules, periods = instance.units, instance.rules, instance.periods
+        self.entries, self.rules, periods = instance.units, RULE_SETS[instance.rules], instance.periods
         self.places = labels("unit", instance.unit_names)
         self.entry = np.repeat(np.arange(len(self.entries)), [unit.count for unit in self.entries] or 0)
+        self.bus = bus_numbers(instance, self.entries)[self.entry]
         self.min_output = by_period((unit.min_output for unit in self.entries), periods)[self.entry]
         self.max_output = by_period((unit.max_output for unit in self.entries), periods)[self.entry]
         ramps = self.table(ramps_of, 4)

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from uccuts.components.registry import other_kinds
 from uccuts.errors import InputError
 from uccuts.problem import Instance, Result, Schedule
 from uccuts.problem.decisions import schedule_of
-from uccuts.problem.fields import Bools, Floats
+from uccuts.records.fields import Bools, Floats
 from uccuts.verify.constraints import check_constraints, sums_of
 from uccuts.verify.findings import RELATIVE_TOLERANCE, SYSTEM_TOLERANCE, Findings, labels
 from uccuts.verify.network import Network
-from uccuts.verify.resources import Resources
+from uccuts.verify.parts import Activity, PartCheck
+from uccuts.verify.system import SystemRules
 from uccuts.verify.unit_costs import UnitCosts
 from uccuts.verify.unit_rules import check_units
 from uccuts.verify.units import Operation, Units
@@ -56,9 +58,13 @@ class Verifier:
         self._instance = instance
         self._units = Units(instance)
         self._unit_costs = UnitCosts(self._units, instance.tangents)
-        self._resources = Resources(instance, self._units)
+        self._system = SystemRules(instance, self._units)
         self._network = Network(instance)
-        self._decisions = self._list_decisions()
+        self._kinds = [kind for kind in other_kinds() if kind.parts_of(instance)]
+        self._checks = {
+            kind.name: PartCheck.CHECKS[kind.record](instance, kind.parts_of(instance))
+            for kind in self._kinds
+        }
 
     def check(self, schedule: Schedule) -> Verdict:
         found, instance = Findings(), self._instance
@@ -66,49 +72,56 @@ class Verifier:
         with np.errstate(invalid="ignore", over="ignore"):  # what is not finite has just been reported
             run = Operation(self._units, schedule)
             check_units(self._units, run, found)
-            self._resources.check_limits(schedule, found)
-            levels = self._resources.check_storage(schedule, found)
-            shortfall, shortfall_cost = self._resources.check_reserves(schedule, found)
-            flows, overflow, overflow_cost = self._network.check(schedule, found)
-            sums = sums_of(instance, schedule, self._units, run, flows, levels)
-            excess, excess_cost = check_constraints(instance, sums, found)
-            costs = {name: float(part.sum()) for name, part in self._unit_costs.parts(run).items()}
-            costs |= self._resources.costs(schedule, levels)
+            others = {name: check.check(schedule, found) for name, check in self._checks.items()}
+            activities = list(others.values())
+            shed_cost = self._system.check_shedding(schedule, found)
+            self._system.check_capacity(schedule, activities, found)
+            shortfall, shortfall_cost = self._system.check_reserves(schedule, activities, found)
+            thermal = Activity(gives=[(self._units.bus, schedule.output)], costs=self._unit_costs.parts(run))
+            flows, overflow, overflow_cost = self._network.check(schedule.shed, [thermal, *activities], found)
+            excess, excess_cost = check_constraints(instance, self._sums(run, others, flows), found)
+            costs = {
+                name: float(part.sum()) + 0.0
+                for each in (thermal, *activities)
+                for name, part in each.costs.items()
+            }
+        if instance.shed_penalty is not None:
+            costs["shedding"] = shed_cost
         if any(reserve.shortfall_penalty is not None for reserve in instance.reserves):
             costs["shortfall"] = shortfall_cost
         if any(line.penalty is not None for line in instance.lines):
             costs["overflow"] = overflow_cost
         if any(constraint.penalty is not None for constraint in instance.constraints):
             costs["constraints"] = excess_cost
+        levels = (
+            others["storage"].variables["level"] if "storage" in others else np.empty((0, instance.periods))
+        )
         return Verdict(found.listed(), costs, flows, overflow, shortfall, levels, excess)
 
     def accounts(self, schedule: Schedule, verdict: Verdict) -> Accounts:
         run = Operation(self._units, schedule)
-        sums = sums_of(self._instance, schedule, self._units, run, verdict.flows, verdict.levels)
-        return Accounts(np.sum(list(self._unit_costs.parts(run).values()), axis=0), run.starts, sums)
+        others = {name: check.check(schedule, Findings()) for name, check in self._checks.items()}
+        costs = np.sum(list(self._unit_costs.parts(run).values()), axis=0)
+        return Accounts(costs, run.starts, self._sums(run, others, verdict.flows))
 
-    def _list_decisions(self) -> dict[str, list[str]]:
-        """Each array of a schedule, with what its rows stand for."""
-        instance, units = self._instance, self._units.places
-        stores = labels("storage", [store.name for store in instance.storage])
-        return {
-            "on": units,
-            "output": units,
-            "reserve": units,
-            "renewable": labels("renewable", [unit.name for unit in instance.renewables]),
-            "charge": stores,
-            "discharge": stores,
-            "served": labels("price-sensitive load", [load.name for load in instance.price_sensitive_loads]),
-            "shed": labels("bus", instance.buses) or ["system"],
-            "link_flow": labels("link", [link.name for link in instance.links]),
-            "spill": stores,
-        }
+    def _sums(self, run: Operation, others: dict[str, Activity], flows: Floats) -> Floats:
+        instance, units = self._instance, {}
+        for variable in ("output", "on", "starts") if instance.constraints else ():
+            units[variable] = np.zeros((len(instance.units), instance.periods))
+            np.add.at(units[variable], self._units.entry, getattr(run, variable))
+        variables = {name: activity.variables for name, activity in others.items()}
+        return sums_of(instance, variables | {"units": units, "lines": {"flow": flows}})
 
     def _check_numbers(self, schedule: Schedule, found: Findings) -> None:
-        for name, places in self._decisions.items():
-            values = getattr(schedule, name)
-            products = (len(self._instance.reserves),) if name == "reserve" else ()
-            if values.shape != (shape := (*products, len(places), self._instance.periods)):
+        instance = self._instance
+        decisions = dict.fromkeys(("on", "output", "reserve"), self._units.places)
+        decisions["shed"] = labels("bus", instance.buses) or ["system"]
+        for kind in self._kinds:
+            decisions |= dict.fromkeys(kind.decisions, self._checks[kind.name].parts.places)
+        for name, places in decisions.items():
+            values = schedule[name]
+            products = (len(instance.reserves),) if name == "reserve" else ()
+            if values.shape != (shape := (*products, len(places), instance.periods)):
                 raise InputError(f"the schedule's {name} has the shape {values.shape}, not {shape}")
             broken = ~np.isfinite(values.sum(axis=0) if products else values)
             found.add(places, broken, f"{name} is not a finite number")

@@ -9,8 +9,9 @@ from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of
 from tests.support.wider_instances import wider
 from uccuts import Instance
-from uccuts.formulation import Fleet, tight
-from uccuts.formulation.units import Products
+from uccuts.components.thermal import dispatch
+from uccuts.components.thermal.columns import Products
+from uccuts.formulation import Fleet
 from uccuts.linear import ABSENT, Builder
 from uccuts.search.bounds.prices.ascent import ascend
 from uccuts.search.bounds.prices.paths import IF_OFF, IF_ON, IF_START, IF_STOP
@@ -28,7 +29,7 @@ def draw(seed, rules, periods=12):
 def milp(fleet, prices, plan=None, forced=None):
     builder = Builder()
     products = Products(np.ones((2, fleet.periods), bool), np.array([False, True]))
-    units = tight.add_units(
+    units = dispatch.add_units(
         builder, replace(fleet, eligible=np.array([[True, prices.shape[-1] > 3]])), products, None
     )
     paid = [

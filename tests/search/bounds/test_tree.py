@@ -9,8 +9,8 @@ from benchmarks.fleets import near_twins
 from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of, plain_optimum
 from tests.support.solving import assert_optimum, installed
+from uccuts.components.thermal.classes import classes
 from uccuts.formulation import Fleet
-from uccuts.formulation.classes import classes
 from uccuts.search import auto
 from uccuts.search.bounds import counting
 from uccuts.search.bounds.branching import Plan, branch_and_cut

@@ -7,8 +7,9 @@ import math
 
 import numpy as np
 
-from uccuts.problem import Instance, Unit
-from uccuts.problem.limits import MAX_TANGENTS
+from uccuts.components.thermal.record import Unit
+from uccuts.problem import Instance
+from uccuts.records.limits import MAX_TANGENTS
 
 ERROR = 2.5e-5  # as a share of the total cost
 

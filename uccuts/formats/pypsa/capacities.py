@@ -8,7 +8,7 @@ from collections import defaultdict
 import numpy as np
 
 from uccuts.formats.pypsa.components import Component, Table
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 ROUNDS = 10  # each carries the limits over one more link
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from uccuts.errors import InputError
-from uccuts.problem.fields import Floats, Values
+from uccuts.records.fields import Floats, Values
 
 
 class Table:

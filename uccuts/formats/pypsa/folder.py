@@ -19,7 +19,7 @@ from uccuts.formats.tables import cells, doubts, readings
 from uccuts.formats.tables.columns import check_unit, spelling, split_unit
 from uccuts.formats.tables.csvfiles import read_sheet
 from uccuts.formats.tables.sheet import Sheet, is_given, name_finder, naming
-from uccuts.problem import limits
+from uccuts.records import limits
 
 _WITHOUT_EFFECT = ("Shape", "SubNetwork", "ShuntImpedance")  # on a linear optimisation
 _ALSO_WEIGHTY = {

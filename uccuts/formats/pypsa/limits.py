@@ -9,7 +9,7 @@ from uccuts.formats.notes import Notes
 from uccuts.formats.pypsa.components import Component, Table, compact
 from uccuts.formats.pypsa.parts import Fields, is_unit
 from uccuts.formats.tables.columns import spelling
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 _SIDES = {"<=": ("max",), ">=": ("min",), "==": ("min", "max"), "=": ("min", "max")}
 _ON_EXPANSION = (

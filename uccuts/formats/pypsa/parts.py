@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from uccuts.formats.pypsa.components import Component, compact
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 Fields = dict[str, Any]
 _RAMPS = (

@@ -9,7 +9,7 @@ import pandas
 
 from uccuts.formats.pypsa.components import Table, names_of
 from uccuts.problem import Result
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 _SIZES = {"Generator": "p", "StorageUnit": "p", "Link": "p", "Store": "e", "Line": "s", "Transformer": "s"}
 

@@ -13,7 +13,7 @@ from uccuts.formats.pypsa.components import Table, names_of
 from uccuts.formats.pypsa.history import continue_from_results
 from uccuts.formats.pypsa.limits import Limits
 from uccuts.problem import Instance
-from uccuts.problem.limits import check_size
+from uccuts.records.limits import check_size
 
 
 def instance_of(network: Any, notes: Notes, snapshots: slice) -> Instance:

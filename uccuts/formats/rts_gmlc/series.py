@@ -10,7 +10,7 @@ from uccuts.errors import InputError, suggestion
 from uccuts.formats.rts_gmlc.files import Folder, Row, identifier
 from uccuts.formats.tables.columns import spelling
 from uccuts.formats.tables.sheet import Sheet, name_finder
-from uccuts.problem.fields import Floats
+from uccuts.records.fields import Floats
 
 HOUR = timedelta(hours=1)
 _DATE = ("year", "month", "day")

@@ -10,8 +10,9 @@ from uccuts.formats.rts_gmlc import generators, reserves
 from uccuts.formats.rts_gmlc.files import Folder, Row
 from uccuts.formats.rts_gmlc.generators import Fields
 from uccuts.formats.rts_gmlc.series import Series
-from uccuts.problem import Instance, limits
-from uccuts.problem.fields import Floats
+from uccuts.problem import Instance
+from uccuts.records import limits
+from uccuts.records.fields import Floats
 
 SHED_PENALTY = 10_000  # $/MWh; the data has none
 

@@ -6,18 +6,23 @@ from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, parts, unread
-from uccuts.formats.tables.columns import LISTS, PARTS, SETTINGS
+from uccuts.formats.tables.columns import LISTS, SETTINGS, part_tables
 from uccuts.formats.tables.demand import read_demand
 from uccuts.formats.tables.periods import Periods, read_periods
 from uccuts.formats.tables.table import Table
-from uccuts.problem import Instance, fields, limits
+from uccuts.problem import Instance
+from uccuts.records import fields, limits
 
 
 def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     demand = tables["demand"]
-    others = sum(len(table.rows) for kind, table in tables.items() if kind in PARTS and kind != "units")
-    if len(demand.rows) > len(columns.COLUMNS["demand"]):  # or else its columns may be the periods
-        others += max(0, len(demand.headers) - len(columns.COLUMNS["demand"]))  # at least so many are buses
+    others = sum(
+        len(table.rows) for kind, table in tables.items() if kind in part_tables() and kind != "units"
+    )
+    if len(demand.rows) > len(columns.table_columns()["demand"]):  # or else its columns may be the periods
+        others += max(
+            0, len(demand.headers) - len(columns.table_columns()["demand"])
+        )  # at least so many are buses
     limits.check_size(len(demand.rows), len(tables["units"].rows), others)
     for table in tables.values():
         table.neighbours = list(tables.values())
@@ -81,7 +86,7 @@ def _step(stated: float | None, periods: Periods, demand: Table, notes: Notes) -
 def _parts(
     tables: dict[str, Table], periods: Periods, step: float, notes: Notes
 ) -> dict[str, list[parts.Fields]]:
-    groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in PARTS if kind in tables}
+    groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in part_tables() if kind in tables}
     for kind in LISTS.keys() & tables.keys():
         parts.add_lists(tables[kind], groups["units"], step, notes)
     if "terms" in tables:

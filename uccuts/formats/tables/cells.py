@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from uccuts.errors import InputError
-from uccuts.problem import fields
+from uccuts.records import fields
 
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _EITHER = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")  # 1,234 is near one or above a thousand

@@ -7,23 +7,21 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 from typing import Any
 
+from uccuts.components import registry
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import synonyms
-from uccuts.problem import Constraint, Line, Link, PriceSensitiveLoad, Renewable, Reserve, Storage, Unit
-from uccuts.problem.constraint import KINDS, VARIABLES
-from uccuts.problem.record import Record
+from uccuts.problem import Constraint, Line, Reserve
+from uccuts.problem.constraint import term_kinds, term_variables
+from uccuts.records.record import Record
 
-PARTS: dict[str, type[Record]] = {
-    "units": Unit,
-    "lines": Line,
-    "renewables": Renewable,
-    "storage": Storage,
-    "price_sensitive_loads": PriceSensitiveLoad,
-    "reserves": Reserve,
-    "links": Link,
-    "constraints": Constraint,
-}
+
+def part_tables() -> dict[str, type[Record]]:
+    """The tables with a row for each part, and the record of each."""
+    kinds = {kind.name: kind.record for kind in registry.KINDS}
+    return kinds | {"lines": Line, "reserves": Reserve, "constraints": Constraint}
+
+
 # Tables that hold a list for each unit, with the field of Unit that they fill.
 LISTS = {"cost_curves": "cost_curve", "startup_costs": "startup_costs"}
 SYSTEM_SERIES = ("reserve_factor", "shed_penalty")
@@ -43,7 +41,7 @@ TEXT_FIELDS = (
     "direction",
     "over",
     "constraint",
-    *KINDS,
+    *term_kinds(),
 )
 FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic"}
 FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance", "efficiency"}
@@ -51,22 +49,26 @@ FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE"}
 TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
 DATE_WORDS = ("year", "month", "day", "minute")
 
-COLUMNS: dict[str, tuple[str, ...]] = {
-    **{
-        table: tuple(
-            info.alias or field
-            for field, info in kind.model_fields.items()
-            if field not in (*LISTS.values(), "commitment", "terms")
-        )
-        for table, kind in PARTS.items()
-    },
+_OTHER_TABLES = {
     "demand": (*TIME_WORDS, *DATE_WORDS, "period_labels", "demand", *SYSTEM_SERIES),
     "series": (*TIME_WORDS, *DATE_WORDS),
-    "terms": ("constraint", *KINDS, *VARIABLES),
+    "terms": ("constraint", *term_kinds(), *term_variables()),
     "cost_curves": ("unit", "mw", "cost"),
     "startup_costs": ("unit", "lag", "cost"),
     "settings": ("setting", "value"),
 }
+
+
+def table_columns() -> dict[str, tuple[str, ...]]:
+    """Every table, with its columns."""
+    return {table: _fields(record) for table, record in part_tables().items()} | _OTHER_TABLES
+
+
+@cache
+def _fields(record: type[Record]) -> tuple[str, ...]:
+    elsewhere = (*LISTS.values(), "commitment", "terms")
+    return tuple(info.alias or field for field, info in record.model_fields.items() if field not in elsewhere)
+
 
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:*]*", re.DOTALL)
 _WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
@@ -143,12 +145,12 @@ def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str
         )
     chosen: dict[str, str] = {}
     unknown = []
-    own = {recognise(stem, tuple(COLUMNS)) for _, stem in titles}
+    own = {recognise(stem, tuple(table_columns())) for _, stem in titles}
     others = {
         name: table for table, names in synonyms.TABLES.items() if table not in own for name in names.split()
     }
     for title, stem in titles:
-        if (table := recognise(stem, tuple(COLUMNS)) or others.get(spelling(stem))) is None:
+        if (table := recognise(stem, tuple(table_columns())) or others.get(spelling(stem))) is None:
             unknown.append((title, stem))
         elif chosen.setdefault(table, title) != title:
             raise InputError(f"{chosen[table]!r} and {title!r} are both the table {table!r}: keep one")
@@ -160,7 +162,7 @@ def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str
                 f"the tables are: {found}"
             )
     for title, stem in unknown:
-        _check_unknown_table(title, stem, [table for table in COLUMNS if table not in chosen], notes)
+        _check_unknown_table(title, stem, [table for table in table_columns() if table not in chosen], notes)
     return chosen
 
 
@@ -171,4 +173,4 @@ def _check_unknown_table(title: str, stem: str, absent: list[str], notes: Notes)
         raise InputError(
             f"the table {title!r} was not read, but looks like {near[0]!r}: name it so, or remove it"
         )
-    notes.add(f"unknown table {title!r} is ignored{nearest(stem, COLUMNS)}")
+    notes.add(f"unknown table {title!r} is ignored{nearest(stem, table_columns())}")

@@ -14,7 +14,7 @@ from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns
 from uccuts.formats.tables.sheet import HEADER_ROWS, Merit, Row, Sheet, filled_rows, find_header
 from uccuts.formats.tables.table import Table, header_merit
-from uccuts.problem import limits
+from uccuts.records import limits
 
 DELIMITERS = ",;\t|"
 _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
@@ -41,7 +41,7 @@ def _table_files(folder: Path) -> list[tuple[str, str]]:
 
 
 def _kind(stem: str) -> str | None:
-    return columns.recognise(stem, tuple(columns.COLUMNS))
+    return columns.recognise(stem, tuple(columns.table_columns()))
 
 
 def read_csv(kind: str, name: str, data: bytes, notes: Notes) -> Table:

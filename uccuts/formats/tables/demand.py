@@ -72,7 +72,7 @@ def _by_bus(
     if not demand:
         raise table.error(None, None, "expected a column of demand for each bus")
     for count, bus in enumerate(bus for bus, loads in demand.items() if bus not in buses and any(loads)):
-        hint = suggestion(bus, [*buses, *columns.COLUMNS["demand"]]) if count < SHOWN else ""
+        hint = suggestion(bus, [*buses, *columns.table_columns()["demand"]]) if count < SHOWN else ""
         notes.add(f"{table.title}: a column is read as a bus that no line or unit is at", f"{bus!r}{hint}")
     return demand
 

@@ -9,8 +9,8 @@ from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import clean
 from uccuts.formats.tables.sheet import filled_rows
 from uccuts.formats.tables.table import Table
-from uccuts.problem import limits
-from uccuts.problem.fields import is_list
+from uccuts.records import limits
+from uccuts.records.fields import is_list
 
 
 def is_frame(value: Any) -> bool:
@@ -41,7 +41,7 @@ def _table(kind: str, title: str, frame: Any) -> Table:
 
 def _with_index(kind: str, frame: Any) -> Any:
     """The frame with its index as a column, where the index holds the names or the periods."""
-    key = columns.COLUMNS[kind][0]
+    key = columns.table_columns()[kind][0]
     keys = columns.TIME_WORDS if key == "period" else (key,)
     if any(columns.recognise(str(header), keys) for header in frame.columns):
         return frame

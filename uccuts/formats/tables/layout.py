@@ -7,7 +7,7 @@ from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables.assembly import assemble
-from uccuts.formats.tables.columns import COLUMNS, LISTS, PARTS, SETTINGS, SYSTEM_SERIES
+from uccuts.formats.tables.columns import LISTS, SETTINGS, SYSTEM_SERIES, part_tables, table_columns
 from uccuts.formats.tables.parts import term_name
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
@@ -30,11 +30,15 @@ def lay_out(instance: Instance) -> Sheets:
     sheets = {
         "units": _parts("units", document["units"]),
         "demand": _by_period(instance.periods, demand | by_period),
-        **{kind: _parts(kind, document[kind]) for kind in PARTS if kind in document and kind != "units"},
+        **{
+            kind: _parts(kind, document[kind])
+            for kind in part_tables()
+            if kind in document and kind != "units"
+        },
         **{kind: _lists(kind, document["units"]) for kind in LISTS},
         "terms": _terms(document.get("constraints", [])),
         "series": _by_period(instance.periods, _series(document)),
-        "settings": [list(COLUMNS["settings"])]
+        "settings": [list(table_columns()["settings"])]
         + [[key, document[key]] for key in SETTINGS if key in document and key not in SYSTEM_SERIES],
     }
     return {kind: rows for kind, rows in sheets.items() if len(rows) > 1 or kind == "units"}
@@ -62,9 +66,9 @@ def _document(instance: Instance) -> dict[str, Any]:
             document[key] = document[key][0]
     if description := document.pop("description", "").strip():
         document["description"] = description
-    for kind in PARTS.keys() & document.keys():
+    for kind in part_tables().keys() & document.keys():
         for part in document[kind]:
-            if "bus" in COLUMNS[kind] and isinstance(instance.demand, dict):
+            if "bus" in table_columns()[kind] and isinstance(instance.demand, dict):
                 part.setdefault("bus", next(iter(instance.demand)))  # only a lone bus may go unnamed
             if set(part.get("commitment", [0])) == {None}:
                 del part["commitment"]
@@ -81,7 +85,7 @@ def _parts(kind: str, parts: list[dict[str, Any]]) -> list[list[Any]]:
         return None if isinstance(value, list) else value
 
     used = _USUAL.union(["name"], *parts)
-    header = [field for field in COLUMNS[kind] if field in used]
+    header = [field for field in table_columns()[kind] if field in used]
     return [header, *([cell(part, field) for field in header] for part in parts)]
 
 
@@ -90,12 +94,12 @@ def _lists(kind: str, units: list[dict[str, Any]]) -> list[list[Any]]:
     for name, *values in rows:
         if any(isinstance(value, list) for value in values):
             raise _refusal(f"unit {name!r}: a {LISTS[kind]} that varies by period")
-    return [list(COLUMNS[kind]), *rows]
+    return [list(table_columns()[kind]), *rows]
 
 
 def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
     terms = [{"constraint": row["name"]} | term for row in constraints for term in row["terms"]]
-    header = [field for field in COLUMNS["terms"] if any(field in term for term in terms)]
+    header = [field for field in table_columns()["terms"] if any(field in term for term in terms)]
     return [
         header,
         *([None if isinstance(term.get(key), list) else term.get(key) for key in header] for term in terms),
@@ -103,7 +107,7 @@ def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
 
 
 def _series(document: dict[str, Any]) -> dict[str, list[Any]]:
-    named = [(part["name"], part) for kind in PARTS for part in document.get(kind, [])]
+    named = [(part["name"], part) for kind in part_tables() for part in document.get(kind, [])]
     named += [
         (term_name(row, term), term) for row in document.get("constraints", []) for term in row["terms"]
     ]

@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
-import numpy as np
-
+from uccuts.components.registry import other_kinds
 from uccuts.problem import Result
 from uccuts.problem.result import SETTLED
 
@@ -32,24 +31,7 @@ def schedule_rows(result: Result) -> Iterator[list[Any]]:
         held = unit.get("reserve", {}).values()
         for t, (on, output) in enumerate(zip(unit["on"], unit["output"], strict=True)):
             yield [name, t + 1, int(on), output, sum(product[t] for product in held), "thermal"]
-    injections: dict[str, ByName] = {
-        "renewable": result.renewables,
-        "storage": {
-            name: [out - into for out, into in zip(store["discharge"], store["charge"], strict=True)]
-            for name, store in result.storage.items()
-        },
-        "price_sensitive_load": {
-            name: [0 - served for served in series] for name, series in result.price_sensitive_loads.items()
-        },
-        "link_loss": {
-            link.name: (
-                np.multiply(np.subtract(link.efficiency, 1), result.link_flows[link.name]) + 0.0
-            ).tolist()
-            for link in (result.instance.links if result.instance else ())
-            if link.name in result.link_flows
-        },
-        "shed": result.shed,
-    }
+    injections = {kind.label: kind.net_output(result) for kind in other_kinds()} | {"shed": result.shed}
     for kind, by_name in injections.items():
         for name, series in by_name.items():
             yield from ([name, t, None, output, None, kind] for t, output in enumerate(series, 1))
@@ -63,7 +45,6 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
         "commitment": {name: unit["on"] for name, unit in result.units.items()},
         "prices": prices if isinstance(prices, dict) else {"price": prices},
         "flows": result.flows,
-        "link_flows": result.link_flows,
         "reserves": {
             f"{name}: {product}": series
             for name, unit in result.units.items()
@@ -71,13 +52,7 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
             if any(series)
         },
         "reserve_prices": result.reserve_prices,
-        "renewables": result.renewables,
-        "storage": {
-            f"{name}: {key}": series  # type: ignore[misc]
-            for name, store in result.storage.items()
-            for key, series in store.items()
-        },
-        "price_sensitive_loads": result.price_sensitive_loads,
+        **{kind.result_field: _flat(kind.results_in(result)) for kind in other_kinds()},
         "shed": result.shed,
         "shortfall": result.shortfall,
         "overflow": result.overflow,
@@ -95,6 +70,17 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
             ),
         ]
     return {"summary": _summary(result), **sheets}
+
+
+def _flat(by_part: Mapping[str, Any]) -> ByName:
+    """A part with several series has a column for each, such as 'dam: level'."""
+    flat: dict[str, Any] = {}
+    for name, own in by_part.items():
+        if isinstance(own, dict):
+            flat |= {f"{name}: {key}": series for key, series in own.items()}
+        else:
+            flat[name] = own
+    return flat
 
 
 def _lists(by_name: Mapping[str, Any]) -> ByName:

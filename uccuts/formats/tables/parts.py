@@ -9,11 +9,11 @@ import numpy as np
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, readings, synonyms, unread
-from uccuts.formats.tables.columns import COLUMNS, LISTS, PARTS
+from uccuts.formats.tables.columns import LISTS, part_tables, table_columns
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Term
-from uccuts.problem.constraint import KINDS
-from uccuts.problem.record import series_fields
+from uccuts.problem.constraint import term_kinds
+from uccuts.records.record import series_fields
 
 Fields = dict[str, Any]
 
@@ -105,7 +105,7 @@ def _adds_up(parts: list[Fields]) -> bool:
 
 
 def _owner(kind: str, name: str) -> str:
-    return PARTS.get(kind, Term)._place({"name": name})
+    return part_tables().get(kind, Term)._place({"name": name})
 
 
 def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> None:
@@ -115,7 +115,10 @@ def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> N
     for field, column in table.known.items():
         table.check_unit(column, field, step)
     for row in range(len(table.rows)):
-        item = {key: table.value(row, table.require(key), key, required=True) for key in COLUMNS[table.kind]}
+        item = {
+            key: table.value(row, table.require(key), key, required=True)
+            for key in table_columns()[table.kind]
+        }
         if (name := item.pop("unit")) not in by_name:
             raise table.error(row, table.known["unit"], f"unknown unit {name!r}{suggestion(name, by_name)}")
         by_name[name].setdefault(LISTS[table.kind], []).append(item)
@@ -124,7 +127,9 @@ def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> N
 def add_terms(table: Table, groups: dict[str, list[Fields]], notes: Notes) -> None:
     """Give each constraint its rows of `terms`."""
     constraints = groups.get("constraints", [])
-    names = {kind: {part["name"] for part in groups.get(group, [])} for kind, (group, _) in KINDS.items()}
+    names = {
+        kind: {part["name"] for part in groups.get(group, [])} for kind, (group, _) in term_kinds().items()
+    }
     table.note_unknown(notes, table.others)
     by_name = {constraint["name"]: constraint for constraint in constraints}
     for row in range(len(table.rows)):
@@ -138,7 +143,7 @@ def add_terms(table: Table, groups: dict[str, list[Fields]], notes: Notes) -> No
             for field, column in table.known.items()
             if field != "constraint"
         }
-        for kind in (kind for kind in KINDS if values.get(kind) and values[kind] not in names[kind]):
+        for kind in (kind for kind in term_kinds() if values.get(kind) and values[kind] not in names[kind]):
             raise table.error(
                 row,
                 table.known[kind],
@@ -151,7 +156,7 @@ def add_terms(table: Table, groups: dict[str, list[Fields]], notes: Notes) -> No
 
 def term_name(constraint: Fields, term: Fields) -> str:
     """What the table `series` calls a term, as in 'co2: coal'."""
-    return f"{constraint['name']}: {next((term[kind] for kind in KINDS if kind in term), '')}"
+    return f"{constraint['name']}: {next((term[kind] for kind in term_kinds() if kind in term), '')}"
 
 
 def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> None:
@@ -181,7 +186,7 @@ def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> Non
 
 
 def _varying(kind: str) -> tuple[str, ...]:
-    return (*series_fields(PARTS.get(kind, Term)), *(["commitment"] if kind == "units" else []))
+    return (*series_fields(part_tables().get(kind, Term)), *(["commitment"] if kind == "units" else []))
 
 
 def _misfit(name: str, named: dict[str, list[tuple[str, Fields]]], fits: int) -> str:
@@ -196,7 +201,9 @@ def _misfit(name: str, named: dict[str, list[tuple[str, Fields]]], fits: int) ->
 
 def check_required(table: Table, parts: list[Fields]) -> None:
     required = [
-        info.alias or key for key, info in PARTS[table.kind].model_fields.items() if info.is_required()
+        info.alias or key
+        for key, info in part_tables()[table.kind].model_fields.items()
+        if info.is_required()
     ]
     for row, part in enumerate(parts):
         for field in (field for field in required if field not in part):

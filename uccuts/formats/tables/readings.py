@@ -35,7 +35,7 @@ def split(header: str) -> tuple[str, str]:
 @cache
 def _by_name(kind: str) -> dict[str, Reading]:
     known = synonyms.COLUMNS.get(kind, {})
-    own = {columns.spelling(field): Reading(field) for field in columns.COLUMNS[kind]}
+    own = {columns.spelling(field): Reading(field) for field in columns.table_columns()[kind]}
     return own | {
         name: Reading(field, rank)
         for field, names in known.items()

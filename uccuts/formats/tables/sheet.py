@@ -10,8 +10,8 @@ import numpy as np
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import cells, columns, readings
-from uccuts.problem import limits
-from uccuts.problem.fields import Floats
+from uccuts.records import limits
+from uccuts.records.fields import Floats
 
 Row = tuple[Any, Sequence[Any]]  # its number or label, and its cells
 Merit = Callable[[Sequence[Any]], tuple[int, ...]]  # of a row as the header; first, the known columns in it

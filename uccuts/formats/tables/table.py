@@ -8,9 +8,9 @@ from typing import Any
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import cells, columns, readings
-from uccuts.formats.tables.columns import COLUMNS, FLAG_FIELDS, FRACTIONS, TEXT_FIELDS
+from uccuts.formats.tables.columns import FLAG_FIELDS, FRACTIONS, TEXT_FIELDS, table_columns
 from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header
-from uccuts.problem import fields
+from uccuts.records import fields
 
 _UNLIMITED = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "limit")  # where no value means no limit
 _TOLD = {
@@ -88,7 +88,7 @@ class Table(Sheet):
         """Sort the columns into `known` and `others`. A `reserved` header, such as a bus, is never known."""
         taken = set(reserved)
         for column, header in self.headers.items():
-            field = None if header in taken else columns.recognise(header, COLUMNS[self.kind])
+            field = None if header in taken else columns.recognise(header, table_columns()[self.kind])
             if field is None:
                 self.others[column] = header
             elif self.known.setdefault(field, column) != column:
@@ -141,7 +141,7 @@ class Table(Sheet):
     def note_unknown(self, notes: Notes, unknown: Iterable[int], known: Iterable[str] = ()) -> None:
         for count, column in enumerate(unknown):
             header = self.headers[column]
-            hint = columns.nearest(header, [*COLUMNS[self.kind], *known]) if count < 20 else ""
+            hint = columns.nearest(header, [*table_columns()[self.kind], *known]) if count < 20 else ""
             notes.add(f"{self.title}: unknown column {header!r} is ignored{hint}")
 
     def place(self, row: int | None, column: int | None = None) -> str:

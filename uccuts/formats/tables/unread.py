@@ -58,7 +58,7 @@ def check_switches(table: Table) -> None:
 
 def check_limits(table: Table) -> None:
     """Stop where an unread column may be a limit or history that no other column gives."""
-    absent = [field for field in columns.COLUMNS[table.kind] if field not in table.known]
+    absent = [field for field in columns.table_columns()[table.kind] if field not in table.known]
     absent = [field for field in absent if field not in ("name", "kind")]
     for column, header in list(table.others.items())[:MOST_DOUBTS]:
         if all(cell is None for cell in table.column(column)) or readings.candidates(header, table.kind):

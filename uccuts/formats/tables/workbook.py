@@ -21,7 +21,7 @@ from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import Unreadable
 from uccuts.formats.tables.sheet import HEADER_ROWS, Row, filled_rows
 from uccuts.formats.tables.table import Table
-from uccuts.problem import limits
+from uccuts.records import limits
 
 MAX_COLUMNS = 16_384  # Excel's
 _DAY_ONE = datetime(1900, 1, 1)

@@ -7,8 +7,9 @@ from typing import Any
 from uccuts.errors import InputError, suggestion
 from uccuts.formats.entries import Entry
 from uccuts.formats.ucjl.unsupported import ADDED_IN_05
-from uccuts.problem import Line, fields
-from uccuts.problem.fields import Values
+from uccuts.problem import Line
+from uccuts.records import fields
+from uccuts.records.fields import Values
 
 Demand = dict[str, tuple[float, ...]]
 

@@ -6,13 +6,18 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from uccuts.components.load.record import PriceSensitiveLoad
+from uccuts.components.renewable.record import Renewable
+from uccuts.components.storage.record import Storage
+from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError, located
 from uccuts.formats.entries import REQUIRED, Entry
 from uccuts.formats.notes import Notes
 from uccuts.formats.ucjl import unsupported
 from uccuts.formats.ucjl.network import one_of, penalty, read_demand, read_lines
 from uccuts.formats.ucjl.thermal import constant_flag, thermal_fields
-from uccuts.problem import Instance, PriceSensitiveLoad, Renewable, Reserve, Storage, Unit, fields, limits
+from uccuts.problem import Instance, Reserve
+from uccuts.records import fields, limits
 
 Bus = Callable[[Any], str]
 _OTHER_SECTIONS = ("Buses", "Transmission lines", "Storage units", "Price-sensitive loads", "Reserves")

@@ -5,11 +5,11 @@ from functools import partial
 from itertools import pairwise
 from typing import Any
 
+from uccuts.components.thermal.record import MW_ROUNDING, SLOPE_ROUNDING
 from uccuts.errors import InputError
 from uccuts.formats.entries import Entry
-from uccuts.problem import fields
-from uccuts.problem.fields import Values
-from uccuts.problem.unit import MW_ROUNDING, SLOPE_ROUNDING
+from uccuts.records import fields
+from uccuts.records.fields import Values
 
 NO_LIMIT = 1e6
 OFF_POWER = 1e-3  # the most that a unit which is off may have produced

@@ -12,7 +12,8 @@ from uccuts import __version__
 from uccuts.linear import Floats
 from uccuts.options import Options
 from uccuts.problem import Instance, Result
-from uccuts.problem.result import ByName, Status, UnitSchedule, relative_gap
+from uccuts.problem.decisions import result_fields
+from uccuts.problem.result import ByName, Status, relative_gap
 from uccuts.search.control.board import Board, Incumbent, Prices
 from uccuts.solvers.base import Solver
 
@@ -66,28 +67,13 @@ def result_of(board: Board, options: Options, solver: Solver | None, unfinished:
 
 def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
     schedule, verdict = best.schedule, best.verdict
-    units: dict[str, UnitSchedule] = {}
-    for g, name in enumerate(instance.unit_names):
-        units[name] = {"on": schedule.on[g].astype(int).tolist(), "output": schedule.output[g].tolist()}
-        if instance.reserves:
-            units[name]["reserve"] = _named(instance.reserves, schedule.reserve[:, g])
-    tables = {"charge": schedule.charge, "discharge": schedule.discharge, "level": verdict.levels}
-    return {
+    return result_fields(instance, schedule) | {
         "costs": verdict.costs,
-        "units": units,
-        "renewables": _named(instance.renewables, schedule.renewable),
-        "storage": {
-            store.name: {key: table[s].tolist() for key, table in tables.items()}
-            | ({"spill": schedule.spill[s].tolist()} if np.any(store.inflow) else {})
-            for s, store in enumerate(instance.storage)
-        },
-        "link_flows": _named(instance.links, schedule.link_flow),
         "constraint_excess": {
             name: row
             for name, row in _by_constraint(instance, verdict.excess).items()
             if np.max(row) > NOTICEABLE
         },
-        "price_sensitive_loads": _named(instance.price_sensitive_loads, schedule.served),
         "shed": _noticeable(_named(instance.buses or ["system"], schedule.shed), 0.0),
         "shortfall": _noticeable(_named(instance.reserves, verdict.shortfall), NOTICEABLE),
         "overflow": _noticeable(_named(instance.lines, verdict.overflow), NOTICEABLE),

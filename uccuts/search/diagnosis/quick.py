@@ -1,15 +1,18 @@
 """Proofs of infeasibility that need no solver. Each is a condition that every schedule meets."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
+from uccuts.components.base import Envelope
+from uccuts.components.registry import other_components
 from uccuts.problem import Instance
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.fields import Bools, Floats, by_period, per_period
+from uccuts.records.fields import Bools, Floats, Ints, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
+from uccuts.verify.parts import Parts
 from uccuts.verify.places import Places
-from uccuts.verify.resources import Parts
 from uccuts.verify.units import Units
 
 
@@ -32,11 +35,12 @@ def quick_reason(instance: Instance) -> str | None:
             found.add(units.places, on.where & off.where, rule, *on.values, *off.values)
     must = np.any([hold.where for hold in held_on], axis=0)
     may = ~np.any([hold.where for hold in held_off], axis=0)
+    others = [component.envelope() for component in other_components(instance)]
     if not found.total:
-        _check_balance(instance, units, must, may, found)
+        _check_balance(instance, units, others, must, may, found)
     if not found.total:
-        _check_reserve_factor(instance, units, may, found)
-        _check_reserves(instance, units, may, found)
+        _check_reserve_factor(instance, units, others, may, found)
+        _check_reserves(instance, units, others, may, found)
     if not found.total:
         return None
     return found.messages[0] + (f" (and {found.total - 1:,} more like it)" if found.total > 1 else "")
@@ -83,62 +87,59 @@ def _held_off(units: Units) -> list[_Hold]:
     ]
 
 
-def _check_balance(instance: Instance, units: Units, must: Bools, may: Bools, found: Findings) -> None:
-    places, loads, periods = Places(instance), bus_loads(instance), instance.periods
-    green, stores = Parts("", instance.renewables, periods), Parts("", instance.storage, periods)
+def _check_balance(
+    instance: Instance, units: Units, others: list[Envelope], must: Bools, may: Bools, found: Findings
+) -> None:
+    """A unit that takes power gives most while it is off."""
+    places, ports = Places(instance), [port for envelope in others for port in envelope.ports]
+
+    def by_island(amounts: Iterable[tuple[Ints, Floats]]) -> Floats:
+        return places.by_island(places.by_bus(amounts))
+
+    highest = np.where(must, units.max_output, units.max_output.clip(0) * may)
+    most = by_island([(units.bus, highest), *((port.buses, port.most) for port in ports)])
     firm = places.by_island(_firm_loads(instance))
-    links = Parts("", instance.links, periods)
-    lowest, highest = links["min_flow"], links["max_flow"]
-    imports, exports = (
-        places.by_link_end(-a, links["efficiency"] * b) for a, b in ((lowest, highest), (highest, lowest))
-    )
-    most = places.by_island(
-        imports + places.by_bus(_most(units, must, may), green["max_output"], stores["max_discharge"])
-    )
     rule = "{} MW short: demand is {} MW, but all that can run gives at most {} MW"
     found.add(places.islands, exceeds(firm, most, SYSTEM_TOLERANCE), rule, firm - most, firm, most)
     if found.total:
         return
-    flexible = by_period((load.demand for load in instance.price_sensitive_loads), periods)
-    taken = places.by_island(loads + places.by_bus(stores=stores["max_charge"], loads=flexible))
-    least = places.by_island(
-        exports
-        + places.by_bus(
-            np.where(must, units.min_output, units.min_output.clip(max=0) * may), green["min_output"]
-        )
+    lowest = np.where(must, units.min_output, units.min_output.clip(max=0) * may)
+    least = by_island([(units.bus, lowest), *((port.buses, port.least.clip(0)) for port in ports)])
+    taken = places.by_island(bus_loads(instance)) - by_island(
+        (port.buses, port.least.clip(max=0)) for port in ports
     )
     rule = "{} MW in surplus: the min_output of all that must run is {} MW, but demand takes at most {} MW"
     found.add(places.islands, exceeds(least, taken, SYSTEM_TOLERANCE), rule, least - taken, least, taken)
 
 
-def _check_reserve_factor(instance: Instance, units: Units, may: Bools, found: Findings) -> None:
+def _check_reserve_factor(
+    instance: Instance, units: Units, others: list[Envelope], may: Bools, found: Findings
+) -> None:
     if instance.reserve_factor is None:
         return
     needed = (1 + per_period(instance.reserve_factor, instance.periods)) * bus_loads(instance).sum(axis=0)
-    most = _capacity(instance, units, may)
+    most = _capacity(units, may) + sum(envelope.capacity for envelope in others)
     rule = "{} MW short: demand and reserve_factor need a capacity of {} MW, but only {} MW can run"
     found.add(["system"], exceeds(needed, most, SYSTEM_TOLERANCE)[None], rule, needed - most, needed, most)
 
 
-def _check_reserves(instance: Instance, units: Units, may: Bools, found: Findings) -> None:
+def _check_reserves(
+    instance: Instance, units: Units, others: list[Envelope], may: Bools, found: Findings
+) -> None:
     products = Parts("reserve", instance.reserves, instance.periods)
-    needed = products["amount"] * np.isinf(products["shortfall_penalty"])
-    discharge = Parts("", instance.storage, instance.periods)["max_discharge"].sum(axis=0)
-    spare = _capacity(instance, units, may) + discharge - _firm_loads(instance).sum(axis=0)
-    spare = np.where(units.downward[:, None] | bool(instance.links), np.inf, spare)
-    most = np.minimum(units.eligible.T @ ((units.max_output - units.min_output) * may), spare.clip(0))
+    needed = np.where(np.isinf(products["shortfall_penalty"]), products["amount"], 0)
+    spare = (
+        _capacity(units, may) + sum(envelope.most for envelope in others) - _firm_loads(instance).sum(axis=0)
+    )
+    spare = np.where(units.downward[:, None], np.inf, spare.clip(0))
+    room = units.eligible.T @ ((units.max_output - units.min_output) * may)
+    most = np.minimum(room, spare) + sum(envelope.reserve for envelope in others)
     rule = "{} MW short: the amount is {} MW, but beside demand the eligible units can hold at most {} MW"
     found.add(products.places, exceeds(needed, most, SYSTEM_TOLERANCE), rule, needed - most, needed, most)
 
 
-def _most(units: Units, must: Bools, may: Bools) -> Floats:
-    """A unit that takes power gives most while it is off."""
-    return np.where(must, units.max_output, units.max_output.clip(0) * may)
-
-
-def _capacity(instance: Instance, units: Units, may: Bools) -> Floats:
-    green = by_period((unit.max_output for unit in instance.renewables), instance.periods)
-    return (units.max_output.clip(0) * may).sum(axis=0) + green.sum(axis=0)
+def _capacity(units: Units, may: Bools) -> Floats:
+    return (units.max_output.clip(0) * may).sum(axis=0)
 
 
 def _firm_loads(instance: Instance) -> Floats:

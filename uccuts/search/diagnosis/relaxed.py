@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
-from uccuts.problem import Constraint, Instance, Schedule, Storage, Unit
-from uccuts.problem.fields import Floats, by_period
+from uccuts.components.registry import KINDS
+from uccuts.components.thermal import RAMPS
+from uccuts.problem import Constraint, Instance, Schedule
+from uccuts.records.fields import Floats, by_period
 from uccuts.search.diagnosis import variants
 from uccuts.search.diagnosis.trials import Trials, Undecided
-from uccuts.search.diagnosis.variants import RAMPS, STORAGE_RULES, UNIT_RULES, Part
+from uccuts.search.diagnosis.variants import Part
 from uccuts.solvers.base import Settings, Solver
 from uccuts.verify import check_schedule
 from uccuts.verify.findings import SYSTEM_TOLERANCE, labels
@@ -18,22 +21,18 @@ from uccuts.verify.places import Places
 
 _SHOWN = 3  # places or parts named in one message
 _NO_CAUSE = "no schedule meets every rule"
-# What to lift, the likeliest first.
-_SUSPECTS = [
-    ("contingency",),
-    ("limit", "emergency_limit"),
-    ("max_flow", "min_flow"),
-    *((field,) for field in (*UNIT_RULES, *STORAGE_RULES)),
-    RAMPS,
-    (*RAMPS, "min_up", "min_down"),
-]
 _P = TypeVar("_P")
 
 
 def least_violation(instance: Instance, solver: Solver, settings: Settings) -> str:
     """Why an instance that is known to be infeasible has no schedule. It says less if time runs out."""
     trials, plain = Trials(solver, settings), variants.without_costs(instance)
-    parts: list[Unit | Storage] = [*plain.units, *plain.storage]
+    parts = [
+        part
+        for kind in KINDS
+        if kind.limiting_fields and len(kind.ports) == 1
+        for part in kind.parts_of(plain)
+    ]
     clauses = []
     with suppress(Undecided):
         if plain.constraints:
@@ -70,7 +69,7 @@ def _own_rows(instance: Instance, trials: Trials) -> str:
 
 def _what_is_missed(instance: Instance, schedule: Schedule, proven: bool) -> str:
     """The imbalance and missed reserve of a schedule of the elastic instance."""
-    short = (schedule.discharge - schedule.charge)[len(instance.storage) :]
+    short = (schedule["discharge"] - schedule["charge"])[len(instance.storage) :]
     if any(line.limit is not None or line.emergency_limit is not None for line in instance.lines):
         buses = labels("bus", instance.buses)
     else:
@@ -93,9 +92,20 @@ def _misses(places: Sequence[str], amounts: Floats, word: str) -> list[tuple[flo
     ]
 
 
+def _parts(instance: Instance) -> list[Part]:
+    return [part for kind in KINDS if kind.limiting_fields for part in kind.parts_of(instance)]
+
+
+def _suspects() -> list[tuple[str, ...]]:
+    """The sets of fields to lift, the likeliest first: those of the network, and then each kind's own."""
+    kinds = sorted(KINDS, key=lambda kind: -len(kind.ports))
+    own = [fields for kind in kinds for fields in kind.limiting_fields]
+    return [("contingency",), ("limit", "emergency_limit"), *own, RAMPS, (*RAMPS, "min_up", "min_down")]
+
+
 def _what_binds(instance: Instance, trials: Trials) -> str:
     """A rule without which there is a schedule. Lifting min_output helps too often to say much."""
-    rule = next(filter(None, (_cure(instance, fields, trials) for fields in _SUSPECTS)), None)
+    rule = next(filter(None, (_cure(instance, fields, trials) for fields in _suspects())), None)
     if (
         not rule
         and instance.reserve_factor is not None
@@ -112,8 +122,7 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
     def cures(parts: Sequence[Part]) -> bool:
         return trials.feasible(variants.lifted(instance, parts, fields))
 
-    everything: list[Part] = [*instance.lines, *instance.links, *instance.units, *instance.storage]
-    parts = [part for part in everything if variants.given(part, fields)]
+    parts = [part for part in (*instance.lines, *_parts(instance)) if variants.given(part, fields)]
     if not parts or not cures(parts):
         return None
     parts = _fewest(parts, cures)
@@ -121,14 +130,15 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
     return f"the {_listed(named, most=len(named))} of {_listed(_names(parts))}"
 
 
-def _clash(instance: Instance, parts: list[Unit | Storage], trials: Trials) -> str:
+def _clash(instance: Instance, parts: list[Part], trials: Trials) -> str:
     """One part that has no schedule even on its own, and the fields that together cause it."""
     parts = _fewest(parts, lambda some: not trials.feasible(variants.alone(instance, some)))
     if len(parts) > 1:
         return f"one of {_listed(_names(parts))} cannot meet its own limits"
     case, clashing = variants.alone(instance, parts), []
-    for field in variants.given(parts[0], (*UNIT_RULES, "min_output", "max_output", *STORAGE_RULES)):
-        easier = variants.lifted(case, [*case.units, *case.storage], [field])
+    kind = next(kind for kind in KINDS if isinstance(parts[0], kind.record))
+    for field in variants.given(parts[0], (*chain(*kind.limiting_fields), "min_output", "max_output")):
+        easier = variants.lifted(case, kind.parts_of(case), [field])
         if trials.feasible(easier):
             clashing.append(field)
         else:

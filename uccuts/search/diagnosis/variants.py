@@ -5,55 +5,38 @@ from typing import Any
 
 import numpy as np
 
-from uccuts.problem import Instance, Line, Link, Storage, Unit
+from uccuts.components.registry import KINDS, other_components
+from uccuts.components.storage.record import Storage
+from uccuts.components.thermal import RAMPS
+from uccuts.problem import Instance, Line
 from uccuts.problem.buses import bus_loads
-from uccuts.problem.limits import MAX_MAGNITUDE
+from uccuts.records.limits import MAX_MAGNITUDE
 
-Part = Unit | Storage | Line | Link
+Part = Any  # a line, or the record of any kind of part
+
 SHORTFALL_WEIGHT = 0.5  # below a MW of imbalance, so that demand is met before reserve
-
-# The fields that can stand in the way of a schedule, the likeliest first.
-RAMPS = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp")
-UNIT_RULES = (*RAMPS, "min_up", "min_down", "must_run", "commitment", "initial_output")
-STORAGE_RULES = (
-    "cyclic",
-    "min_final_level",
-    "max_final_level",
-    "min_level",
-    "min_charge",
-    "min_discharge",
-    "simultaneous",
-    "max_level",
-    "max_charge",
-    "max_discharge",
-)
-_CEILINGS = (*RAMPS, "max_output", "max_level", "max_charge", "max_discharge", "max_flow")
 
 
 def without_costs(instance: Instance) -> Instance:
     """The same schedules, all at no cost, so that a search ends at the first."""
-    thermal = dict.fromkeys(
-        ["startup_cost", "shutdown_cost", "fixed_cost", "linear_cost", "quadratic_cost"], 0
-    )
     hard = [product for product in instance.reserves if product.shortfall_penalty is None]
-
-    def without_cost(unit: Unit) -> Unit:
-        eligible = [
-            product.name for product in hard if unit.reserves is None or product.name in unit.reserves
+    parts = {
+        kind.name: [
+            part.replace(**{field: _default(part, field) for field in kind.cost_fields}) for part in parts
         ]
-        return unit.replace(startup_costs=(), cost_curve=(), reserves=eligible, **thermal)
-
+        for kind in KINDS
+        if (parts := kind.parts_of(instance))
+    }
+    parts["units"] = [
+        unit.replace(
+            reserves=[each.name for each in hard if unit.reserves is None or each.name in unit.reserves]
+        )
+        for unit in parts.get("units", ())
+    ]
     return instance.replace(
+        **parts,
         shed_penalty=None if instance.shed_penalty is None else 0,
-        units=[without_cost(unit) for unit in instance.units],
-        renewables=[unit.replace(linear_cost=0) for unit in instance.renewables],
-        storage=[
-            store.replace(charge_cost=0, discharge_cost=0, level_cost=0, spill_cost=0)
-            for store in instance.storage
-        ],
-        price_sensitive_loads=[load.replace(revenue=0) for load in instance.price_sensitive_loads],
         reserves=hard,
-        links=[link.replace(linear_cost=0) for link in instance.links],
         constraints=[constraint for constraint in instance.constraints if constraint.penalty is None],
         lines=[line if line.penalty is None else _unlimited(line) for line in instance.lines],
     )
@@ -83,19 +66,16 @@ def elastic(instance: Instance) -> Instance:
     return instance.replace(storage=[*instance.storage, *slack], reserves=reserves)
 
 
-def alone(instance: Instance, parts: Collection[Unit | Storage]) -> Instance:
-    """Only these parts, beside a market that takes or gives any amount."""
-    units = [part.replace(bus=None, reserves=None) for part in parts if isinstance(part, Unit)]
-    storage = [part.replace(bus=None) for part in parts if isinstance(part, Storage)]
-    empty = Instance.model_validate(
-        {
-            "rules": instance.rules,
-            "step_minutes": instance.step_minutes,
-            "demand": [0] * instance.periods,
-            "renewables": [{"name": "market", "max_output": 0}],
-            "units": units,
-            "storage": storage,
-        }
+def alone(instance: Instance, parts: Collection[Part]) -> Instance:
+    """Only these parts, each at one bus, beside a market that takes or gives any amount."""
+    lists: dict[str, Any] = {
+        kind.name: [part.replace(bus=None) for part in parts if isinstance(part, kind.record)]
+        for kind in KINDS
+    }
+    lists["units"] = [unit.replace(reserves=None) for unit in lists["units"]]
+    lists["renewables"] = [{"name": "market", "max_output": 0}]
+    empty = Instance(
+        rules=instance.rules, step_minutes=instance.step_minutes, demand=[0] * instance.periods, **lists
     )
     power = _boundless(empty)
     return empty.replace(renewables=[{"name": "market", "min_output": -power, "max_output": power}])
@@ -117,12 +97,12 @@ def lifted(instance: Instance, parts: Collection[Part], fields: Collection[str])
         return part.replace(**{field: easiest(part, field) for field in given(part, fields)})
 
     def easiest(part: Part, field: str) -> Any:
-        if field in _CEILINGS:
+        if field in RAMPS or (field.startswith("max_") and field != "max_final_level"):
             return min(ceiling, MAX_MAGNITUDE)
-        below_zero = field in ("min_output", "min_flow") and np.min(getattr(part, field)) < 0
+        below_zero = field.startswith("min_") and np.min(getattr(part, field)) < 0
         return -min(ceiling, MAX_MAGNITUDE) if below_zero else _default(part, field)
 
-    groups = ("units", "storage", "lines", "links")
+    groups = ["lines", *(kind.name for kind in KINDS if kind.parts_of(instance))]
     return instance.replace(**{group: [lift(part) for part in getattr(instance, group)] for group in groups})
 
 
@@ -139,10 +119,8 @@ def _boundless(instance: Instance) -> float:
         + abs(unit.initial_output or 0)
         for unit in instance.units
     ]
-    sizes += [np.abs(unit.min_output).max() + np.abs(unit.max_output).max() for unit in instance.renewables]
-    sizes += [np.max(s.max_charge) + np.max(s.max_discharge) + np.max(s.max_level) for s in instance.storage]
-    sizes += [
-        (np.abs(k.min_flow).max() + np.abs(k.max_flow).max()) * (1 + np.max(k.efficiency))
-        for k in instance.links
-    ]
+    for component in other_components(instance):
+        for port in component.envelope().ports:
+            sizes.append(float((np.abs(port.least).max(axis=1) + np.abs(port.most).max(axis=1)).sum()))
+    sizes += [np.max(store.max_level) for store in instance.storage]
     return min(float(sum(sizes)), MAX_MAGNITUDE)

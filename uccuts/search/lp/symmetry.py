@@ -15,7 +15,7 @@ class Quotient:
         origin = np.arange(len(model.cost))
         if twins is not None:
             _, firsts, label = np.unique(twins, return_index=True, return_inverse=True)
-            for _, columns in model.blocks[: formulation.unit_blocks]:
+            for _, columns in model.blocks[: formulation.parts.unit_blocks]:
                 origin[columns[columns != ABSENT]] = columns[firsts[label]][columns != ABSENT]
         self._kept = origin == np.arange(len(origin))
         self._place = (np.cumsum(self._kept) - 1)[origin]

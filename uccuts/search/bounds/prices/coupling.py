@@ -35,7 +35,7 @@ class Layout:
         self.pieces = np.zeros((len(keys), len(columns)))
         self.pieces[piece, group[entries.col]] = entries.data
         # A store's balance holds no unit and injects nothing, so it stays sparse.
-        self.local = dual.formulation.parts.storage.balance.ravel()
+        self.local = dual.formulation.parts.state_rows
         self.entries = sparse.csr_array(dual.matrix.T)[dual.others]
         injection, buses = sparse.csr_array(dual.lines.injection.T)[dual.others], dual.lines.grid.buses
         shape = len(dual.others), buses

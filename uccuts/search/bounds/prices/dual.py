@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
 from uccuts.formulation import Fleet, System, assemble
-from uccuts.formulation.units import UnitColumns
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Rows, values
 from uccuts.search.bounds.prices.pricing import KINDS, Pricer, Response
 from uccuts.search.bounds.prices.run_costs import DOWN_PRICE, RESERVE_PRICE, START_REWARD
@@ -48,16 +48,17 @@ class Dual:
     """Its rows are the system's, the cuts that it holds, and then its limits. Those are never written out."""
 
     def __init__(self, system: System, fleet: Fleet, threads: int) -> None:
-        def add_units(builder: Builder) -> UnitColumns:
+        def add_units(builder: Builder) -> ThermalBlock:
             everywhere = np.ones(fleet.low.shape, bool)
             offered = system.products.needed[:, None] & fleet.eligible.T[..., None]
             on, output = (builder.columns(name, everywhere) for name in ("on", "output"))
             start = builder.columns("start", everywhere) if system.constraints.on_starts else None
-            return UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered), start)
+            units = UnitColumns(on, output, np.zeros(on.shape), builder.columns("reserve", offered), start)
+            return ThermalBlock.of(fleet, units, system.products)
 
         self._threads = threads
         self.restrict(fleet)
-        self.formulation = assemble(system.unwatched(), fleet, add_units)
+        self.formulation = assemble(system.unwatched(), add_units)
         model, units, self.lines = (
             self.formulation.model,
             self.formulation.units,
@@ -204,7 +205,7 @@ class Dual:
         supply = np.take_along_axis(
             fleet.count[:, None] * fleet.most.clip(0) * ~fleet.must_off, order, 0
         ).cumsum(axis=0)
-        load = system.loads.sum(axis=0) - system.renewable[1].sum(axis=0)
+        load = system.net_load
         marginal = np.minimum((supply < load).sum(axis=0), len(fleet) - 1)
         duals = np.zeros(len(self.side))
         duals[self.formulation.parts.balance] = np.sort(average, axis=0)[marginal, np.arange(fleet.periods)]

@@ -16,13 +16,13 @@ def bound_from(job: Job, candidates: list[Tariff]) -> None:
 
 def _evaluate(job: Job, dual: Dual, tariff: Tariff) -> None:
     """The stores' own prices are found afresh, as those of the windows jump at each seam."""
-    duals, storage = dual.adopt(tariff), dual.formulation.parts.storage
-    if len(storage.rows):
-        model, given, duals[storage.rows] = dual.formulation.model, duals[storage.rows], 0
-        columns = np.unique((matrix := dual.matrix[storage.rows]).indices)
-        rows = Rows.of(matrix[:, columns], model.rows.lower[storage.rows], model.rows.upper[storage.rows])
+    duals, own = dual.adopt(tariff), dual.formulation.parts.own_rows
+    if len(own):
+        model, given, duals[own] = dual.formulation.model, duals[own], 0
+        columns = np.unique((matrix := dual.matrix[own]).indices)
+        rows = Rows.of(matrix[:, columns], model.rows.lower[own], model.rows.upper[own])
         cost = (model.cost - dual.earnings(duals))[columns]
         alone = Model(cost, model.lower[columns], model.upper[columns], np.zeros(len(cost), bool), rows)
         solved = job.solver.relax(alone, job.settings).solve()
-        duals[storage.rows] = solved.duals if solved.verdict == "optimal" else given
+        duals[own] = solved.duals if solved.verdict == "optimal" else given
     job.board.prove(dual.bound(duals))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.formulation.fleet import Fleet
-from uccuts.formulation.rules import OFF, ON
-from uccuts.formulation.units import Products
+from uccuts.components.thermal.columns import Products
+from uccuts.components.thermal.fleet import Fleet
+from uccuts.components.thermal.limits import OFF, ON
 from uccuts.linear import Bools, Floats
 from uccuts.search.bounds.prices.paths import Units, respond
 from uccuts.search.bounds.prices.run_costs import ON_REWARD, PRICE

@@ -1,0 +1,1 @@
+"""The units of the paper's formulations: F1 with one binary, and F2 with two."""

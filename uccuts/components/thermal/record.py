@@ -1,0 +1,183 @@
+"""A thermal unit."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uccuts.errors import InputError, warn
+from uccuts.records.fields import (
+    Amount,
+    Count,
+    Flag,
+    MinimumTime,
+    Name,
+    Number,
+    Series,
+    Time,
+    Whole,
+    each_period,
+    first_above,
+)
+from uccuts.records.record import Record
+
+MW_ROUNDING = 1e-6  # how far a curve's ends, or the initial output, may miss the output limits
+SLOPE_ROUNDING = 1e-5  # how far a curve's slope may dip and still count as convex
+
+
+class CostPoint(Record):
+    """The whole cost of a period at an output of `mw`."""
+
+    mw: Series
+    cost: Series
+
+
+class StartupCost(Record):
+    """What a start costs after at least `lag` periods off."""
+
+    lag: Time
+    cost: Amount
+
+
+class Unit(Record):
+    """A generator that is either off or between its output limits. docs/formats.md defines each field."""
+
+    _noun = "unit"
+
+    name: Name
+    count: Count = 1
+    bus: Name | None = None
+    min_output: Series
+    max_output: Series
+    min_up: MinimumTime = 1
+    min_down: MinimumTime = 1
+    ramp: Amount | None = None
+    ramp_up: Amount | None = None
+    ramp_down: Amount | None = None
+    startup_ramp: Amount | None = None
+    shutdown_ramp: Amount | None = None
+    startup_cost: Amount = 0.0
+    startup_costs: tuple[StartupCost, ...] = ()
+    shutdown_cost: Amount = 0.0
+    fixed_cost: Number = 0.0
+    linear_cost: Number = 0.0
+    quadratic_cost: Amount = 0.0
+    cost_curve: tuple[CostPoint, ...] = ()
+    initial_status: Whole | None = None
+    initial_output: Number | None = None
+    must_run: Flag = False
+    commitment: tuple[Flag | None, ...] | None = None
+    reserves: tuple[Name, ...] | None = None
+    kind: Name | None = None
+
+    def __init__(self, /, **data: Any) -> None:
+        for change in (changes := rounded_times(data)).values():
+            warn(f"{self._place(data)}{change[1]}")
+        super().__init__(**data | {field: change[0] for field, change in changes.items()})
+
+    def _series(self) -> Iterator[tuple[str, int]]:
+        yield from super()._series()
+        if self.commitment is not None:
+            yield "commitment", len(self.commitment)
+        for number, point in enumerate(self.cost_curve, 1):
+            yield from ((f"cost_curve point {number} {field}", length) for field, length in point._series())
+
+    def _check(self) -> None:
+        self._check_equal_lengths()
+        if isinstance(self.min_output, float) and isinstance(self.max_output, float):
+            self._check_order("min_output", "max_output")  # in a series, that is an outage
+        if None not in (self.ramp, self.ramp_up, self.ramp_down):
+            raise InputError("ramp has no effect beside ramp_up and ramp_down: leave it out")
+        self._check_history()
+        self._check_startup_costs()
+        if self.cost_curve:
+            self._check_curve()
+
+    def _check_history(self) -> None:
+        status, output = self.initial_status, self.initial_output
+        if status == 0:
+            raise InputError("initial_status is 0: give +n for n periods on, or -n for n periods off")
+        if output is None:
+            return
+        if status is None:
+            raise InputError("initial_output needs initial_status")
+        if status < 0 and output != 0:
+            raise InputError(f"initial_output is {output:g}, but initial_status {status} says that it is off")
+        if status > 0 and isinstance(self.max_output, float) and output > self.max_output + MW_ROUNDING:
+            raise InputError(f"initial_output {output:g} is above max_output {self.max_output:g}")
+
+    def _check_startup_costs(self) -> None:
+        if self.startup_costs and self.startup_cost:
+            raise InputError("give startup_cost or startup_costs, not both")
+        for hot, cold in pairwise(self.startup_costs):
+            if cold.lag <= hot.lag:
+                raise InputError(f"startup_costs: lag {cold.lag} follows lag {hot.lag}, but lags must rise")
+            if cold.cost < hot.cost:
+                raise InputError(
+                    f"startup_costs: the cost falls from {hot.cost:g} to {cold.cost:g} at lag {cold.lag}, "
+                    "but a colder start cannot be cheaper"
+                )
+
+    def _check_curve(self) -> None:
+        if self.quadratic_cost:
+            raise InputError("give quadratic_cost or cost_curve, not both")
+        least, most = self.min_output, self.max_output
+        if first_above(least, most):  # while it is out, the curve need span nothing
+            out = np.greater(least, most)
+            least, most = tuple(np.where(out, np.inf, least)), tuple(np.where(out, -np.inf, most))
+        if clash := first_above(self.cost_curve[0].mw, least, MW_ROUNDING):
+            raise InputError(f"cost_curve begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
+        if clash := first_above(most, self.cost_curve[-1].mw, MW_ROUNDING):
+            raise InputError(f"cost_curve ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
+        mws, costs = [point.mw for point in self.cost_curve], [point.cost for point in self.cost_curve]
+        for mw, cost in each_period(mws, costs):
+            _check_points(mw, cost)
+
+
+class Ramps(NamedTuple):
+    """A unit's limits in MW, infinite where it has none."""
+
+    up: float
+    down: float
+    start: float
+    stop: float
+
+
+def ramps_of(unit: Unit) -> Ramps:
+    """With the defaults filled in."""
+
+    def first(*limits: float | None) -> float:
+        return next((limit for limit in limits if limit is not None), np.inf)
+
+    return Ramps(
+        first(unit.ramp_up, unit.ramp),
+        first(unit.ramp_down, unit.ramp),
+        first(unit.startup_ramp),
+        first(unit.shutdown_ramp, unit.startup_ramp),
+    )
+
+
+def real_names(unit: Unit) -> list[str]:
+    """The names of the real units that this entry stands for."""
+    return [unit.name] if unit.count == 1 else [f"{unit.name}#{i}" for i in range(1, unit.count + 1)]
+
+
+def rounded_times(unit: Mapping[str, Any]) -> dict[str, tuple[int, str]]:
+    """For each of a unit's unchecked minimum times that is not whole: the next one up, and words for it."""
+    given = {field: unit.get(field) for field in ("min_up", "min_down")}
+    return {
+        field: (whole := math.ceil(time - 1e-9), f"{field} {time:g} is rounded up to {whole} periods")
+        for field, time in given.items()
+        if isinstance(time, float) and 0 < time < math.inf and not time.is_integer()
+    }
+
+
+def _check_points(mw: Sequence[float], cost: Sequence[float]) -> None:
+    for k in range(1, len(mw)):
+        width, rise = mw[k] - mw[k - 1], cost[k] - cost[k - 1]
+        if width < -MW_ROUNDING:
+            raise InputError(f"cost_curve: point {k + 1} has a lower output than the one before")
+        if width <= MW_ROUNDING and abs(rise) > 1e-6 * (1 + abs(cost[k - 1])):
+            raise InputError(f"cost_curve: point {k + 1} repeats an output with another cost")

@@ -1,0 +1,1 @@
+"""Checked, frozen records, and the kinds of value that their fields hold."""
