@@ -26,7 +26,7 @@ TURN = 0.1  # seconds
 @dataclass(frozen=True)
 class Case:
     envelope: cuts.Envelope
-    twins: Ints
+    identical: Ints
     x: Floats
     y: Floats
 
@@ -35,13 +35,13 @@ class Case:
         envelope = cuts.Envelope(*(np.tile(field, units) for field in vars(self.envelope).values()))
         longer = (0, 0), (0, (periods - 1) * self.x.shape[1])
         x, y = (np.pad(np.tile(part, (units, 1)), longer, mode) for part in (self.x, self.y))
-        return Case(envelope, np.tile(self.twins, units), x, y)
+        return Case(envelope, np.tile(self.identical, units), x, y)
 
     def compiled(self, selection: cuts.Selection = cuts.EXHAUSTIVE) -> Callable[[], Rows]:
         """A whole call: from the LP's point to sparse rows."""
         point = np.append(self.x, self.y)
         columns = cuts.Columns(*np.arange(len(point)).reshape(2, *self.x.shape))
-        return partial(cuts.Separator(self.envelope, columns, self.twins, selection), point)
+        return partial(cuts.Separator(self.envelope, columns, self.identical, selection), point)
 
     def plain(self) -> Callable[[], int]:
         """The same search on Python's own lists and floats. It only counts the cuts, and writes no rows."""
@@ -66,9 +66,12 @@ def instance_20() -> Case:
     formulation = formulate(ostrowski.build(20), "F1-X")
     point = Relaxation(solvers.load("highs"), formulation, Settings()).solve().point
     columns = formulation.units.for_cuts
-    assert formulation.twins is not None
+    assert formulation.identical is not None
     return Case(
-        formulation.fleet.envelope(), formulation.twins, values(point, columns.x), values(point, columns.y)
+        formulation.fleet.envelope(),
+        formulation.identical,
+        values(point, columns.x),
+        values(point, columns.y),
     )
 
 

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import pytest
 
-from uccuts.search.control.board import Board
+from uccuts.search.control.state import SearchState
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
@@ -18,12 +18,12 @@ def shared():
 @pytest.fixture(autouse=True)
 def no_step_is_given_up(request, monkeypatch):
     """A fallback may still find the optimum, and so hide a broken step. The mark `gives_up` allows it."""
-    causes, give_up = [], Board.give_up
+    causes, give_up = [], SearchState.give_up
 
-    def recording(board, step, error):
+    def recording(state, step, error):
         causes.append(f"{step}: {error}")
-        give_up(board, step, error)
+        give_up(state, step, error)
 
-    monkeypatch.setattr(Board, "give_up", recording)
+    monkeypatch.setattr(SearchState, "give_up", recording)
     yield
     assert bool(causes) == bool(request.node.get_closest_marker("gives_up")), causes

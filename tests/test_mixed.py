@@ -23,8 +23,8 @@ from uccuts.records.record import Record
 from uccuts.report import result_page, summary
 from uccuts.report.layers import Kinds, layers
 from uccuts.search import auto
-from uccuts.search.bounds.prices.ascent import ascend
-from uccuts.search.control.board import Board
+from uccuts.search.control.proving import ProvingState
+from uccuts.search.provers.lagrangian import solve_dual
 
 SEEDS = range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":")))
 
@@ -55,16 +55,16 @@ def test_the_plain_milp_agrees_with_enumeration(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(seed, monkeypatch, tmp_path):
     instance = mixed(seed)
-    best, bounds, prove = milp_optimum(instance), [], Board.prove
+    best, bounds, prove = milp_optimum(instance), [], ProvingState.prove
     ceiling = math.inf if best is None else best + 1e-6 * max(100, abs(best))
 
-    def recording(board, bound):
-        if board.instance == instance:
+    def recording(state, bound):
+        if state.instance == instance:
             bounds.append(bound)
-        prove(board, bound)
+        prove(state, bound)
 
-    monkeypatch.setattr(Board, "prove", recording)  # as each was claimed, before anything clamps it
-    ascend(job_for(instance), 1e-7)
+    monkeypatch.setattr(ProvingState, "prove", recording)  # as each was claimed, before anything clamps it
+    solve_dual(job_for(instance), 1e-7)
     assert_optimum(instance, best, solver=installed(("highs", "scip", "auto")[seed // 4 % 3]))
     monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
     result = assert_optimum(instance, best, solver="highs", threads=1 + seed // 4 % 2)

@@ -16,8 +16,8 @@ def point_for(units, seed=0):
     return np.append(y * rng.uniform(0.3, 1, y.shape) * [[np.max(unit.high)] for unit in units], y)
 
 
-def separator_for(units, selection=EXHAUSTIVE, twins=None):
-    return Separator(envelope(units, T), columns(len(units), T), twins, selection)
+def separator_for(units, selection=EXHAUSTIVE, identical=None):
+    return Separator(envelope(units, T), columns(len(units), T), identical, selection)
 
 
 def test_a_fleet_gets_the_cuts_of_each_unit_on_any_columns():
@@ -62,7 +62,7 @@ def test_twins_share_their_cuts_once_each_but_never_with_a_unit_of_other_limits(
     point.reshape(2, 4, T)[:, 2] = point.reshape(2, 4, T)[:, 0]
     alone = separator_for(units[:1])(point.reshape(2, 4, T)[:, 0].ravel()).matrix(2 * T).toarray()
     point.reshape(2, 4, T)[:, 3] = 0
-    rows = separator_for(units, Selection(twins=True), np.zeros(4, int))(point)
+    rows = separator_for(units, Selection(identical=True), np.zeros(4, int))(point)
     dense = rows.matrix(len(point)).toarray().reshape(-1, 2, 4, T)
     assert len(rows) == 3 * len(alone) and not dense[:, :, 1].any()
     for twin in (0, 2, 3):
@@ -73,7 +73,7 @@ def test_twins_share_their_cuts_once_each_but_never_with_a_unit_of_other_limits(
 def test_a_tight_limit_still_returns_one_cut_for_all_twins():
     units = [INSIDE[2]] * 3
     assert (
-        len(separator_for(units, Selection(per_unit=0.1, twins=True), np.zeros(3, int))(point_for(units)))
+        len(separator_for(units, Selection(per_unit=0.1, identical=True), np.zeros(3, int))(point_for(units)))
         == 3
     )
 

@@ -11,7 +11,7 @@ from tests.support import random_instances
 from tests.support.jobs import plain_optimum
 from tests.support.solving import assert_optimum, installed
 from uccuts.search import auto
-from uccuts.search.schedules import diving, neighbourhoods
+from uccuts.search.parameters import LP_DIVE, NEIGHBOURHOODS
 
 
 @pytest.mark.parametrize(
@@ -26,8 +26,8 @@ from uccuts.search.schedules import diving, neighbourhoods
 )
 def test_one_thread_takes_the_same_steps_however_the_clock_runs(solver, instance, monkeypatch):
     monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
-    monkeypatch.setattr(diving, "PATIENCE", 0.02)
-    monkeypatch.setattr(neighbourhoods, "STEP_WORK", 0.1)
+    monkeypatch.setattr(LP_DIVE, "patience", 0.02)
+    monkeypatch.setattr(NEIGHBOURHOODS, "step_work", 0.1)
 
     def answer():
         result = uccuts.solve(

@@ -9,7 +9,6 @@ from uccuts.options import Options
 from uccuts.search import auto, run
 from uccuts.search.control.result import result_of
 from uccuts.search.dispatch import dispatch
-from uccuts.search.schedules import first
 
 UNITS = [
     Unit(name="base", min_output=20, max_output=100, linear_cost=10, startup_cost=50),
@@ -56,9 +55,9 @@ def test_a_start_that_does_not_fit_is_said_to_be_unused():
 def test_a_bound_above_a_verified_cost_is_never_reported():
     job = job_for(SMALL)
     assert dispatch(job, ~job.fleet.must_off)
-    job.board.prove(job.board.cost + 1)
+    job.state.prove(job.state.cost + 1)
     with pytest.raises(SolverError, match="verified schedule"):
-        job.board.check_consistency()
+        job.state.check_consistency()
 
 
 @pytest.mark.parametrize("gap", [0, 1e-4, 3e-4, 1e-2, 0.07])
@@ -66,8 +65,8 @@ def test_a_bound_that_just_closes_the_gap_is_reported_as_it_is(gap):
     for load in range(55, 75):
         job = job_for(SMALL.replace(demand=[load + 0.1, 120, 80]), gap=gap)
         assert dispatch(job, ~job.fleet.must_off)
-        job.board.prove(job.board.target)
-        result = result_of(job.board, job.options, job.solver, "time_limit")
+        job.state.prove(job.state.target)
+        result = result_of(job.state, job.options, job.solver, "time_limit")
         assert result.status == "optimal"
         assert result.gap <= gap
         assert result.bound == pytest.approx(result.objective * (1 - gap), rel=1e-12)
@@ -78,7 +77,7 @@ def test_a_solver_that_fails_in_a_heuristic_does_not_cost_the_answer(monkeypatch
     def fail(*arguments):
         raise SolverError("numerical trouble")
 
-    monkeypatch.setattr(first, "Diver", fail)
+    monkeypatch.setattr("uccuts.search.scheduler.LpDive", fail)
     result = uccuts.solve(SMALL, solver="highs")
     assert (result.status, result.notes) == ("optimal", ["a dive was given up: numerical trouble"])
 

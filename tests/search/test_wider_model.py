@@ -11,7 +11,7 @@ from tests.support.jobs import job_for
 from tests.support.solving import assert_optimum, installed
 from tests.support.wider_instances import FEATURES, wider
 from uccuts.search import auto
-from uccuts.search.bounds.prices.ascent import ascend
+from uccuts.search.provers.lagrangian import solve_dual
 from uccuts.verify import check_schedule
 
 ALONE = [(seed, (feature,), False) for feature in FEATURES for seed in range(4)]
@@ -30,8 +30,8 @@ def test_the_verifier_the_prices_and_every_solver_agree_with_enumeration(key, tm
     if best:
         verdict = check_schedule(instance, best.schedule)
         assert (verdict.violations, verdict.cost) == ([], pytest.approx(best.cost, abs=1e-4))
-        ascend(job := job_for(instance), 1e-4)
-        assert job.board.bound <= best.cost + 1e-4
+        solve_dual(job := job_for(instance), 1e-4)
+        assert job.state.bound <= best.cost + 1e-4
     for solver in ("highs", "scip", "cplex"):
         result = assert_optimum(instance, best and best.cost, solver=installed(solver))
         assert not best or (result.prices and len(result.constraint_prices) == len(instance.constraints))

@@ -6,16 +6,18 @@ import time
 from uccuts import solvers
 from uccuts.formulation import Fleet, System, formulate
 from uccuts.options import Options
-from uccuts.search.control.board import Board
-from uccuts.search.control.job import Job, settings_for
+from uccuts.search.control.job import settings_for
+from uccuts.search.control.proving import ProvingJob, ProvingState
 from uccuts.solvers.base import Search, Settings
 
 
 def job_for(instance, solver="highs", **options):
     options = Options(**{"threads": 1} | options)
-    board = Board(instance, options.gap, time.monotonic())
-    settings = settings_for(options, board.began, threading.Event())
-    return Job(options, board, settings, solvers.load(solver), System(instance), Fleet.of(instance).pooled())
+    state = ProvingState(instance, options.gap, time.monotonic())
+    settings = settings_for(options, state.began, threading.Event())
+    return ProvingJob(
+        options, state, settings, solvers.load(solver), System(instance), Fleet.of(instance).pooled()
+    )
 
 
 def optimum_of(model):

@@ -10,6 +10,7 @@ import numpy as np
 from uccuts.components.periods import Blocks, resampled
 from uccuts.components.schedule import Schedule
 from uccuts.components.series import named, table
+from uccuts.components.subproblem import Subproblem
 from uccuts.errors import InputError, suggestion
 from uccuts.linear import Builder, Floats, Ints, Term, values
 from uccuts.records.fields import by_period
@@ -136,6 +137,10 @@ class Component(ABC):
 
     @abstractmethod
     def envelope(self) -> Envelope: ...
+
+    def subproblem(self) -> Subproblem | None:
+        """Its own solver for the Lagrangian dual. Without one, the master holds the LP of `add_to`."""
+        return None
 
     def decided(self, block: Block, point: Floats) -> dict[str, Floats]:
         """Its arrays of the schedule at a solution of the model."""

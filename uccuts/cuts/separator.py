@@ -19,22 +19,23 @@ class Selection:
 
     violation: float = 0.0  # the least share
     per_unit: float = math.inf  # the most rows, as a multiple of the number of units
-    twins: bool = False  # give each cut to all twins of its unit, or the LP just moves the fault to the next
+    # Give each cut to all units identical to its own, or the LP just moves the violation to the next.
+    identical: bool = False
 
 
 EXHAUSTIVE = Selection()
-NODE = Selection(violation=1e-4, per_unit=100, twins=True)  # fewer cuts in a round only mean more rounds
+NODE = Selection(violation=1e-4, per_unit=100, identical=True)  # fewer cuts in a round only mean more rounds
 
 
 class Separator:
     """Call it with a value for every column to get violated cuts. Several threads may do so at once.
 
-    Units with the same label in `twins` are interchangeable in the model. `counts` has the number of rows
+    Units with the same label in `identical` are interchangeable in the model. `counts` has the number of rows
     returned so far, by family.
     """
 
     def __init__(
-        self, envelope: Envelope, columns: Columns, twins: Ints | None = None, selection: Selection = NODE
+        self, envelope: Envelope, columns: Columns, identical: Ints | None = None, selection: Selection = NODE
     ) -> None:
         units, periods = columns.y.shape
         self.selection = selection
@@ -51,8 +52,8 @@ class Separator:
         self._scale = np.maximum(envelope.high, LEAST_VIOLATION)
         self._least = np.maximum(LEAST_VIOLATION, selection.violation * envelope.high)[:, None, None, None]
 
-        # Twins must also share their limits, so that a wrong label cannot make a cut invalid.
-        labels = twins if twins is not None and selection.twins else np.arange(units)
+        # They must also share their limits, so that a wrong label cannot make a cut invalid.
+        labels = identical if identical is not None and selection.identical else np.arange(units)
         keys = np.column_stack([labels, self._table[:, 0]])
         _, self._group, self._sizes = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
         self._members = np.argsort(self._group, kind="stable")
@@ -94,7 +95,7 @@ class Separator:
         return places[best_of_twins[: max(1, int(np.searchsorted(rows, most, side="right")))]]
 
     def _share(self, places: Ints) -> tuple[Ints, Ints]:
-        """Each place once for every twin of its unit, and those twins."""
+        """Each place once for every unit that is identical to its own, and those units."""
         group = self._group[places // (4 * self._y.shape[1])]
         sizes = self._sizes[group]
         position = np.arange(sizes.sum()) + np.repeat(self._ends[group] - np.cumsum(sizes), sizes)

@@ -1,6 +1,6 @@
 """A whole model, and the way between its columns and a schedule."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -9,7 +9,7 @@ import numpy as np
 from uccuts import cuts
 from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
 from uccuts.components.thermal.fleet import Fleet
-from uccuts.formulation.system import System, SystemColumns
+from uccuts.formulation.system import System, SystemColumns, Writer
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Model, values
 from uccuts.network.grid import NO_LIMITS, lacking
 from uccuts.problem import Schedule
@@ -23,7 +23,7 @@ class Formulation:
     parts: SystemColumns
     limits: Ints  # the grid's limits that the model holds: they are its last rows
     whole_grid: bool = False  # whether those are all of them
-    twins: Ints | None = None  # a label for each group, shared by those that the model treats alike
+    identical: Ints | None = None  # a label for each group, shared by those that the model treats alike
     paper_cuts: bool = True  # whether (13)-(22) belong to it
     other_cuts: Callable[[], cuts.Pool] | None = None  # a list of further cuts that belongs to it
 
@@ -38,7 +38,7 @@ class Formulation:
         return self.parts.system.grid.has_limits and not self.whole_grid
 
     def separator(self, selection: cuts.Selection = cuts.NODE) -> cuts.Separator:
-        return cuts.Separator(self.fleet.envelope(), self.units.for_cuts, self.twins, selection)
+        return cuts.Separator(self.fleet.envelope(), self.units.for_cuts, self.identical, selection)
 
     def pool(self) -> cuts.Pool:
         """Every cut that is listed in advance."""
@@ -83,7 +83,7 @@ class Formulation:
                 point[self.parts.others[component.name].columns[name]] = levels.round()
         if len(self.units.filled):
             output = (schedule.output[fleet.firsts] - fleet.origin[:, None])[..., None]
-            point[self.units.filled] = np.moveaxis(output > fleet.bump_knots[..., 1:], -1, 0)
+            point[self.units.filled] = np.moveaxis(output > fleet.excess_knots[..., 1:], -1, 0)
         return point[self.modes]
 
     def start(self, on: Bools) -> Floats:
@@ -93,10 +93,10 @@ class Formulation:
         return point
 
 
-def assemble(system: System, add_units: Callable[[Builder], ThermalBlock]) -> Formulation:
+def assemble(system: System, add_units: Writer, writers: Mapping[str, Writer] | None = None) -> Formulation:
     """The units within the system, with no line limits yet."""
     builder = Builder()
-    parts = system.add_to(builder, add_units)
+    parts = system.add_to(builder, add_units, writers or {})
     assert isinstance(parts.units, ThermalBlock)
     return Formulation(builder.model(), parts.units.fleet, parts.units.units, parts, NO_LIMITS)
 
@@ -109,4 +109,4 @@ def general(system: System, fleet: Fleet, by_runs: Bools | None = None, counted:
     add_units = partial(
         system.thermal.add_to, fleet=fleet, products=system.products, by_runs=by_runs, counted=counted
     )
-    return assemble(system, add_units).with_limits(system.watch.limits)
+    return assemble(system, add_units).with_limits(system.monitor.limits)

@@ -8,14 +8,14 @@ from scipy import sparse
 
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Rows, values
 from uccuts.network.grid import NO_LIMITS, TOLERANCE, Grid
-from uccuts.network.watch import Watch
+from uccuts.network.monitor import Monitor
 
 
 @dataclass(frozen=True)
 class Shedding:
     """Each zone's shed load falls on its buses in proportion to their demand."""
 
-    zones: Ints  # as the watch had them
+    zones: Ints  # as the monitor had them
     columns: Ints  # [zone, period]
     at_bus: Ints  # [bus, period]: the zone's column
     share: Floats  # [bus, period]
@@ -31,10 +31,10 @@ def add_shedding(builder: Builder, zones: Ints, loads: Floats, penalty: Floats) 
     return Shedding(zones, columns, at_bus, share)
 
 
-def add_overflow(builder: Builder, grid: Grid, watch: Watch) -> tuple[Ints, Ints]:
+def add_overflow(builder: Builder, grid: Grid, monitor: Monitor) -> tuple[Ints, Ints]:
     """Each line's own column, and the one in its rows. Sharing a column relaxes the model."""
     soft = np.isfinite(grid.penalty) & (np.isfinite(grid.limit) | np.isfinite(grid.emergency))
-    sharing = soft & watch.coarse & ~np.isin(np.arange(len(soft)), watch.limits[:, 0])[:, None]
+    sharing = soft & monitor.coarse & ~np.isin(np.arange(len(soft)), monitor.limits[:, 0])[:, None]
     own = builder.columns("overflow", soft & ~sharing, cost=grid.penalty)
     cheapest = grid.penalty.min(axis=0, where=sharing, initial=np.inf)
     return own, np.where(sharing, builder.columns("any_overflow", sharing.any(axis=0), cost=cheapest), own)
@@ -43,7 +43,7 @@ def add_overflow(builder: Builder, grid: Grid, watch: Watch) -> tuple[Ints, Ints
 @dataclass(frozen=True)
 class Lines:
     grid: Grid
-    watch: Watch
+    monitor: Monitor
     loads: Floats
     injection: sparse.csr_array  # [period × buses + bus, column]
     shedding: Shedding
@@ -57,11 +57,11 @@ class Lines:
         return (supply - self.loads) * (np.arange(self.loads.shape[1]) < (self.horizon or np.inf))
 
     def violated(self, point: Floats, tolerance: float = TOLERANCE) -> Ints:
-        """The limits that the point breaks most. They are watched from now on."""
+        """The limits that the point breaks most. They are monitored from now on."""
         if not self.grid.has_limits:
             return NO_LIMITS
         limits = self.grid.violated(self.net_injection(point), values(point, self.overflow), tolerance)
-        self.watch.add(limits)
+        self.monitor.add(limits)
         return limits
 
     def shed_in_zones(self, point: Floats) -> Bools:
@@ -76,8 +76,10 @@ class Lines:
     @property
     def outdated(self) -> bool:
         """Whether a new model would have columns in place of some that this one shares."""
-        line = self.watch.limits[:, 0]
-        return self.shedding.zones is not self.watch.zones or (self.relief[line] != self.overflow[line]).any()
+        line = self.monitor.limits[:, 0]
+        return (
+            self.shedding.zones is not self.monitor.zones or (self.relief[line] != self.overflow[line]).any()
+        )
 
     @cached_property
     def _by_period(self) -> dict[int, tuple[Ints, sparse.csr_array]]:

@@ -71,10 +71,12 @@ def formulate(instance: Instance, name: str, system: System | None = None) -> Fo
     model = formulation.model
     if recipe.strengthened:
         model = model.with_rows(cuts.two_period_rows(fleet.envelope(), formulation.units.for_cuts))
-    twins = labelled(
+    identical = labelled(
         entries.pooled().group_of, units.status, units.initial_output, units.ramp, units.fixed_cost
     )
-    return _with_whole_grid(replace(formulation, model=model, twins=twins, paper_cuts=recipe.strengthened))
+    return _with_whole_grid(
+        replace(formulation, model=model, identical=identical, paper_cuts=recipe.strengthened)
+    )
 
 
 def _with_pan_guan(formulation: Formulation) -> Formulation:

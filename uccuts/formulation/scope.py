@@ -37,7 +37,7 @@ def beyond_the_paper(instance: Instance, fleet: Fleet) -> Iterator[str]:
                 max(fleet.start_floor[g, 0], fleet.stop_floor[g, 0]) > fleet.low[g].min(),
                 "PyPSA's least output at a start or stop",
             ),
-            (fleet.bump_slopes[g].any(), "a cost_curve that is not convex"),
+            (fleet.excess_slopes[g].any(), "a cost_curve that is not convex"),
             (np.any(np.greater(unit.min_output, unit.max_output)), "a max_output below min_output"),
             (unit.must_run, "must_run"),
             (any(state is not None for state in unit.commitment or ()), "a fixed commitment"),

@@ -8,7 +8,7 @@
 The user's own rows are in `constraints`.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
@@ -23,10 +23,12 @@ from uccuts.formulation.lines import Lines, add_overflow, add_shedding
 from uccuts.formulation.reserves import Requirements
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.network.grid import Grid
-from uccuts.network.watch import Watch
+from uccuts.network.monitor import Monitor
 from uccuts.problem import Instance
 from uccuts.problem.buses import bus_loads
 from uccuts.records.fields import by_period, per_period
+
+Writer = Callable[[Builder], Block]
 
 
 class System:
@@ -38,18 +40,18 @@ class System:
         self._envelopes = [component.envelope() for component in self.others]
         self.shed_penalty = per_period(instance.shed_penalty, instance.periods)
         self.constraints = Constraints(instance, self.grid)
-        self.watch = self._new_watch()
+        self.monitor = self._new_monitor()
         self.requirements = Requirements.of(instance, not any(other.holds_reserve for other in self.others))
         self.reserve, self.products = self.requirements.amounts, self.requirements.products
 
-    def _new_watch(self) -> Watch:
+    def _new_monitor(self) -> Monitor:
         penalty = np.where(self.loads > 0, self.shed_penalty, np.inf)
-        return Watch(self.grid, penalty, zoned=not self.constraints.on_flows)
+        return Monitor(self.grid, penalty, zoned=not self.constraints.on_flows)
 
-    def unwatched(self) -> "System":
+    def unmonitored(self) -> "System":
         """The same system, with nothing learnt of its network."""
         system = copy(self)
-        system.watch = self._new_watch()
+        system.monitor = self._new_monitor()
         return system
 
     @cached_property
@@ -68,15 +70,18 @@ class System:
         others = sum(envelope.least for envelope in self._envelopes)
         return self.loads.sum(axis=0) - others - self._reserve_from_units(downward=True)
 
-    def add_to(self, builder: Builder, add_units: Callable[[Builder], Block]) -> "SystemColumns":
-        """Write the units, then every other part, and then the shared rows but for the line limits."""
+    def add_to(self, builder: Builder, add_units: Writer, writers: Mapping[str, Writer]) -> "SystemColumns":
+        """Write the units, then every other part, and then the shared rows but for the line limits.
+
+        A kind that `writers` names is written by that function, in place of its own.
+        """
         units = add_units(builder)
         unit_blocks, first_own_row = len(builder.blocks), builder.row_count
-        others = {component.name: component.add_to(builder) for component in self.others}
+        others = {other.name: writers.get(other.name, other.add_to)(builder) for other in self.others}
         own_rows, blocks = np.arange(first_own_row, builder.row_count), [units, *others.values()]
 
-        shedding = add_shedding(builder, self.watch.zones, self.loads, self.shed_penalty)
-        overflow, relief = add_overflow(builder, self.grid, self.watch)
+        shedding = add_shedding(builder, self.monitor.zones, self.loads, self.shed_penalty)
+        overflow, relief = add_overflow(builder, self.grid, self.monitor)
         capacity = self._add_capacity(builder, blocks)
         shortfall, reserve = self._add_reserves(builder, blocks)
         injections = [injection for block in blocks for injection in block.injections]
@@ -90,7 +95,7 @@ class System:
         )
 
         injection = by_bus.matrix(builder.column_count)
-        lines = Lines(self.grid, self.watch, self.loads, injection, shedding, overflow, relief)
+        lines = Lines(self.grid, self.monitor, self.loads, injection, shedding, overflow, relief)
         return SystemColumns(
             self,
             units,
@@ -153,12 +158,6 @@ class SystemColumns:
     reserve: Ints  # rows by [product, period]
     lines: Lines
     constraints: ConstraintRows
-
-    @property
-    def plain(self) -> list[Ints]:
-        """The columns that mean the same in every model of the system."""
-        own = [columns for block in self.others.values() for columns in block.columns.values()]
-        return [*own, self.shortfall, self.constraints.slack]
 
     @property
     def state_rows(self) -> Ints:

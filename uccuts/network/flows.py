@@ -58,18 +58,18 @@ class Flows:
             row[inside] -= np.partition(row[inside], inside.sum() // 2)[inside.sum() // 2]
         return np.where(np.abs(factors) > 1e-10, factors, 0.0)
 
-    def diverted(self, lines: Ints, outages: Ints) -> Floats:
+    def lodf(self, lines: Ints, outages: Ints) -> Floats:
         """[line, outage]: the share of the lost line's flow that moves to this one.
 
         Losing a line is like a transfer between its ends that it alone carries away.
         """
-        shares, watched = np.empty((len(lines), len(outages))), self._by_state[lines]
+        shares, monitored = np.empty((len(lines), len(outages))), self._by_state[lines]
         for first in range(0, len(outages), _BLOCK):
             lost = outages[first : first + _BLOCK]
             state = self._lu.solve(self._incidence[lost].T.toarray("C"))
             elsewhere = 1 - (self._by_state[lost] @ state).diagonal()
             shares[:, first : first + _BLOCK] = (
-                watched @ state / np.where(self._reactance[lost] == 0, 1, elsewhere)
+                monitored @ state / np.where(self._reactance[lost] == 0, 1, elsewhere)
             )
         for column in np.flatnonzero(self._reactance[outages] == 0):  # a coupler takes the whole transfer
             lost, transfer = outages[column], np.zeros((len(self.island), 1))

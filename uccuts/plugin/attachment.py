@@ -62,8 +62,8 @@ def attach(
     limits = envelope(owners, periods=len(x_grid[0]))
     substitution = Substitution(host, {"x": x_grid, "y": y_grid}, names=list(x_rows))
     columns = Columns(*np.arange(2 * len(owners) * len(x_grid[0])).reshape(2, len(owners), -1))
-    # The separator shares a cut only among twins that have the same limits, so one label serves all.
-    separator = Separator(limits, columns, twins=np.zeros(len(owners), np.int64))
+    # The separator shares a cut only among units that have the same limits, so one label serves all.
+    separator = Separator(limits, columns, identical=np.zeros(len(owners), np.int64))
     rows = substitution.rewrite(two_period_rows(limits, columns))
     ledger = Ledger()
     host.separate_with(lambda point: substitution.rewrite(separator(substitution.evaluate(point))), ledger)

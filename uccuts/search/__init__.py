@@ -8,8 +8,8 @@ from uccuts.formulation import formulate
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result, history
 from uccuts.problem.oddities import warn_of_oddities
-from uccuts.search.bounds.lp_bound import LpBound, lp_bound
 from uccuts.search.control.workers import abandoned
+from uccuts.search.provers.lp_bound import LpBound, lp_bound
 from uccuts.search.solving import run
 
 __all__ = ["LpBound", "abandoned", "export", "lp_bound", "prepared", "run", "solve"]

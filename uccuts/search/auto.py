@@ -1,103 +1,186 @@
-"""Formulation `auto`: the method, on one screen. docs/methods.md explains each step."""
+"""Formulation `auto`: the default method, from the top. docs/methods.md has its equations.
 
-from concurrent.futures import Future
+1. Solve the Lagrangian dual by column generation. That gives a lower bound, a fractional commitment, and a
+   reduced cost for each commitment decision. A small instance skips this.
+2. Choose one strategy, from the size of the instance and from what the dual found.
+3. Run the strategy's heuristics for a schedule. Each schedule passes the verifier before it counts.
+4. Run its provers until the gap is closed, beside a neighbourhood search. They rule out each decision whose
+   reduced cost exceeds the gap, and branch on the rest. Only they and step 1 can raise the bound.
+
+Sizes are in cells: groups of identical units × periods.
+"""
+
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
+from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.machine import serial_blas
-from uccuts.search.bounds.counting import Counting
-from uccuts.search.bounds.prices.ascent import Guide, ascend, price_roughly, with_cuts
-from uccuts.search.bounds.proof import prove, race
 from uccuts.search.control.job import Job
-from uccuts.search.control.workers import Crew
-from uccuts.search.schedules import cores, first, price_dive
-from uccuts.search.schedules.neighbourhoods import Neighbourhoods
+from uccuts.search.control.proving import ProvingJob
+from uccuts.search.control.workers import WorkerPool
+from uccuts.search.heuristics.early import EarlySchedules
+from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
+from uccuts.search.heuristics.starts import (
+    DiveInLp,
+    dive_in_dual,
+    dive_in_dual_at_random,
+    solve_fractional_part,
+)
+from uccuts.search.provers import lagrangian
+from uccuts.search.provers.exact import BranchAndCut, ConcurrentBranchAndCut
+from uccuts.search.provers.tree_search import TreeSearch
+from uccuts.search.scheduler import Scheduler, Strategy
 
-DECOMPOSE_FROM = 400  # groups × periods
+DECOMPOSE_FROM = 400  # cells; below that, the solver alone is quicker
 MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of periods²
+LARGE = 8000  # cells, above which an LP that carries every unit's dispatch is slow
+LONG = 100  # periods
+LOOSE = 5e-3  # a gap, as asked for, that rough multipliers and one dive usually reach
+MANY_PIECES = 6  # of cost in each cell, as where tangents stand for quadratic costs
 
 
-def solve(job: Job) -> None:
-    board, fleet, guide, cutting = job.board, job.fleet, None, None
+def solve(job: ProvingJob) -> None:
+    state, fleet = job.state, job.fleet
     if len(fleet) < fleet.count.sum():
-        board.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of twins")
-    with serial_blas(), Crew(job.settings.threads - 1) as crew:
-        aside = job.limited(until=crew.ended, threads=1)
-        if board.lead and len(fleet) and fleet.low.size < DECOMPOSE_FROM:
-            with board.during("bounding"), board.tolerating("pricing"):
-                price_roughly(job.limited(job.work_left / 4))
-        elif fleet.low.size >= DECOMPOSE_FROM and fleet.periods <= MOST_PERIODS:
-            with board.during("bounding"), board.tolerating("pricing"):
-                early = first.Early(aside, crew)
-                tolerance = _tolerance(job) * (1 if board.gap < cores.WIDE_GAP else 3)
-                guide = ascend(job.limited(job.work_left / 2), tolerance, early.take, _cuts_first(job))
-            board.tell("a bound from prices, unit by unit" if guide else "")
-        with board.during("diving"), board.tolerating("a dive"):
-            if guide:
-                cutting = _cut_aside(job, guide, aside, crew)
-                first.from_prices(job, guide, aside, crew, busy=cutting is not None)
-            if not board.best:
-                first.from_lp(job)
+        state.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of identical ones")
+    with serial_blas(), WorkerPool(job.settings.threads - 1) as pool:
+        scheduler = Scheduler(job, pool)
+        solution = _solve_dual(job, scheduler.spare_job, pool)
+        strategy = choose_strategy(job, solution)
+        state.tell(f"strategy: {strategy.name}")
+        with state.during("diving"), state.tolerating("a dive"):
+            scheduler.find_schedule(strategy, solution)
         if not job.over:
-            with board.during("searching"):
-                _search_core(job, guide, cutting, aside, crew) if guide else race(job, aside, crew)
+            with state.during("searching"):
+                scheduler.close_gap(strategy, solution, partial(_add_cuts, job))
 
 
-def _cuts_first(job: Job) -> bool:
-    """A wide gap, or a large fleet without lines, seldom needs them."""
-    return job.board.gap < cores.WIDE_GAP and (
-        job.system.grid.has_limits or job.fleet.low.size <= cores.LARGE
-    )
+# The strategies
+
+# Without a dual there is nothing to fix. A dive in the whole LP gives the first schedule.
+PLAIN = Strategy(name="plain branch-and-cut", provers=[ConcurrentBranchAndCut])
+
+# Each line limit is a dense row, which makes LPs slow. So schedules come from dives in the column generation
+# itself, and branch-and-cut begins only once neighbourhoods no longer gain.
+CONGESTED = Strategy(
+    name="congested network",
+    starts=[dive_in_dual],
+    spare_start=dive_in_dual_at_random,
+    neighbourhoods=NeighbourhoodSearch((("Lagrangian dive", 600), ("sub-MIP", 100))),
+    polish=True,
+    provers=[BranchAndCut],
+)
+
+# The many pieces of the costs make LPs just as slow.
+FINELY_COSTED = replace(CONGESTED, name="large fleet with finely divided costs")
+
+# An LP takes milliseconds, so many short sub-MIPs pay, and so does a tree without cuts. It branches on how
+# many of a class of similar units run, since forbidding one such unit only brings in its neighbour.
+SMALL_LP = Strategy(
+    name="small LP",
+    starts=[solve_fractional_part, DiveInLp(free_per_period=30, counted=True)],
+    good_enough=4,
+    neighbourhoods=NeighbourhoodSearch((("sub-MIP", 150),), short_steps=True),
+    provers=[TreeSearch, partial(BranchAndCut, counted=True)],
+)
+
+# The dual's bound is nearly exact on a large fleet, so the work is in finding the schedule.
+LARGE_LP = Strategy(
+    name="large LP",
+    starts=[DiveInLp(free_per_period=6), DiveInLp(free_per_period=30)],
+    neighbourhoods=NeighbourhoodSearch((("sub-MIP", 150), ("LP dive", 400))),
+    provers=[BranchAndCut],
+)
+
+# One greedy dive with coarse costs is usually all that it takes.
+LOOSE_GAP = replace(LARGE_LP, name="loose gap", starts=[DiveInLp(free_per_period=6, rough=True)])
+
+# The dive goes through the horizon in windows, and needs freedom to join them.
+LONG_HORIZON = replace(LARGE_LP, name="long horizon", starts=[DiveInLp(free_per_period=30)])
+
+# The dual ran out of time, so its reduced costs say too little for a narrow dive.
+UNCONVERGED = replace(LONG_HORIZON, name="unconverged dual")
 
 
-def _tolerance(job: Job) -> float:
-    return max(job.board.gap / 20, 2e-6)
+def choose_strategy(job: Job, solution: LagrangianSolution | None) -> Strategy:
+    if solution is None:
+        return PLAIN
+    strategy = _by_kind(job, solution)
+    if job.fleet.low.size <= LARGE:
+        return strategy
+    # On a large fleet, neighbourhoods keep the other units near their outputs, and the solver's own
+    # heuristics are switched off, since ours are quicker.
+    assert strategy.neighbourhoods
+    neighbourhoods = replace(strategy.neighbourhoods, output_bands=True)
+    return replace(strategy, neighbourhoods=neighbourhoods, provers=[partial(BranchAndCut, emphasis="bound")])
 
 
-def _with_cuts(job: Job, guide: Guide) -> Guide:
-    with job.board.tolerating("pricing"):
-        return with_cuts(job.limited(job.work_left / 4), guide, _tolerance(job))
-    return guide
+def _by_kind(job: Job, solution: LagrangianSolution) -> Strategy:
+    fleet = job.fleet
+    is_large, is_long, is_loose = fleet.low.size > LARGE, fleet.periods >= LONG, job.state.gap >= LOOSE
+    if _few_fractional_groups(job, solution):
+        if _is_congested(job, len(job.system.monitor.limits)):
+            return CONGESTED
+        pieces = np.count_nonzero(np.diff(fleet.knots) > 0)
+        if is_large and pieces >= MANY_PIECES * fleet.low.size and not (is_long or is_loose):
+            return FINELY_COSTED
+    if is_loose:
+        return LOOSE_GAP
+    if is_long:
+        return LONG_HORIZON
+    if not solution.converged:
+        return UNCONVERGED
+    return LARGE_LP if is_large else SMALL_LP
 
 
-def _cut_aside(job: Job, guide: Guide, aside: Job, crew: Crew) -> Future[Guide] | None:
-    """At a wide gap, a higher bound is worth more to a spare thread than a rival dive."""
-    if not crew.size or job.board.gap < cores.WIDE_GAP or price_dive.suits(job, guide):
+def _is_congested(job: Job, limits: int) -> bool:
+    """Whether so many binding line limits make an LP slower than a step of column generation.
+
+    Any one does, but for two cases. Each reserve row beyond one a period slows that step. And at a loose gap
+    the dive's LP is so small that it takes three limits a period.
+    """
+    periods = job.fleet.periods
+    further_reserve_rows = max(0, int(job.system.products.needed.sum()) - periods)
+    return limits > max(further_reserve_rows, 3 * periods if job.state.gap >= LOOSE else 0)
+
+
+def _few_fractional_groups(job: Job, solution: LagrangianSolution) -> bool:
+    """A dive in the dual fixes only single units, so groups may hold at most a tenth of the fractional MW."""
+    megawatts = np.abs(solution.fractional - solution.fractional.round()) * job.fleet.high
+    return megawatts[job.fleet.count > 1].sum() <= megawatts.sum() / 10
+
+
+# The dual
+
+
+def _solve_dual(job: ProvingJob, spare_job: Job, pool: WorkerPool) -> LagrangianSolution | None:
+    """It gets at most half of the time. None if the instance is too small, too long, or looks infeasible."""
+    state, fleet = job.state, job.fleet
+    is_small, is_loose = fleet.low.size < DECOMPOSE_FROM, state.gap >= LOOSE
+    if is_small and state.warm_start and len(fleet):  # a simulation needs each window's multipliers
+        with state.during("bounding"), state.tolerating("column generation"):
+            lagrangian.estimate_multipliers(job.limited(job.work_left / 4))
+    if is_small or fleet.periods > MOST_PERIODS:
         return None
-    return crew.submit(partial(_with_cuts, aside.apart(), guide))
+    # A loose gap, or a large fleet without lines, seldom needs cuts, so there they wait until after step 3.
+    cuts_first = not is_loose and (job.system.grid.has_limits or fleet.low.size <= LARGE)
+    tolerance = _dual_tolerance(job) * (3 if is_loose else 1)
+    with state.during("bounding"), state.tolerating("column generation"):
+        early = EarlySchedules(spare_job, pool, partial(_is_congested, job))
+        solution = lagrangian.solve_dual(job.limited(job.work_left / 2), tolerance, early.take, cuts_first)
+        if solution:
+            state.tell("a Lagrangian bound by column generation")
+        return solution
+    return None
 
 
-def _search_core(job: Job, guide: Guide, cutting: Future[Guide] | None, aside: Job, crew: Crew) -> None:
-    """Half of the threads search neighbourhoods, and the others prove. A single one takes turns."""
-    spare, quick = job.settings.threads // 2, price_dive.lps_are_quick(job, guide)
-    for number in range(0 if quick else spare):
-        crew.offer(Neighbourhoods(aside.apart(), guide, 1 + number).run)
-    if cutting:
-        Neighbourhoods(job.limited(until=cutting.done, threads=1), guide, 0).run()
-    guide = cutting.result() if cutting and cutting.done() else _with_cuts(job, guide)
-    own = Neighbourhoods(job.limited(threads=1), guide, 0)
-    if price_dive.suits(job, guide):  # branch-and-cut is slow there, so let it begin from the least gap
-        own.while_fruitful()
-    pulse = (lambda mix=None: None) if spare else own.now_and_then
-    pulse()
-    if quick:
-        job.board.tell("a tree on the counts of like units, beside a neighbourhood search")
-        counting = Counting(guide)
-        for number in range(crew.size):
-            crew.offer(partial(_help, aside.apart(), guide, counting, number < spare, 1 + number))
-        with job.board.tolerating("the tree on counts"):
-            counting.work(job.limited(threads=1), pulse)
-    if not (job.over or job.board.closed):
-        job.board.tell("branch-and-cut on what the prices leave open, beside a neighbourhood search")
-        prover = job.limited(threads=job.settings.threads - spare)
-        prove(prover.styled("proof" if job.fleet.low.size > cores.LARGE else "lean"), guide, pulse, quick)
+def _add_cuts(job: ProvingJob, solution: LagrangianSolution) -> LagrangianSolution:
+    with job.state.tolerating("column generation"):
+        return lagrangian.add_cuts(job.limited(job.work_left / 4), solution, _dual_tolerance(job))
+    return solution
 
 
-def _help(job: Job, guide: Guide, counting: Counting, searching: bool, number: int) -> None:
-    """A thread that is `searching` neighbourhoods gives the tree more of its time the less they gain."""
-    near = Neighbourhoods(job, guide, number)
-    pulse = near.now_and_then if searching else lambda mix=None: None
-    pulse()
-    with job.board.tolerating("the tree on counts"):
-        counting.work(job, pulse)
-    if searching:
-        near.run()
+def _dual_tolerance(job: Job) -> float:
+    return max(job.state.gap / 20, 2e-6)

@@ -8,17 +8,17 @@ from uccuts.formulation import Formulation, general
 from uccuts.linear import ABSENT, Bools, Floats, Ints, values
 from uccuts.problem import Schedule
 from uccuts.search import assignment
-from uccuts.search.control.board import PRECISION, Prices
 from uccuts.search.control.job import Job
+from uccuts.search.control.state import PRECISION, Prices
 from uccuts.search.lp.relaxation import Relaxation
 from uccuts.solvers.base import Search
 
 
 def dispatch(job: Job, on: Bools) -> bool:
-    """Offer the board the best schedule with this commitment. Returns whether there is one."""
+    """Offer the best schedule with this commitment. Returns whether there is one."""
     formulation, modes = general(job.system, job.fleet.committed(on)), np.empty(0)
     while len(formulation.modes):
-        point = job.solver.search(Search(formulation.model, job.board.gap / 10), job.settings).point
+        point = job.solver.search(Search(formulation.model, job.state.gap / 10), job.settings).point
         if point is None:
             return False
         held, modes = len(formulation.limits), point[formulation.modes].round()
@@ -30,7 +30,7 @@ def dispatch(job: Job, on: Bools) -> bool:
 
 def redispatch(job: Job) -> None:
     """The best schedule may come from a model with narrow bands or coarse costs."""
-    if (best := job.board.best) and not best.prices and not job.over:
+    if (best := job.state.best) and not best.prices and not job.over:
         dispatch(job, best.schedule.on)
 
 
@@ -46,7 +46,7 @@ def prices_of(formulation: Formulation, duals: Floats, limits: Ints) -> Prices:
         parts.bus_prices(duals, limits) + 0.0,
         parts.system.requirements.prices(values(duals, parts.reserve)) + 0.0,
         parts.system.constraints.prices(parts.constraints, duals) + 0.0,
-        values(duals, parts.capacity) * ~formulation.fleet.settled.all() + 0.0,
+        values(duals, parts.capacity) * ~formulation.fleet.fixed.all() + 0.0,
     )
 
 
@@ -60,30 +60,26 @@ def _with_modes(formulation: Formulation, modes: Floats) -> Formulation:
 
 def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
     """Where a shared column of shed load or overflow promised too much, solve again without it."""
-    began, relaxation = (
-        job.board.seconds,
-        Relaxation(job.solver, _with_modes(formulation, modes), job.settings),
-    )
+    began = job.state.seconds
+    relaxation = Relaxation(job.solver, _with_modes(formulation, modes), job.settings)
     solved, lines = relaxation.solve(), formulation.parts.lines
     if solved.verdict != "optimal" or (schedule := formulation.schedule(solved.point)) is None:
         return None
-    job.board.dispatch_seconds, job.board.size = (
-        job.board.seconds - began,
-        job.board.size or formulation.model.size,
-    )
+    job.state.dispatch_seconds = job.state.seconds - began
+    job.state.size = job.state.size or formulation.model.size
     limits, duals = relaxation.formulation.limits, solved.duals
     prices = prices_of(formulation, duals, limits)
     if lines.shares_relief(solved.point) and len(lines.violated(solved.point)):
-        job.system.watch.split(
+        job.system.monitor.split(
             limits, duals[len(duals) - len(limits) :], prices.energy, lines.shed_in_zones(solved.point)
         )
         if lines.outdated:
-            job.board.offer(schedule)
-            if solved.objective > job.board.cost + PRECISION * job.board.scale:
+            job.state.offer(schedule)
+            if solved.objective > job.state.cost + PRECISION * job.state.scale:
                 return None
             return _solve(job, general(job.system, formulation.fleet), modes)
     prices = _below_the_penalty(job, relaxation, solved.point, prices)
-    return prices if job.board.offer(schedule, prices).ok else None
+    return prices if job.state.offer(schedule, prices).ok else None
 
 
 def _below_the_penalty(job: Job, relaxation: Relaxation, point: Floats, prices: Prices) -> Prices:
@@ -106,8 +102,8 @@ def _below_the_penalty(job: Job, relaxation: Relaxation, point: Floats, prices: 
     return lower if (lower.energy <= np.maximum(penalty, prices.energy) + 1e-9).all() else prices
 
 
-def harvest(job: Job, formulation: Formulation, point: Floats) -> None:
+def offer_point(job: Job, formulation: Formulation, point: Floats) -> None:
     """Take the point as it is if that verifies. If not, keep only its commitment, and dispatch that."""
     schedule = formulation.schedule(point)
-    if not (schedule and job.board.offer(schedule).ok) or formulation.parts.lines.shares_relief(point):
+    if not (schedule and job.state.offer(schedule).ok) or formulation.parts.lines.shares_relief(point):
         dispatch(job, assignment.assign(formulation, point))

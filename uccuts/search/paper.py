@@ -1,15 +1,15 @@
 """Solving one of the paper's formulations by branch-and-cut."""
 
-import math
 from dataclasses import replace
 from functools import partial
 
-from uccuts.formulation import Formulation, general
+from uccuts.formulation import Formulation
 from uccuts.linear import Floats, values
-from uccuts.search.bounds.branching import Plan, branch_and_cut
+from uccuts.search.branch_and_cut import Task, branch_and_cut
 from uccuts.search.control.job import Job
-from uccuts.search.schedules import cores
-from uccuts.search.schedules.diving import Diver
+from uccuts.search.control.proving import ProvingJob
+from uccuts.search.heuristics.lp_diving import LpDive
+from uccuts.search.heuristics.restricted import RestrictedProblem
 
 ROUND_FROM = 400  # units × periods
 RETRYING = 4.0  # on the meter
@@ -22,25 +22,27 @@ _CUTS = {
 }
 
 
-def solve(job: Job, formulation: Formulation) -> None:
+def solve(job: ProvingJob, formulation: Formulation) -> None:
     default = "callback" if job.solver.has_callbacks else "root"
     if not formulation.paper_cuts:
         default = "pool" if formulation.other_cuts else "none"
     mode = job.options.cuts or default
-    job.board.tell(f"branch-and-cut with {_CUTS[mode]}")
-    plan = Plan(mode, job.options.gap, outside=math.inf)
+    job.state.tell(f"branch-and-cut with {_CUTS[mode]}")
+    task = Task(mode, job.options.gap, prove=job.state.prove)
     if mode == "callback" and not job.options.bare and formulation.fleet.low.size >= ROUND_FROM:
-        plan = replace(plan, at_root=partial(_round, job, formulation))
-    with job.board.during("searching"):
-        branch_and_cut(job, formulation, plan)
+        task = replace(task, at_root=partial(_round, job, formulation))
+    with job.state.during("searching"):
+        branch_and_cut(job, formulation, task)
 
 
 def _round(job: Job, formulation: Formulation, point: Floats) -> None:
-    """Among twins, a solver that spends less on its root finds its first good schedule late."""
-    job.board.tell("a first schedule rounded from the root's LP")
+    """Among identical units, a solver that spends less on its root finds its first good schedule late."""
+    job.state.tell("a first schedule rounded from the root's LP")
     share = values(point, formulation.units.on) / formulation.fleet.count[:, None]
-    mix = job.fleet.summed(share[formulation.fleet.group_of])
-    with job.board.tolerating("rounding"):
-        diver = Diver(job.limited(job.work_left / 4), general(job.system, cores.around(job.fleet, mix)))
-        diver.offer(diver.dive(0.0))
-        diver.keep_trying(min(RETRYING, job.work_left / 10))
+    fractional = job.fleet.summed(share[formulation.fleet.group_of])
+    with job.state.tolerating("rounding"):
+        dive = LpDive(
+            job.limited(job.work_left / 4), RestrictedProblem.around(job.fleet, fractional).model(job)
+        )
+        dive.offer(dive.dive(0.0))
+        dive.keep_trying(min(RETRYING, job.work_left / 10))

@@ -17,13 +17,13 @@ from uccuts.problem import Instance, Progress, Result, Schedule
 from uccuts.problem.decisions import matching_commitment
 from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
-from uccuts.search.bounds.prices.hull import find_hull
-from uccuts.search.control.board import Board
-from uccuts.search.control.job import Job, settings_for
+from uccuts.search.control.job import settings_for
+from uccuts.search.control.proving import ProvingJob, ProvingState
 from uccuts.search.control.result import result_of
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.control.workers import Worker
 from uccuts.search.dispatch import dispatch, price
+from uccuts.search.provers.convex_hull import find_hull
 from uccuts.search.settlement import settle
 
 TICK = 0.1  # seconds between looks at the clock and at Ctrl-C
@@ -47,47 +47,47 @@ def run(
     improved: Callable[[Result], None] | None = None,
 ) -> Result:
     """The time limit counts from `began`. Setting `stop` interrupts; `improved` is given checkpoints."""
-    board = Board(instance, options.gap, time.monotonic() if began is None else began)
+    state = ProvingState(instance, options.gap, time.monotonic() if began is None else began)
     if instance.periods > auto.MOST_PERIODS and sum(unit.count for unit in instance.units) > FEW_UNITS:
         warn(f"{instance.periods:,} periods are many to solve at once: {_SIMULATE}")
-    result = Run(board, options, stop or Event(), progress, improved).result(start)
+    result = Run(state, options, stop or Event(), progress, improved).result(start)
     if result.status == "time_limit" and result.objective is None and instance.periods >= LONG:
         return replace(result, reason=f"{result.reason}; {_SIMULATE}")
     return result
 
 
 class Run:
-    """What it finds is left on its `board`, which is a copy of the one that it was given."""
+    """What it finds is left in its `state`, which is a copy of the one that it was given."""
 
     def __init__(
         self,
-        board: Board,
+        state: ProvingState,
         options: Options,
         stop: Event,
         progress: Callable[[Progress], None] | None,
         improved: Callable[[Result], None] | None = None,
     ) -> None:
-        self.board, self.options, self.stop = board, options, stop
+        self.state, self.options, self.stop = state, options, stop
         self.progress, self.improved = progress, improved
-        self.settings = settings_for(options, board.began, stop)
-        self.job: Job | None = None
+        self.settings = settings_for(options, state.began, stop)
+        self.job: ProvingJob | None = None
         self.saved = math.inf, -math.inf  # the cost and time of the last checkpoint
 
     def result(self, start: Result | None = None, explained: bool = True) -> Result:
         """If there is no schedule and that is to be `explained`, further solves look for the cause."""
-        board, deadline = self.board, self.settings.deadline
-        if self.options.prices == "convex-hull" and board.instance.periods > auto.MOST_PERIODS:
+        state, deadline = self.state, self.settings.deadline
+        if self.options.prices == "convex-hull" and state.instance.periods > auto.MOST_PERIODS:
             raise InputError(
                 f"convex-hull prices take at most {auto.MOST_PERIODS:,} periods at once: "
                 "choose fewer, or simulate them in windows"
             )
-        if board.seconds > 0.01:
-            board.spend("reading", board.seconds)
+        if state.seconds > 0.01:
+            state.spend("reading", state.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
-        self.board.check_consistency()
-        if self.board.best and self.options.prices:
+        self.state.check_consistency()
+        if self.state.best and self.options.prices:
             self._price_and_settle()
-        elif explained and self.board.closed and not self.board.best and not self.board.reason:
+        elif explained and self.state.closed and not self.state.best and not self.state.reason:
             self._supervise(partial(self._afterwards, "diagnosis", _explain), deadline, False)
         return self._result()
 
@@ -96,29 +96,29 @@ class Run:
 
         def prepare(over: Callable[[], bool]) -> None:
             job, _ = self._build(over)
-            job.board.offer(schedule)
+            job.state.offer(schedule)
             if self.options.prices == "convex-hull":
                 _find_hull(job)
 
         self._supervise(prepare, self.settings.deadline, False)
-        if self.board.best:
+        if self.state.best:
             self._price_and_settle()
         return self._result()
 
     def _price_and_settle(self) -> None:
-        assert self.board.best
+        assert self.state.best
         if self.options.prices == "convex-hull":
-            self.board.prices = self.board.hull.prices if self.board.hull else None
-        elif self.board.best.prices:
-            self.board.prices = self.board.best.prices
+            self.state.prices = self.state.hull.prices if self.state.hull else None
+        elif self.state.best.prices:
+            self.state.prices = self.state.best.prices
         else:
             self._supervise(partial(self._afterwards, "prices", _price), self._price_deadline(), False)
-        if self.board.prices is None:
-            self.board.notes.append("there are no prices: they could not be found, or not in time")
-        elif not self.board.lead:
+        if self.state.prices is None:
+            self.state.notes.append("there are no prices: they could not be found, or not in time")
+        elif not self.state.warm_start:
             self._supervise(partial(self._afterwards, "settlement", settle), self._price_deadline(), False)
-            if not self.board.settlement:
-                self.board.notes.append("there is no settlement: the time limit came first")
+            if not self.state.settlement:
+                self.state.notes.append("there is no settlement: the time limit came first")
 
     def _price_deadline(self) -> float:
         """A solver that is slow to stop must not cost the prices."""
@@ -128,7 +128,7 @@ class Run:
 
     def _closing_time(self) -> float:
         """What to keep back for prices and for writing, which take longer for a larger schedule."""
-        cells = sum(unit.count for unit in self.board.instance.units) * self.board.instance.periods
+        cells = sum(unit.count for unit in self.state.instance.units) * self.state.instance.periods
         return min((self.options.time_limit or 0) / 10, 0.2 + 4e-5 * cells)
 
     def _supervise(
@@ -136,7 +136,7 @@ class Run:
     ) -> None:
         """Run `work`, which is told how to ask whether its time is over.
 
-        A thread may outlive its time. So what follows goes on with a copy of the board, out of its reach.
+        A thread may outlive its time. So what follows goes on with a copy of the state, out of its reach.
         """
         left, patience = Event(), 0.0 if searching else PRICING_WHEN_STOPPED
         patient_until = time.monotonic() + patience
@@ -144,11 +144,11 @@ class Run:
         def over() -> bool:
             now = time.monotonic()
             stopped = self.stop.is_set() and now >= patient_until
-            if searching and (best := self.board.best) and self.options.prices is True and not best.prices:
-                stopped |= now >= self.settings.deadline - 1.5 * self.board.dispatch_seconds
+            if searching and (best := self.state.best) and self.options.prices is True and not best.prices:
+                stopped |= now >= self.settings.deadline - 1.5 * self.state.dispatch_seconds
             if stopped or now >= deadline:
                 left.set()
-            return left.is_set() or (searching and self.board.closed)
+            return left.is_set() or (searching and self.state.closed)
 
         worker, leave_at = Worker(lambda: work(over)), math.inf
         try:
@@ -163,47 +163,47 @@ class Run:
                     leave_at = min(leave_at, time.monotonic() + GRACE)
         finally:
             left.set()
-            self.board = self.board.snapshot()
+            self.state = self.state.snapshot()
 
     def _report(self) -> None:
-        board = self.board
+        state = self.state
         if self.progress:
-            self.progress(board.progress("compiling" if jit.compiling() else None))
-        if self.improved and board.cost < self.saved[0] and board.seconds > self.saved[1] + CHECKPOINT:
-            self.saved = board.cost, board.seconds
+            self.progress(state.progress("compiling" if jit.compiling() else None))
+        if self.improved and state.cost < self.saved[0] and state.seconds > self.saved[1] + CHECKPOINT:
+            self.saved = state.cost, state.seconds
             self.improved(replace(self._result(), status="interrupted"))
 
     def _result(self) -> Result:
         solver = self.job.solver if self.job else None
         return result_of(
-            self.board, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit"
+            self.state, self.options, solver, "interrupted" if self.stop.is_set() else "time_limit"
         )
 
-    def _build(self, over: Callable[[], bool]) -> tuple[Job, Callable[[Job], None]]:
+    def _build(self, over: Callable[[], bool]) -> tuple[ProvingJob, Callable[[ProvingJob], None]]:
         """The job, and the method that solves it."""
-        board, options, instance = self.board, self.options, self.board.instance
+        state, options, instance = self.state, self.options, self.state.instance
         settings = replace(
             self.settings, deadline=self.settings.deadline - self._closing_time(), cancelled=over
         )
-        method: Callable[[Job], None] = auto.solve
-        with board.during("building"):
-            board.notes += left_out(instance)
+        method: Callable[[ProvingJob], None] = auto.solve
+        with state.during("building"):
+            state.notes += left_out(instance)
             system, fleet = System(instance), Fleet.of(instance)
-            fleet = (board.lead.restrict(fleet) if board.lead else fleet).pooled()
+            fleet = (state.warm_start.restrict(fleet) if state.warm_start else fleet).pooled()
             if options.formulation == "auto":
                 model, whole = _for_choosing(system, fleet)
             else:
                 formulation = formulate(instance, options.formulation, system)
                 model, whole, method = formulation.model, True, partial(paper.solve, formulation=formulation)
-            board.size, solver = model.size if whole else {}, choose(options, model, board.notes, whole)
-            self.job = Job(options, board, settings, solver, system, fleet)
+            state.size, solver = model.size if whole else {}, choose(options, model, state.notes, whole)
+            self.job = ProvingJob(options, state, settings, solver, system, fleet)
         return self.job, method
 
     def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
         job, method = self._build(over)
-        board, options, instance = job.board, job.options, job.board.instance
+        state, options, instance = job.state, job.options, job.state.instance
         if reason := diagnosis.quick_reason(instance):
-            board.refute(reason)
+            state.refute(reason)
             return
         if options.prices == "convex-hull":
             _find_hull(job)
@@ -214,46 +214,46 @@ class Run:
         except LicenceError:
             if options.solver != "auto":
                 raise
-            solver = free_solver(options, "the model outgrew CPLEX's licence", board.notes)
+            solver = free_solver(options, "the model outgrew CPLEX's licence", state.notes)
             self.job = replace(job, solver=solver)
             method(self.job)
         if not job.over:
-            board.settle()
+            state.finish()
 
-    def _afterwards(self, phase: str, work: Callable[[Job], None], over: Callable[[], bool]) -> None:
+    def _afterwards(self, phase: str, work: Callable[[ProvingJob], None], over: Callable[[], bool]) -> None:
         assert self.job
         deadline = self.settings.deadline if phase == "diagnosis" else self._price_deadline()
         settings = replace(self.settings, deadline=deadline, cancelled=over, verbose=False, bare=False)
-        side_step(replace(self.job, board=self.board, settings=settings), phase, work)
+        side_step(replace(self.job, state=self.state, settings=settings), phase, work)
 
 
-def side_step(job: Job, phase: str, work: Callable[[Job], None]) -> None:
+def side_step(job: ProvingJob, phase: str, work: Callable[[ProvingJob], None]) -> None:
     """A step beside the search, which may fail, or need another solver, without harm to the schedule."""
-    with job.board.during(phase), job.board.tolerating(f"the solve for {phase}"):
+    with job.state.during(phase), job.state.tolerating(f"the solve for {phase}"):
         try:
             work(job)
         except LicenceError:
             why = f"CPLEX's licence does not take the model for {phase}"
             if job.options.solver == "auto":
-                work(replace(job, solver=free_solver(job.options, why, job.board.notes)))
+                work(replace(job, solver=free_solver(job.options, why, job.state.notes)))
             else:
-                job.board.notes.append(why)
+                job.state.notes.append(why)
 
 
-def _find_hull(job: Job) -> None:
+def _find_hull(job: ProvingJob) -> None:
     """These prices need no schedule, so they come first, and get half of the time."""
     halfway = time.monotonic() + job.settings.seconds_left() / 2
     with machine.serial_blas():
         side_step(job.limited(until=lambda: time.monotonic() > halfway), "convex-hull prices", find_hull)
 
 
-def _price(job: Job) -> None:
-    assert job.board.best
-    job.board.prices = price(job, job.board.best.schedule)
+def _price(job: ProvingJob) -> None:
+    assert job.state.best
+    job.state.prices = price(job, job.state.best.schedule)
 
 
-def _explain(job: Job) -> None:
-    job.board.reason = diagnosis.least_violation(job.board.instance, job.solver, job.settings)
+def _explain(job: ProvingJob) -> None:
+    job.state.reason = diagnosis.least_violation(job.state.instance, job.solver, job.settings)
 
 
 def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
@@ -264,9 +264,9 @@ def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
     return builder.model(), False
 
 
-def _begin_from(job: Job, start: Result) -> None:
+def _begin_from(job: ProvingJob, start: Result) -> None:
     """The earlier commitment, dispatched afresh."""
     with located("start"):
-        on = matching_commitment(start, job.board.instance)
+        on = matching_commitment(start, job.state.instance)
     if not dispatch(job, on) and not job.over:
-        job.board.notes.append("the start's commitment is not feasible for this instance, so it was not used")
+        job.state.notes.append("the start's commitment is not feasible for this instance, so it was not used")

@@ -81,12 +81,18 @@ class Horizon:
         stores = list(self.instance.storage)
         for k, store in enumerate(stores):
             if store.cyclic:
-                if self._first_levels is not None:
-                    level = self._first_levels[k]
-                else:
-                    level = (
-                        self.first_plan.levels[k, -1] if self.first_plan else np.ravel(store.min_level)[-1]
-                    )
-                ends = dict.fromkeys(("initial_level", "min_final_level", "max_final_level"), float(level))
+                level = self._cyclic_level(k)
+                ends = dict.fromkeys(("initial_level", "min_final_level", "max_final_level"), level)
                 stores[k] = store.replace(cyclic=False, **ends)
         return stores
+
+    def _cyclic_level(self, k: int) -> float:
+        """It takes the place of the store's own range of final levels, so it must lie within that."""
+        store = self.instance.storage[k]
+        if self._first_levels is not None:
+            level = self._first_levels[k]
+        elif self.first_plan:
+            level = self.first_plan.levels[k, -1]
+        else:
+            level = np.ravel(store.min_level)[-1]
+        return float(np.clip(level, store.min_final_level or 0.0, store.max_final_level))

@@ -9,14 +9,15 @@ from threading import Event
 import numpy as np
 
 from uccuts import solvers
+from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import SolverError
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Result
-from uccuts.search.bounds.prices.horizon import bound_from
-from uccuts.search.control.board import Board, Prices
-from uccuts.search.control.job import Job, settings_for
+from uccuts.search.control.job import settings_for
+from uccuts.search.control.proving import ProvingJob, ProvingState
 from uccuts.search.control.result import result_of
-from uccuts.search.control.tariff import Tariff
+from uccuts.search.control.state import Prices
+from uccuts.search.provers.horizon import bound_from
 from uccuts.search.settlement import settle
 from uccuts.search.solving import side_step
 from uccuts.simulation.pieces import Piece, end_to_end, joined
@@ -26,28 +27,28 @@ from uccuts.simulation.windows import Windows
 
 def finished(windows: Windows, options: Options, rolling: Rolling, began: float) -> Result:
     whole, pieces = windows.whole, windows.pieces
-    board, solver = (
-        _board(whole, whole, pieces, options, rolling, began),
+    state, solver = (
+        _state(whole, whole, pieces, options, rolling, began),
         solvers.load(pieces[-1].effort.solver),
     )
     settings = settings_for(replace(options, time_limit=None, verbose=False), began, Event())
-    job = Job(options, board, settings, solver, windows.horizon.system, windows.horizon.fleet.pooled())
+    job = ProvingJob(options, state, settings, solver, windows.horizon.system, windows.horizon.fleet.pooled())
     if len(pieces) == 1 and pieces[0].effort.bound is not None:
-        board.prove(pieces[0].effort.bound)
+        state.prove(pieces[0].effort.bound)
     else:
         side_step(job, "the whole horizon's bound", partial(bound_from, candidates=_multipliers(windows)))
     if windows.horizon.planning_seconds:
-        board.spend("planning", windows.horizon.planning_seconds)
-    if board.prices:
+        state.spend("planning", windows.horizon.planning_seconds)
+    if state.prices:
         side_step(job, "settlement", partial(settle, step=rolling.step))
-    result = result_of(board, options, solver, "feasible")
+    result = result_of(state, options, solver, "feasible")
     gaps = [piece.effort.dual_gap for piece in pieces if piece.effort.dual_gap is not None]
     return replace(result, options=result.options | vars(rolling), dual_gap=max(gaps, default=None), trace=[])
 
 
-def _multipliers(windows: Windows) -> list[Tariff]:
+def _multipliers(windows: Windows) -> list[Multipliers]:
     """Those of the windows end to end, and those of the plan."""
-    joined = Tariff.joined([piece.tariff.at(np.arange(piece.periods)) for piece in windows.pieces])
+    joined = Multipliers.joined([piece.multipliers.at(np.arange(piece.periods)) for piece in windows.pieces])
     series = dict(joined.series)
     for name in windows.horizon.budgets:
         sides = [f"min {name}", f"max {name}"]
@@ -73,45 +74,45 @@ def unfinished(windows: Windows, options: Options, rolling: Rolling, began: floa
             " have ", " has ", windows.name[6] == " "
         )
     if windows.pieces:
-        board = _board(windows.finished_part(), windows.whole, windows.pieces, options, rolling, began)
+        state = _state(windows.finished_part(), windows.whole, windows.pieces, options, rolling, began)
     else:
-        board = Board(windows.whole, options.gap, began)
-    board.notes += [note for note in last.notes if note not in board.notes]
-    result = result_of(board, options, None, last.status)
+        state = ProvingState(windows.whole, options.gap, began)
+    state.notes += [note for note in last.notes if note not in state.notes]
+    result = result_of(state, options, None, last.status)
     stated = result.options | vars(rolling) | {"horizon": windows.whole.periods}
     return replace(result, objective=None, reason=reason, options=stated, trace=[])
 
 
-def _board(
+def _state(
     instance: Instance, whole: Instance, pieces: list[Piece], options: Options, rolling: Rolling, began: float
-) -> Board:
+) -> ProvingState:
     """`instance` is the whole, or its finished part."""
-    board, efforts = Board(instance, options.gap, began), [piece.effort for piece in pieces]
-    with board.during("joining"):
-        verdict = board.offer(joined([piece.schedule for piece in pieces]))
+    state, efforts = ProvingState(instance, options.gap, began), [piece.effort for piece in pieces]
+    with state.during("joining"):
+        verdict = state.offer(joined([piece.schedule for piece in pieces]))
     if not verdict.ok:
         raise SolverError(f"the windows' schedules do not join: {verdict.violations[0]}")
-    board.tell(
+    state.tell(
         f"{len(pieces):,} window{'s' * (len(pieces) > 1)} of {rolling.step:,} + {rolling.lookahead:,} periods"
     )
     for effort in efforts:
-        board.count(effort.nodes)
+        state.count(effort.nodes)
         for method in effort.methods:
-            board.tell(re.sub(r"^[\d,]+ units pooled into [\d,]+", "units pooled into", method))
+            state.tell(re.sub(r"^[\d,]+ units pooled into [\d,]+", "units pooled into", method))
         for phase, seconds in effort.timings.items():
-            board.spend(phase, seconds)
-    board.notes += _notes(pieces)
+            state.spend(phase, seconds)
+    state.notes += _notes(pieces)
     if len(prices := [piece.prices for piece in pieces if piece.prices]) == len(pieces):
-        board.prices = Prices(**end_to_end([vars(each) for each in prices]))
-        table, names = board.prices.constraint, {row.name for row in instance.constraints}
+        state.prices = Prices(**end_to_end([vars(each) for each in prices]))
+        table, names = state.prices.constraint, {row.name for row in instance.constraints}
         sums = np.hstack([piece.sums for piece in pieces])
         for row, used, constraint in zip(table, sums, whole.constraints, strict=True):
             if constraint.over == "horizon":  # each window has had a price of its own
                 row[-1] = np.average(row, weights=np.abs(used) + 1e-12)
-        board.prices = replace(
-            board.prices, constraint=table[[row.name in names for row in whole.constraints]]
+        state.prices = replace(
+            state.prices, constraint=table[[row.name in names for row in whole.constraints]]
         )
-    return board
+    return state
 
 
 def _notes(pieces: list[Piece]) -> list[str]:

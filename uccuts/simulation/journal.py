@@ -14,13 +14,13 @@ from typing import Any, Self
 import numpy as np
 from filelock import FileLock, Timeout
 
+from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import InputError
 from uccuts.formats.output import AnyPath, reporting, write_bytes, write_text
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Schedule
-from uccuts.search.control.board import Prices
-from uccuts.search.control.tariff import Tariff
-from uccuts.simulation.pieces import Draft, Effort, Piece
+from uccuts.search.control.state import Prices
+from uccuts.simulation.pieces import Effort, Piece, SpeculativeWindow
 
 FORMAT = "uccuts-windows/1"
 _DAMAGE = (
@@ -62,7 +62,7 @@ class Journal:
         assert self.folder
         return self.folder / f"window-{number:06}.npz"
 
-    def _draft_file(self, start: int) -> Path:
+    def _speculative_file(self, start: int) -> Path:
         assert self.folder
         return self.folder / f"draft-{start}.npz"
 
@@ -110,13 +110,13 @@ class Journal:
             self.windows -= 1
 
     def add(self, piece: Piece, start: int) -> None:
-        """It takes the place of any draft with so many periods before it."""
+        """It takes the place of any speculative window with so many periods before it."""
         self.windows += 1
         if self.folder:
             write_bytes(self._file(self.windows), _saved(piece))
-            self._draft_file(start).unlink(missing_ok=True)
+            self._speculative_file(start).unlink(missing_ok=True)
 
-    def drafts(self, done: int) -> dict[int, Draft]:
+    def speculative_windows(self, done: int) -> dict[int, SpeculativeWindow]:
         """By the number of periods before them, if that is at least `done`."""
         paths = self.folder.glob("draft-*.npz") if self.folder else ()
         starts = {path: path.stem.removeprefix("draft-") for path in paths}
@@ -126,9 +126,9 @@ class Journal:
             if start.isdecimal() and int(start) >= done
         }
 
-    def add_draft(self, start: int, draft: Draft) -> None:
+    def add_speculative(self, start: int, speculative: SpeculativeWindow) -> None:
         if self.folder:
-            write_bytes(self._draft_file(start), _saved(draft.piece, draft.origin))
+            write_bytes(self._speculative_file(start), _saved(speculative.piece, speculative.origin))
 
     def discard(self) -> None:
         """Remove our own files, and the folder if it holds no others."""
@@ -148,29 +148,29 @@ class Journal:
 
 
 def _saved(piece: Piece, origin: str = "") -> bytes:
-    tariff, data = piece.tariff, io.BytesIO()
-    words = {"effort": dataclasses.asdict(piece.effort), "series": list(tariff.series), "origin": origin}
+    multipliers, data = piece.multipliers, io.BytesIO()
+    words = {"effort": dataclasses.asdict(piece.effort), "series": list(multipliers.series), "origin": origin}
     arrays: dict[str, Any] = {
         "words": np.array(json.dumps(words)),
         **{name: getattr(piece, name) for name in ("levels", "sums", "on")},
         **{f"schedule.{name}": table for name, table in piece.schedule.items()},
         **{f"prices.{name}": table for name, table in (vars(piece.prices) if piece.prices else {}).items()},
-        "series": np.array(list(tariff.series.values())),
-        "limits": tariff.limits,
-        "of_limits": tariff.of_limits,
+        "series": np.array(list(multipliers.series.values())),
+        "limits": multipliers.limits,
+        "of_limits": multipliers.of_limits,
     }
     np.savez_compressed(data, **arrays)
     return data.getvalue()
 
 
-def _read(path: Path, advice: str) -> Draft:
+def _read(path: Path, advice: str) -> SpeculativeWindow:
     try:
         return _loaded(path)
     except _DAMAGE:
         raise InputError(f"{path}: it is damaged: {advice}") from None
 
 
-def _loaded(path: Path) -> Draft:
+def _loaded(path: Path) -> SpeculativeWindow:
     with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as file:
         arrays = dict(file)
 
@@ -185,7 +185,7 @@ def _loaded(path: Path) -> Draft:
         arrays["levels"],
         arrays["sums"],
         arrays["on"],
-        Tariff(series, arrays["limits"], arrays["of_limits"]),
+        Multipliers(series, arrays["limits"], arrays["of_limits"]),
         Effort(**words["effort"]),
     )
-    return Draft(words.get("origin", ""), piece)
+    return SpeculativeWindow(words.get("origin", ""), piece)

@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from uccuts.decomposition.multipliers import Multipliers
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Schedule
-from uccuts.search.control.board import Board, Prices
-from uccuts.search.control.tariff import Lead, Tariff
+from uccuts.search.control.state import Prices, SearchState
+from uccuts.search.control.warm_start import WarmStart
 from uccuts.simulation.targets import owner
 
 
@@ -35,35 +36,37 @@ class Piece:
     levels: Floats  # [store, period]
     sums: Floats  # [constraint of the whole, period]
     on: Bools  # this and the next hold the lookahead too
-    tariff: Tariff
+    multipliers: Multipliers
     effort: Effort
 
     @classmethod
-    def of(cls, board: Board, priced: Board, whole: Instance, periods: int, effort: Effort) -> "Piece":
+    def of(
+        cls, state: SearchState, priced: SearchState, whole: Instance, periods: int, effort: Effort
+    ) -> "Piece":
         """The first periods of a solved window, with the prices of `priced`."""
-        assert board.best
-        schedule, verdict, prices = board.best.schedule, board.best.verdict, priced.prices
-        if not any(store.cyclic for store in board.instance.storage):  # the windows that follow return to it
-            first = np.array([store.initial_level for store in board.instance.storage]).reshape(-1, 1)
+        assert state.best
+        schedule, verdict, prices = state.best.schedule, state.best.verdict, priced.prices
+        if not any(store.cyclic for store in state.instance.storage):  # the windows that follow return to it
+            first = np.array([store.initial_level for store in state.instance.storage]).reshape(-1, 1)
             schedule = schedule.replace(first_level=first)
         place = {constraint.name: number for number, constraint in enumerate(whole.constraints)}
         if prices:
-            summed = np.zeros((len(place), board.instance.periods))
+            summed = np.zeros((len(place), state.instance.periods))
             for row, series in zip(priced.instance.constraints, prices.constraint, strict=True):
                 name = row.name if row.name in place else owner(row.name)
                 if name in place:
                     summed[place[name]] += series[-1] if row.over == "horizon" else series
             prices = Prices(**_head(vars(prices) | {"constraint": summed}, periods))
-        names = [row.name for row in board.instance.constraints]
-        sums = board.verifier.accounts(schedule, verdict).sums[[names.index(name) for name in place]]
-        tariff = board.tariff or Tariff.unknown(board.instance.periods)
+        names = [row.name for row in state.instance.constraints]
+        sums = state.verifier.accounts(schedule, verdict).sums[[names.index(name) for name in place]]
+        multipliers = state.multipliers or Multipliers.unknown(state.instance.periods)
         return cls(
             Schedule(**_head(schedule, periods)),
             prices,
             verdict.levels[:, :periods],
             sums[:, :periods],
             schedule.on,
-            tariff,
+            multipliers,
             effort,
         )
 
@@ -76,16 +79,16 @@ class Piece:
         """MW, summed over buses and periods."""
         return float(self.schedule.shed.sum())
 
-    def lead(self, periods: int, day: int) -> Lead:
+    def warm_start(self, periods: int, day: int) -> WarmStart:
         """For the next window: the lookahead, and beyond that the same hours of the last day in view."""
         source, seen = self.periods + np.arange(periods), self.on.shape[1]
         cycle = day if day <= seen else 1
         source = np.where(source < seen, source, seen - cycle + (source - seen) % cycle)
-        return Lead(self.tariff.at(source), self.on[:, source])
+        return WarmStart(self.multipliers.at(source), self.on[:, source])
 
 
 @dataclass(frozen=True)
-class Draft:
+class SpeculativeWindow:
     """A window that was solved before its history was known."""
 
     origin: str  # the fingerprint of the window as it was solved

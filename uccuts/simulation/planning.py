@@ -10,6 +10,7 @@ import numpy as np
 
 from uccuts.components.periods import Blocks
 from uccuts.components.storage import Stores
+from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import LicenceError
 from uccuts.formulation import System
 from uccuts.linear import Floats, values
@@ -17,7 +18,6 @@ from uccuts.options import Options
 from uccuts.problem import Instance
 from uccuts.records.fields import by_period
 from uccuts.search.control.solver_choice import choose, free_solver
-from uccuts.search.control.tariff import Tariff
 from uccuts.search.lp.relaxation import Relaxation
 from uccuts.simulation.aggregation import aggregated, blocks_for
 from uccuts.solvers.base import Settings
@@ -35,7 +35,7 @@ class Plan:
     sum_prices: Floats  # [constraint]: what one more of a sum over the horizon adds to the cost
     energy_price: float  # a typical one, above 0
     shed: float  # MW, summed over buses and periods
-    multipliers: Tariff
+    multipliers: Multipliers
 
 
 def plan_for(instance: Instance, cells: int, options: Options, settings: Settings) -> Plan | None:
@@ -63,7 +63,7 @@ def plan_for(instance: Instance, cells: int, options: Options, settings: Setting
     kept = 1 - by_period((store.loss for store in instance.storage), instance.periods)
     energy_prices = np.abs(values(duals, parts.balance) / blocks.lengths)
     running_costs = np.abs(fleet.slopes[..., -1]).mean(axis=1)
-    multipliers = Tariff.of(parts, duals, relaxation.formulation.limits)
+    multipliers = Multipliers.of(parts, duals, relaxation.formulation.limits)
     return Plan(
         levels=_interpolated(instance, values(point, level), blocks),
         water_values=-kept * values(duals, stores.state_rows if stores else none)[:, block],
@@ -83,7 +83,7 @@ def _interpolated(instance: Instance, at_block_ends: Floats, blocks: Blocks) -> 
     return levels.clip(0)
 
 
-def _per_period(by_block: Tariff, instance: Instance, blocks: Blocks) -> Tariff:
+def _per_period(by_block: Multipliers, instance: Instance, blocks: Blocks) -> Multipliers:
     """A block's row stands for one in each of its periods, but a sum over the horizon only for itself."""
     summed = {
         f"{side} {row.name}"
@@ -93,4 +93,4 @@ def _per_period(by_block: Tariff, instance: Instance, blocks: Blocks) -> Tariff:
     }
     series = {name: row if name in summed else row / blocks.lengths for name, row in by_block.series.items()}
     of_limits = by_block.of_limits / blocks.lengths[by_block.limits[:, 2]]
-    return Tariff(series, by_block.limits, of_limits).at(blocks.of_period)
+    return Multipliers(series, by_block.limits, of_limits).at(blocks.of_period)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from uccuts.problem import Instance, Result
-from uccuts.search.control.tariff import Lead
+from uccuts.search.control.warm_start import WarmStart
 from uccuts.simulation.pieces import Piece
 from uccuts.simulation.stepping import NOTICEABLE, Stepper
 from uccuts.simulation.windows import Foresight, Windows
@@ -77,7 +77,7 @@ def _serving_load(windows: Windows, found: Piece, stepper: Stepper) -> tuple[Win
 
 
 def _search(instance: Instance, stepper: Stepper) -> Result:
-    return stepper.run(instance, Lead(), replace(stepper.options, prices=False)).result(explained=False)
+    return stepper.run(instance, WarmStart(), replace(stepper.options, prices=False)).result(explained=False)
 
 
 def _noted(piece: Piece, cause: str) -> Piece:

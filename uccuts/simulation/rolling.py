@@ -12,7 +12,7 @@ from uccuts.simulation.joining import finished, unfinished
 from uccuts.simulation.journal import Journal
 from uccuts.simulation.pieces import Piece
 from uccuts.simulation.recovery import Recovery
-from uccuts.simulation.scouts import Scouts
+from uccuts.simulation.speculation import Speculation
 from uccuts.simulation.stepping import Reporter, Stepper
 from uccuts.simulation.windows import Windows
 
@@ -34,16 +34,18 @@ def roll(
 
     def report(now: Progress) -> None:
         if progress:
-            now = replace(now, periods_done=windows.done, periods_drafted=scouts.periods_drafted)
+            now = replace(now, periods_done=windows.done, periods_drafted=speculation.periods_drafted)
             progress(replace(now, seconds=time.monotonic() - began))
 
     for piece in journal.resume(instance, options, rolling):
         windows.advance(piece)
     earlier, outcome = sum(piece.effort.seconds for piece in windows.pieces), None
-    with Scouts(options, journal.drafts(windows.done), journal.add_draft) as scouts:
+    with Speculation(
+        options, journal.speculative_windows(windows.done), journal.add_speculative
+    ) as speculation:
         while windows.done < instance.periods and not outcome:
             try:
-                found = _next(windows, scouts, report, stop)
+                found = _next(windows, speculation, report, stop)
                 windows, found = recovery.mended(windows, found, Stepper(options, stop, report))
             except KeyboardInterrupt:
                 found = Result(status="interrupted")
@@ -64,14 +66,16 @@ def roll(
     )
 
 
-def _next(windows: Windows, scouts: Scouts, report: Reporter, stop: Event) -> Piece | Result:
+def _next(windows: Windows, speculation: Speculation, report: Reporter, stop: Event) -> Piece | Result:
     if stop.is_set():
         return Result(status="interrupted")
-    draft = scouts.take(windows.done)
-    if draft and draft.origin == windows.fingerprint():
-        report(Progress("taking a draft", 0, None, None, None))
-        effort = draft.piece.effort
+    speculative = speculation.take(windows.done)
+    if speculative and speculative.origin == windows.fingerprint():
+        report(Progress("taking a speculative window", 0, None, None, None))
+        effort = speculative.piece.effort
         methods = [*effort.methods, "windows solved ahead by spare threads"]
-        return replace(draft.piece, effort=replace(effort, seconds=0.0, methods=methods))
+        return replace(speculative.piece, effort=replace(effort, seconds=0.0, methods=methods))
     report(Progress("planning", 0, None, None, None))
-    return Stepper(scouts.send(windows), stop, report).solve(windows, draft.piece if draft else None)
+    return Stepper(speculation.send(windows), stop, report).solve(
+        windows, speculative.piece if speculative else None
+    )

@@ -19,7 +19,7 @@ from uccuts.problem import Constraint, Instance, Result, history
 from uccuts.problem.decisions import result_fields
 from uccuts.problem.excerpt import cut
 from uccuts.records.limits import MAX_MAGNITUDE
-from uccuts.search.control.tariff import Lead
+from uccuts.search.control.warm_start import WarmStart
 from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.pieces import Piece
 from uccuts.simulation.planning import Plan
@@ -132,16 +132,16 @@ class Windows:
             words += f" ({' to '.join(dict.fromkeys([labels[first - 1], labels[last - 1]]))})"
         return words
 
-    def lead(self, foresight: Foresight, draft: Piece | None = None) -> Lead:
-        """`draft` is the piece of the same periods after another history."""
-        lead, day = Lead(), max(1, round(24 * 60 / self.whole.step_minutes))
-        if draft:
-            lead = Lead(draft.tariff, draft.on)
+    def warm_start(self, foresight: Foresight, speculative: Piece | None = None) -> WarmStart:
+        """`speculative` is the piece of the same periods after another history."""
+        warm_start, day = WarmStart(), max(1, round(24 * 60 / self.whole.step_minutes))
+        if speculative:
+            warm_start = WarmStart(speculative.multipliers, speculative.on)
         elif self.pieces:
-            lead = self.pieces[-1].lead(self.periods.stop - self.done, day)
+            warm_start = self.pieces[-1].warm_start(self.periods.stop - self.done, day)
         if self.is_last or foresight == Foresight.NONE:
-            return lead
-        return replace(lead, restrict=partial(self.horizon.unit_reach.restricted, periods=self.periods))
+            return warm_start
+        return replace(warm_start, restrict=partial(self.horizon.unit_reach.restricted, periods=self.periods))
 
     def merged(self, pieces: int, to_the_end: bool = False) -> "Windows":
         """Without the last so many pieces, whose periods the next window takes in."""

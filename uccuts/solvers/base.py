@@ -12,9 +12,9 @@ from uccuts.linear import Floats, Ints, Model, Rows
 
 RowFinder = Callable[[Floats], Rows]  # a value for every column -> rows that it violates; thread-safe
 Verdict = Literal["optimal", "infeasible", "stopped"]
-# A hint. "lean" spends less on cuts and strong branching in the tree, and "brisk" less still.
-# "proof" is lean, and leaves finding solutions to the caller.
-Style = Literal["default", "lean", "brisk", "proof"]
+# A hint. "nodes" spends less on cuts and strong branching in the tree, and "solutions" less still.
+# "bound" is like "nodes", but leaves finding solutions to the caller.
+Emphasis = Literal["default", "nodes", "solutions", "bound"]
 
 
 class Meter:
@@ -44,7 +44,7 @@ class Settings:
     seed: int = 0
     traditional: bool = False  # CPLEX's "traditional branch-and-cut" search
     bare: bool = False  # no presolve, heuristics or cuts of the solver's own
-    style: Style = "default"
+    emphasis: Emphasis = "default"
     verbose: bool = False  # the solver's log, on standard error
 
     def seconds_left(self) -> float:
@@ -62,7 +62,7 @@ class Search:
     gap: float = 0.0  # (objective - bound) / max(1, |objective|), the model's offset included
     start: Floats | None = None  # a first solution; NaN where the solver is to fill it in
     # Asked now and then for a better start that has turned up since. A solver may never ask.
-    tip: Callable[[], Floats | None] = lambda: None
+    better_start: Callable[[], Floats | None] = lambda: None
     cutoff: float = math.inf  # only cheaper solutions are wanted: "infeasible" then means that there is none
     node_limit: int | None = None
     kept: Sequence[int] = ()  # sums of other columns that are there to branch on: presolve must leave them in

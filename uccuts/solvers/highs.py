@@ -10,7 +10,7 @@ import numpy as np
 
 from uccuts.errors import SolverError
 from uccuts.linear import Floats, Model
-from uccuts.solvers.base import Outcome, Search, Settings, Style
+from uccuts.solvers.base import Emphasis, Outcome, Search, Settings
 from uccuts.solvers.highs_engine import Session
 from uccuts.solvers.highs_lp import HighsLp
 from uccuts.solvers.watch import Listener
@@ -32,11 +32,11 @@ _LEAN = {
     "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 3,
 }
-_STYLES: dict[Style, dict[str, Any]] = {
+_EMPHASES: dict[Emphasis, dict[str, Any]] = {
     "default": {},
-    "lean": _LEAN,
-    "brisk": _LEAN | {"mip_pool_soft_limit": 100, "mip_pscost_minreliable": 1},
-    "proof": _LEAN | _NO_HEURISTICS,
+    "nodes": _LEAN,
+    "solutions": _LEAN | {"mip_pool_soft_limit": 100, "mip_pscost_minreliable": 1},
+    "bound": _LEAN | _NO_HEURISTICS,
 }
 
 
@@ -61,7 +61,7 @@ class Highs:
         session = Session(search.model, settings, settings.threads)
         highs = session.highs
         session.set(mip_rel_gap=search.gap, mip_abs_gap=max(search.gap, 1e-7), objective_bound=search.cutoff)
-        session.set(**(_BARE if settings.bare else _STYLES[settings.style]))
+        session.set(**(_BARE if settings.bare else _EMPHASES[settings.emphasis]))
         if search.kept:
             session.set(presolve_rule_off=_SUBSTITUTIONS)
         if search.node_limit is not None:
@@ -77,8 +77,8 @@ class Highs:
                 search.proved(min(bound, search.cutoff))
 
         def take_tip(event: Any) -> None:
-            if (tip := self._completed(search.tip(), search, settings)) is not None:
-                event.data_in.setSolution(tip)
+            if (better_start := self._completed(search.better_start(), search, settings)) is not None:
+                event.data_in.setSolution(better_start)
 
         session.watch(highs.cbMipInterrupt, report_bound)
         session.listen(highs.cbMipUserSolution, take_tip)
@@ -107,7 +107,9 @@ class Highs:
             return None
         lower, upper = (np.where(unknown, bound, start) for bound in (model.lower, model.upper))
         rest = Search(replace(model, lower=lower, upper=upper), search.gap, node_limit=_NODES_TO_COMPLETE)
-        return self.search(rest, replace(settings, verbose=False, bare=False, style="proof", threads=1)).point
+        return self.search(
+            rest, replace(settings, verbose=False, bare=False, emphasis="bound", threads=1)
+        ).point
 
     def _search_without_integers(self, search: Search, settings: Settings) -> Outcome:
         solved = self.relax(search.model, settings).solve()

@@ -96,7 +96,7 @@ def _configure(scip: pyscipopt.Model, search: Search, settings: Settings) -> Non
         for switch in (scip.setPresolve, scip.setHeuristics, scip.setSeparating):
             switch(SCIP_PARAMSETTING.OFF)
         scip.setParam("misc/usesymmetry", 0)
-    elif settings.style != "default":
+    elif settings.emphasis != "default":
         scip.setHeuristics(SCIP_PARAMSETTING.FAST)
         scip.setSeparating(SCIP_PARAMSETTING.FAST)
     if _relies_on_our_cuts(search, settings):

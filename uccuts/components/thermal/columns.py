@@ -71,9 +71,7 @@ class ThermalBlock(Block):
     @classmethod
     def of(cls, fleet: Fleet, units: UnitColumns, products: Products) -> "ThermalBlock":
         committed = None
-        if (
-            units.capacity and not fleet.settled.all()
-        ):  # in a dispatch, knapsack rows would distort the prices
+        if units.capacity and not fleet.fixed.all():  # in a dispatch, knapsack rows would distort the prices
             floor = fleet.floor + fleet.origin[:, None] if products.downward.any() else units.base
             committed = Committed(units.capacity, [(floor, units.on)])
         return cls(

@@ -12,25 +12,25 @@ STRAIGHT = 0.08  # the share by which the slope of a nearly straight cost may ri
 
 
 def production(unit: Unit, tangents: int) -> dict[str, Floats]:
-    """The convex hull of a period's cost, and the bumps above it. Each array has one row, or one a period."""
+    """The convex hull of a period's cost, and the excess over it. An array has one row, or one a period."""
     points = [value for point in unit.cost_curve for value in (point.mw, point.cost)]
     table = np.atleast_2d(np.stack(np.broadcast_arrays(unit.min_output, unit.max_output, *points), axis=-1))
     least, most = table[:, :1], table[:, :2].max(axis=1, keepdims=True)
-    bumps = {"bump_knots": np.zeros((1, 2)), "bump_slopes": np.zeros((1, 1))}
+    excess = {"excess_knots": np.zeros((1, 2)), "excess_slopes": np.zeros((1, 1))}
     if unit.cost_curve:
         knots, slopes, first = _curve(table[:, 2::2], table[:, 3::2], least, most)
         widths = np.diff(knots)
         steepest = np.maximum.accumulate(np.where(widths > MW_ROUNDING, slopes, -np.inf), axis=1)
         if ((widths > MW_ROUNDING) & (slopes < steepest - SLOPE_ROUNDING)).any():
             hull = np.array([_hull(*row) for row in zip(widths, slopes, strict=True)])
-            bumps, slopes = {"bump_knots": knots, "bump_slopes": slopes - hull}, hull
+            excess, slopes = {"excess_knots": knots, "excess_slopes": slopes - hull}, hull
         slopes = _rising(widths, slopes)
     else:
         touching = least + (most - least) * np.linspace(0, 1, tangents if unit.quadratic_cost else 1)
         knots = np.hstack([least, (touching[:, 1:] + touching[:, :-1]) / 2, most])
         slopes, first = 2 * unit.quadratic_cost * touching, unit.quadratic_cost * least**2
     first = first + unit.fixed_cost + unit.linear_cost * least
-    return {"knots": knots, "slopes": slopes + unit.linear_cost, "first_cost": first} | bumps
+    return {"knots": knots, "slopes": slopes + unit.linear_cost, "first_cost": first} | excess
 
 
 def _hull(widths: Floats, slopes: Floats) -> Floats:

@@ -40,14 +40,16 @@ def add_dispatch(
             [(1, units.above), (fleet.low - floor, events)],
             lower=0,
         )
-    return replace(units, filled=_add_bumps(builder, fleet, units)) if fleet.bumpy.any() else units
+    return (
+        replace(units, filled=_add_nonconvex_costs(builder, fleet, units)) if fleet.nonconvex.any() else units
+    )
 
 
-def _add_bumps(builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
+def _add_nonconvex_costs(builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
     """What a cost that is not convex adds to its hull. A piece opens once the one before is full."""
-    widths, slopes = np.moveaxis(np.diff(fleet.bump_knots), -1, 0), np.moveaxis(fleet.bump_slopes, -1, 0)
-    where, count = fleet.bumpy[:, None] & (units.on != ABSENT), fleet.count[:, None]
-    pieces = builder.columns("bump", where & (widths > SLACK), 0, count * widths, slopes)
+    widths, slopes = np.moveaxis(np.diff(fleet.excess_knots), -1, 0), np.moveaxis(fleet.excess_slopes, -1, 0)
+    where, count = fleet.nonconvex[:, None] & (units.on != ABSENT), fleet.count[:, None]
+    pieces = builder.columns("nonconvex", where & (widths > SLACK), 0, count * widths, slopes)
     later = np.cumsum(widths[::-1], axis=0)[::-1] - widths
     filled = builder.columns("filled", where & (later > SLACK), 0, count, integer=True)
     begun = np.concatenate([units.on[None], filled[:-1]])
@@ -55,7 +57,7 @@ def _add_bumps(builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
     builder.rows((pieces != ABSENT) & (filled != ABSENT), [(1, pieces), (-widths, filled)], lower=0)
     builder.rows((pieces == ABSENT) & (filled != ABSENT), [(1, filled), (-1, begun)], upper=0)
     builder.rows(
-        where, [(1, pieces), (-1, units.above), (fleet.bump_knots[..., 0] - fleet.low, units.on)], 0, 0
+        where, [(1, pieces), (-1, units.above), (fleet.excess_knots[..., 0] - fleet.low, units.on)], 0, 0
     )
     return filled
 

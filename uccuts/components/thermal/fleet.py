@@ -52,8 +52,8 @@ class Fleet:
     knots: Floats  # [group, period, piece + 1]: where the convex cost bends; q <= the last
     slopes: Floats  # [group, period, piece]
     first_cost: Floats  # the cost at the first knot
-    bump_knots: Floats  # like `knots` and `slopes`, for what a cost that is not convex adds to them
-    bump_slopes: Floats
+    excess_knots: Floats  # like `knots` and `slopes`, for what a cost that is not convex adds to them
+    excess_slopes: Floats
     start_cost: Floats  # of a start that no stop within the horizon makes cheaper
     restart_cost: Floats  # [group, d]: of a start d periods after a stop...
     restart_reach: Ints  # ...where d is at most this
@@ -121,12 +121,12 @@ class Fleet:
         return self.high + self.origin[:, None]
 
     @property
-    def bumpy(self) -> Bools:
+    def nonconvex(self) -> Bools:
         """The groups whose cost is not convex."""
-        return (self.bump_slopes != 0).any(axis=(1, 2))
+        return (self.excess_slopes != 0).any(axis=(1, 2))
 
     @property
-    def settled(self) -> Bools:
+    def fixed(self) -> Bools:
         """The groups whose commitment is known in every period."""
         return (self.must_on | self.must_off).min(axis=1)
 
@@ -171,7 +171,7 @@ class Fleet:
         return Fleet(**{field.name: getattr(self, field.name)[groups] for field in fields(self)})
 
     def regrouped(self, labels: Ints) -> "Fleet":
-        """One group for each label. `labels` has one for each real unit, and only twins may share it."""
+        """One group for each label. `labels` has one for each real unit, and only equal units share it."""
         order = np.argsort(labels, kind="stable")
         _, firsts = np.unique(labels[order], return_index=True)
         members = sorted(np.split(order, firsts)[1:], key=lambda units: units[0])
@@ -189,7 +189,9 @@ class Fleet:
             getattr(self, field.name) for field in fields(self) if field.name not in ("members", "entry")
         ]
         pooled = self.regrouped(labelled(*arrays)[self.group_of])
-        return pooled.separated(pooled.bumpy) if pooled.bumpy.any() else pooled  # those do not share equally
+        return (
+            pooled.separated(pooled.nonconvex) if pooled.nonconvex.any() else pooled
+        )  # those do not share equally
 
     def confined(self, where: Bools, least: Floats, most: Floats) -> "Fleet":
         """With the output of these cells kept within a range."""
@@ -236,8 +238,8 @@ class Fleet:
             first_reserve=free[:, 0],
             slopes=mean(self.slopes) * blocks.lengths[:, None],
             first_cost=mean(self.first_cost) * blocks.lengths,
-            bump_knots=np.zeros((*high.shape, 2)),
-            bump_slopes=np.zeros((*high.shape, 1)),
+            excess_knots=np.zeros((*high.shape, 2)),
+            excess_slopes=np.zeros((*high.shape, 1)),
             start_cost=start_cost,
             restart_cost=zero + start_cost.max(axis=1, keepdims=True),
             restart_reach=zero.astype(np.int64),

@@ -48,7 +48,7 @@ def describe(unit: Unit, instance: "Instance") -> dict[str, Any]:
         "origin": origin,
         "floor": limits["low"],
         "knots": production["knots"] - origin,
-        "bump_knots": production["bump_knots"] - origin * production["bump_slopes"].any(),
+        "excess_knots": production["excess_knots"] - origin * production["excess_slopes"].any(),
         "first_cost": np.broadcast_to(production["first_cost"][:, 0], periods),
         **costs.starts(unit, rules, periods),
         "before": FREE if not status else ON if status > 0 else OFF,

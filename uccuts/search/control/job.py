@@ -1,27 +1,28 @@
-"""One solve: its data, its solver, its limits and its board."""
+"""One solve: its data, its solver, its limits and its state."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from threading import Event
+from typing import Self
 
 from uccuts import machine
 from uccuts.errors import LicenceError
 from uccuts.formulation import Fleet, Formulation, System, general
 from uccuts.linear import Bools
 from uccuts.options import Options
-from uccuts.search.control.board import Board
-from uccuts.solvers.base import Meter, Settings, Solver, Style
+from uccuts.search.control.state import SearchState
+from uccuts.solvers.base import Emphasis, Meter, Settings, Solver
 
 
 @dataclass(frozen=True)
 class Job:
     options: Options
-    board: Board
+    state: SearchState
     settings: Settings
     solver: Solver
     system: System
-    fleet: Fleet  # with twins pooled
+    fleet: Fleet  # with identical units pooled
 
     @property
     def over(self) -> bool:
@@ -38,7 +39,7 @@ class Job:
         planned = math.inf if self.options.time_limit is None else self.options.time_limit
         return max(0.0, min(self.settings.work_limit - self.work, max(planned - self.work, planned / 4)))
 
-    def counted(self, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
+    def counted_model(self, fleet: Fleet, by_runs: Bools | None = None) -> Formulation:
         """The general model with counts for each class of units, or without if the licence has no room."""
         formulation = general(self.system, fleet, by_runs, counted=True)
         try:
@@ -50,16 +51,18 @@ class Job:
     def spend(self, work: float) -> None:
         self.settings.meter.total += work
 
-    def apart(self) -> "Job":
+    def for_thread(self) -> Self:
         """The same job for another thread, with a meter of its own."""
         return replace(self, settings=replace(self.settings, meter=Meter(), work_limit=math.inf, threads=1))
 
-    def styled(self, style: Style, reseed: int = 0) -> "Job":
-        return replace(self, settings=replace(self.settings, style=style, seed=self.settings.seed + reseed))
+    def emphasising(self, emphasis: Emphasis, reseed: int = 0) -> Self:
+        return replace(
+            self, settings=replace(self.settings, emphasis=emphasis, seed=self.settings.seed + reseed)
+        )
 
     def limited(
         self, work: float = math.inf, until: Callable[[], bool] | None = None, threads: int | None = None
-    ) -> "Job":
+    ) -> Self:
         """The same job, for a part of the work that has tighter limits."""
         settings, cancelled = self.settings, self.settings.cancelled
         return replace(

@@ -1,4 +1,4 @@
-"""The board, written as a Result."""
+"""The state of a search, written as a Result."""
 
 import dataclasses
 import math
@@ -14,7 +14,7 @@ from uccuts.options import Options
 from uccuts.problem import Instance, Result
 from uccuts.problem.decisions import result_fields
 from uccuts.problem.result import ByName, Status, relative_gap
-from uccuts.search.control.board import Board, Incumbent, Prices
+from uccuts.search.control.state import Incumbent, Prices, SearchState
 from uccuts.solvers.base import Solver
 
 NOTICEABLE = 1e-6  # MW
@@ -25,13 +25,13 @@ _NO_SCHEDULE = {
 }
 
 
-def result_of(board: Board, options: Options, solver: Solver | None, unfinished: Status) -> Result:
-    """`unfinished` is the status unless the board is closed. Raises SolverError if its bound is false."""
-    board = board.snapshot()
-    board.check_consistency()
-    best, closed, instance = board.best, board.closed, board.instance
+def result_of(state: SearchState, options: Options, solver: Solver | None, unfinished: Status) -> Result:
+    """`unfinished` is the status unless the gap is closed. Raises SolverError if its bound is false."""
+    state = state.snapshot()
+    state.check_consistency()
+    best, closed, instance = state.best, state.closed, state.instance
     cost = best.verdict.cost if best else None
-    bound = min(board.bound, math.inf if cost is None else cost)  # only the solver's tolerances lie between
+    bound = min(state.bound, math.inf if cost is None else cost)  # only the solver's tolerances lie between
     if closed and cost is not None:
         # Only rounding can leave a closed gap above the one asked for, so this adds next to nothing.
         bound = max(bound, min(cost, math.nextafter(cost - options.gap * max(1.0, abs(cost)), math.inf)))
@@ -42,26 +42,26 @@ def result_of(board: Board, options: Options, solver: Solver | None, unfinished:
         objective=cost,
         bound=bound if math.isfinite(bound) else None,
         gap=relative_gap(cost, bound if math.isfinite(bound) else None),
-        seconds=board.seconds,
-        nodes=board.nodes,
-        user_cuts=board.cuts.total(),
+        seconds=state.seconds,
+        nodes=state.nodes,
+        user_cuts=state.cuts.total(),
         solver=solver.name if solver else "" if options.solver == "auto" else options.solver,
         formulation=options.formulation,
-        method="; ".join(board.methods),
-        reason=None if best else board.reason or _NO_SCHEDULE[status],
-        notes=list(board.notes),
-        cuts=dict(sorted(board.cuts.items())),
-        timings=dict(board.timings),
-        size=board.size,
-        trace=list(board.trace),
+        method="; ".join(state.methods),
+        reason=None if best else state.reason or _NO_SCHEDULE[status],
+        notes=list(state.notes),
+        cuts=dict(sorted(state.cuts.items())),
+        timings=dict(state.timings),
+        size=state.size,
+        trace=list(state.trace),
         options=dataclasses.asdict(options),
         versions=versions
         | {"numba": metadata.version("numba")}
         | ({solver.name: solver.version()} if solver else {}),
         instance=instance,
         **(_decisions(instance, best) if best else {}),
-        **(_prices(instance, board.prices) if board.prices else {}),
-        **(_market(board) if best else {}),
+        **(_prices(instance, state.prices) if state.prices else {}),
+        **(_market(state) if best else {}),
     )
 
 
@@ -90,14 +90,14 @@ def _prices(instance: Instance, prices: Prices) -> dict[str, Any]:
     }
 
 
-def _market(board: Board) -> dict[str, Any]:
-    rows = board.settlement.items()
+def _market(state: SearchState) -> dict[str, Any]:
+    rows = state.settlement.items()
     market: dict[str, Any] = {
         "uplift": {name: row["uplift"] for name, row in rows},
         "settlement": {name: {key: row[key] for key in row if key != "uplift"} for name, row in rows},
     }
-    if hull := board.hull:
-        gap = relative_gap(max(hull.value, min(hull.ceiling, board.cost)), hull.value)
+    if hull := state.hull:
+        gap = relative_gap(max(hull.value, min(hull.ceiling, state.cost)), hull.value)
         market |= {"dual_value": hull.value, "dual_gap": gap}
     return market
 

@@ -3,14 +3,10 @@
 import atexit
 import threading
 from collections.abc import Callable
-from concurrent.futures import Future
 from queue import SimpleQueue
-from typing import TypeVar
+from typing import Self
 from weakref import WeakSet
 
-from uccuts.machine import fulfil
-
-Value = TypeVar("Value")
 _started: WeakSet["Worker"] = WeakSet()
 
 
@@ -38,14 +34,14 @@ class Worker(threading.Thread):
         return not self.is_alive()
 
 
-class Crew:
+class WorkerPool:
     """Spare threads, which take tasks in turn while the block runs. A task can ask whether that has ended."""
 
     def __init__(self, size: int) -> None:
         self.size, self._ended = size, threading.Event()
         self._tasks: SimpleQueue[Callable[[], object] | None] = SimpleQueue()
 
-    def __enter__(self) -> "Crew":
+    def __enter__(self) -> Self:
         self._workers = [Worker(self._serve) for _ in range(self.size)]
         return self
 
@@ -53,8 +49,9 @@ class Crew:
         self._ended.set()
         for _ in self._workers:
             self._tasks.put(None)
-        for worker in self._workers * (kind is None):
-            worker.wait(0.1)
+        if kind is None:
+            for worker in self._workers:
+                worker.wait(0.1)
 
     def ended(self) -> bool:
         return self._ended.is_set()
@@ -63,15 +60,12 @@ class Crew:
         """Without a spare thread, the task is not done."""
         self._tasks.put(task)
 
-    def submit(self, task: Callable[[], Value]) -> Future[Value]:
-        """`offer`, for a task whose answer is wanted."""
-        future: Future[Value] = Future()
-        self.offer(lambda: fulfil(future, task))
-        return future
-
     def do(self, task: Callable[[], object]) -> None:
         """Without a spare thread, the task is done here and now."""
-        self.offer(task) if self.size else task()
+        if self.size:
+            self.offer(task)
+        else:
+            task()
 
     def _serve(self) -> None:
         while (task := self._tasks.get()) and not self.ended():

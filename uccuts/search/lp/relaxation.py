@@ -11,7 +11,7 @@ from uccuts import cuts
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, Rows
 from uccuts.search.lp.presolve import Presolved
-from uccuts.search.lp.sifting import Sifted
+from uccuts.search.lp.row_generation import RowGeneration
 from uccuts.search.lp.symmetry import Quotient
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
@@ -20,7 +20,7 @@ WHOLE = 1e-6  # how far from an integer a level still counts as one
 
 
 class Relaxation:
-    """The LP, and its duals, are of a reduction of the model: by default, twins share their columns."""
+    """The LP, and its duals, are of a reduction of the model: by default, equal units share columns."""
 
     def __init__(
         self,
@@ -28,12 +28,12 @@ class Relaxation:
         formulation: Formulation,
         settings: Settings,
         reduction: Presolved | None = None,
-        sifted: bool = False,
+        row_generation: bool = False,
     ) -> None:
         self.formulation = formulation  # it gains the line limits that the LP has needed
         self.reduction = reduction or Quotient(formulation)
         model = self.reduction.model
-        self.lp = Sifted(solver, model, settings) if sifted else solver.relax(model, settings)
+        self.lp = RowGeneration(solver, model, settings) if row_generation else solver.relax(model, settings)
 
     @classmethod
     def presolved(cls, solver: Solver, formulation: Formulation, settings: Settings) -> "Relaxation":

@@ -1,4 +1,4 @@
-"""An LP on the subspace where twins agree. By convexity it has the value of the whole LP."""
+"""An LP on the subspace where identical units agree. By convexity it has the value of the whole LP."""
 
 import numpy as np
 from scipy import sparse
@@ -8,13 +8,13 @@ from uccuts.linear import ABSENT, Floats, Model, Rows
 
 
 class Quotient:
-    """The first of each set of twins stands for them all. Without twins, nothing changes."""
+    """The first of each set of identical units stands for them all. Without any, nothing changes."""
 
     def __init__(self, formulation: Formulation) -> None:
-        model, twins = formulation.model, formulation.twins
+        model, identical = formulation.model, formulation.identical
         origin = np.arange(len(model.cost))
-        if twins is not None:
-            _, firsts, label = np.unique(twins, return_index=True, return_inverse=True)
+        if identical is not None:
+            _, firsts, label = np.unique(identical, return_index=True, return_inverse=True)
             for _, columns in model.blocks[: formulation.parts.unit_blocks]:
                 origin[columns[columns != ABSENT]] = columns[firsts[label]][columns != ABSENT]
         self._kept = origin == np.arange(len(origin))
@@ -24,7 +24,7 @@ class Quotient:
         self.model = Model(cost, lower, upper, integer, self.rows(model.rows), model.offset)
 
     def rows(self, rows: Rows) -> Rows:
-        """Rows that treat twins alike. Those of a twin that is not the first only repeat the first's."""
+        """Rows that treat identical units alike. Those of the later ones only repeat the first's."""
         if self._kept.all():
             return rows
         own = np.append(0, np.cumsum(self._kept[rows.index]))[rows.start]

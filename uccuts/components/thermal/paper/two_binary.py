@@ -19,13 +19,13 @@ def add_rules(builder: Builder, units: PaperUnits, y: Ints) -> None:
     numbers of variables and binaries.
     """
     now, before = y[:, 1:], y[:, :-1]
-    linked = before != ABSENT
-    u = builder.columns(STARTS, linked, 0, 1, units.startup_cost, integer=True)
-    w = builder.columns("stop", linked, 0, 1, units.shutdown_cost, integer=True)
-    builder.rows(linked, [(1, u), (-1, now), (1, before), (-1, w)], 0, 0)
+    has_previous = before != ABSENT
+    u = builder.columns(STARTS, has_previous, 0, 1, units.startup_cost, integer=True)
+    w = builder.columns("stop", has_previous, 0, 1, units.shutdown_cost, integer=True)
+    builder.rows(has_previous, [(1, u), (-1, now), (1, before), (-1, w)], 0, 0)
 
     _add_windows(builder, u, units.min_up, -1, now, 0)
-    first = np.maximum(np.arange(now.shape[1]) + 1 - units.min_down, ~linked[:, :1])
+    first = np.maximum(np.arange(now.shape[1]) + 1 - units.min_down, ~has_previous[:, :1])
     _add_windows(builder, u, units.min_down, 1, np.take_along_axis(y, first, axis=1), 1)
 
 

@@ -71,12 +71,12 @@ class PaperUnits:
     def add_limits_and_cost(self, builder: Builder, x: Ints, y: Ints) -> None:
         """(1d)-(1g), and f as the perspective of each piece of the cost. x and y are from `add_state`."""
         x_now, y_now, x_before, y_before = x[:, 1:], y[:, 1:], x[:, :-1], y[:, :-1]
-        everywhere, linked = np.ones(y_now.shape, bool), y_before >= 0
+        everywhere, has_previous = np.ones(y_now.shape, bool), y_before >= 0
         builder.rows(everywhere, [(-1, x_now), (self.least, y_now)], upper=0)
         builder.rows(everywhere, [(1, x_now), (-self.most, y_now)], upper=0)
         excess = self.startup_ramp - self.ramp
-        builder.rows(linked, [(1, x_now), (-1, x_before), (excess, y_before)], upper=self.startup_ramp)
-        builder.rows(linked, [(1, x_before), (-1, x_now), (excess, y_now)], upper=self.startup_ramp)
+        builder.rows(has_previous, [(1, x_now), (-1, x_before), (excess, y_before)], upper=self.startup_ramp)
+        builder.rows(has_previous, [(1, x_before), (-1, x_now), (excess, y_now)], upper=self.startup_ramp)
 
         fleet, f = self.fleet, builder.columns("f", everywhere, -np.inf, cost=1)
         for piece in range(fleet.slopes.shape[-1]):

@@ -1,0 +1,136 @@
+"""One unit's best schedule at given prices: a shortest path through alternating runs and pauses.
+
+Run a and pause b are under way before the horizon if their number is 0, and otherwise begin in period
+number - 1.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uccuts.components.thermal.program.run_costs import Unit, cost_runs, dispatch_run, room_for
+from uccuts.jit import inlined, kernel
+from uccuts.linear import Bools, Floats, Ints
+
+# The columns of a unit's reduced costs: what its best schedule costs more if it must be so in that period.
+IF_ON, IF_OFF, IF_START, IF_STOP = range(4)
+
+
+class Units(NamedTuple):
+    """A fleet, as arrays by group."""
+
+    limits: Floats
+    knots: Floats
+    slopes: Floats
+    opens: Bools  # [group, a]
+    pauses: Bools  # [group, b]: whether pause b may be made
+    must_off: Bools
+    rests_until: Ints  # [group, b]: the first period in which pause b cannot go on
+    min_up: Ints
+    min_down: Ints
+    start_cost: Floats
+    restart_cost: Floats
+    restart_reach: Ints
+    stop_cost: Floats
+
+
+@kernel
+def unit_of(units: Units, g: int, prices: Floats) -> Unit:
+    return Unit(
+        units.limits[g],
+        prices,
+        units.knots[g],
+        units.slopes[g],
+        units.opens[g],
+        units.pauses[g, 1:],
+        units.must_off[g],
+        units.min_up[g],
+    )
+
+
+@inlined
+def pause_cost(units: Units, g: int, b: int, t: int) -> float:
+    """Of ending pause b with a start in period t. To rest until the end of the horizon is free."""
+    if t > units.rests_until[g, b]:
+        return np.inf
+    if t == units.start_cost.shape[1]:
+        return 0.0
+    off = t - b + 1
+    if b > 0 and off < units.min_down[g]:
+        return np.inf
+    if b > 0 and off <= units.restart_reach[g, t]:
+        return min(units.start_cost[g, t], units.restart_cost[g, off])
+    return units.start_cost[g, t]
+
+
+@kernel
+def forward(units: Units, g: int, costs: Floats, reach: Floats, came: Ints) -> float:
+    """reach[0, a] and reach[1, b]: the least cost up to the beginning of a run or a pause; `came` says how.
+
+    Number T + 1 stands for the end of the horizon. Returns the least cost of a whole schedule.
+    """
+    periods = len(costs)
+    reach[:] = np.inf
+    if units.opens[g, 0]:
+        reach[0, 0] = 0.0
+    if units.pauses[g, 0]:
+        reach[1, 0] = 0.0
+    if units.pauses[g, 1]:
+        reach[1, 1], came[1, 1] = units.stop_cost[g], -1
+    for t in range(periods + 1):
+        if t == periods or units.opens[g, t + 1]:
+            for b in range(t + 1):
+                cost = reach[1, b] + pause_cost(units, g, b, t)
+                if cost < reach[0, t + 1]:
+                    reach[0, t + 1], came[0, t + 1] = cost, b
+        if t == periods or (t > 0 and units.pauses[g, t + 1]):
+            stop = units.stop_cost[g] if t < periods else 0.0
+            for a in range(t + 1):
+                cost = reach[0, a] + costs[t - 1, a] + stop
+                if cost < reach[1, t + 1]:
+                    reach[1, t + 1], came[1, t + 1] = cost, a
+    return min(reach[0, -1], reach[1, -1])
+
+
+@kernel
+def backward(units: Units, g: int, costs: Floats, reach: Floats, reduced_costs: Floats) -> None:
+    """Fill reduced_costs[period] with the least cost of a schedule that is on, off, starts or stops there."""
+    periods = len(costs)
+    rest = np.full((2, periods + 2), np.inf)  # the least cost from the beginning of a run or a pause
+    rest[:, -1] = 0.0
+    reduced_costs[:] = np.inf
+    for number in range(periods, -1, -1):
+        first = max(number - 1, 0)
+        for t in range(periods - 1, first - 1, -1):
+            stop = units.stop_cost[g] if t < periods - 1 else 0.0
+            if units.opens[g, number]:
+                rest[0, number] = min(rest[0, number], costs[t, number] + stop + rest[1, t + 2])
+            if units.pauses[g, number]:
+                rest[1, number] = min(rest[1, number], pause_cost(units, g, number, t + 1) + rest[0, t + 2])
+            reduced_costs[t, IF_ON] = min(reduced_costs[t, IF_ON], reach[0, number] + rest[0, number])
+            reduced_costs[t, IF_OFF] = min(reduced_costs[t, IF_OFF], reach[1, number] + rest[1, number])
+        if number > 0:
+            reduced_costs[first, IF_START] = reach[0, number] + rest[0, number]
+            reduced_costs[first, IF_STOP] = reach[1, number] + rest[1, number]
+
+
+@kernel
+def solve(
+    units: Units, groups: Ints, prices: Floats, best: Floats, schedules: Floats, reduced_costs: Floats
+) -> None:
+    """For each of these groups: one unit's least cost, its schedule and, if asked, its reduced costs."""
+    periods = prices.shape[1]
+    curves, costs = room_for(periods, units.slopes.shape[2]), np.empty((periods, periods + 1))
+    reach, came = np.empty((2, periods + 2)), np.empty((2, periods + 2), np.int64)
+    for g in groups:
+        unit = unit_of(units, g, prices[g])
+        cost_runs(unit, curves, costs)
+        best[g] = forward(units, g, costs, reach, came)
+        if len(reduced_costs):
+            backward(units, g, costs, reach, reduced_costs[g])
+        resting, number = int(reach[1, -1] < reach[0, -1]), periods + 1
+        while number > 0 and best[g] < np.inf:
+            earlier = came[resting, number]
+            if resting and earlier >= 0:
+                dispatch_run(unit, earlier, number - 1, curves, schedules[g])
+            resting, number = 1 - resting, earlier

@@ -1,0 +1,139 @@
+"""The best dispatch of one unit over each run that it could make, at given prices.
+
+Run a is under way before the horizon if a = 0, and starts in period a - 1 otherwise.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uccuts.components.thermal.program.curves import EMPTY, Period, charge, lowest, same_shape, spread
+from uccuts.jit import inlined, kernel
+from uccuts.linear import Bools, Floats
+
+# The columns of Unit.limits, and of Unit.prices and a schedule.
+LOW, TOP, HIGH, UP, DOWN, START_CAP, STOP_CAP, STOP_RESERVE_CAP, FIRST_COST = range(9)
+FLOOR, START_FLOOR, STOP_FLOOR = range(9, 12)
+ON, OUTPUT, UP_RESERVE, DOWN_RESERVE, STARTS = range(5)
+
+
+class Unit(NamedTuple):
+    limits: Floats  # [period, LOW...]
+    prices: Floats  # [period, ON_REWARD...]
+    knots: Floats
+    slopes: Floats
+    opens: Bools  # [a]: whether run a may be made
+    may_stop: Bools  # [first period off]
+    must_off: Bools
+    min_up: int
+
+
+@inlined
+def period(unit: Unit, t: int, first: bool, starts: bool, stops: bool) -> Period:
+    """The `first` period of a run has no ramp. If the unit `stops`, this is its last period."""
+    limits, prices = unit.limits, unit.prices
+    top, cap, up, down = limits[t, TOP], limits[t, HIGH], limits[t, UP], limits[t, DOWN]
+    low = limits[t, LOW]
+    if first:
+        up = down = cap + 1
+    if starts:
+        low, cap = max(low, limits[t, START_FLOOR]), min(cap, limits[t, START_CAP])
+    if stops:
+        low, top, cap = (
+            max(low, limits[t, STOP_FLOOR]),
+            min(top, limits[t, STOP_CAP]),
+            min(cap, limits[t, STOP_RESERVE_CAP]),
+        )
+    fixed = limits[t, FIRST_COST] - prices[t, ON] - starts * prices[t, STARTS]
+    return Period(
+        low,
+        top,
+        cap,
+        up,
+        down,
+        fixed,
+        prices[t, OUTPUT],
+        prices[t, UP_RESERVE],
+        limits[t, FLOOR],
+        prices[t, DOWN_RESERVE],
+    )
+
+
+@kernel
+def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
+    """Fill costs[t, a]: the least cost of run a if t is its last period, for each a <= t + 1.
+
+    Runs that began long enough ago have curves that differ only by a constant, so they share one shape.
+    `curves` is room for two curves more than there are runs.
+    """
+    periods = len(unit.limits)
+    oldest, sizes = np.empty(periods + 2, np.int64), np.empty(periods + 1, np.int64)
+    level, offset = np.empty(periods + 1), np.full(periods + 1, np.inf)
+    moved, ending, shapes = curves[-1], curves[-2], 0
+    for t in range(periods):
+        costs[t, : t + 2] = np.inf
+        if unit.must_off[t]:
+            shapes = 0
+            continue
+        for a in range(t + (t > 0), t + 2):
+            if unit.opens[a]:
+                oldest[shapes], sizes[shapes], level[shapes], offset[a] = a, 0, 0.0, 0.0
+                curves[shapes, 0, 0] = 0.0
+                shapes += 1
+        oldest[shapes], kept, last = t + 2, 0, t == periods - 1
+        for shape in range(shapes):
+            a, after = oldest[shape], oldest[shape + 1]
+            starts = a == t + 1
+            if last or (unit.may_stop[t + 1] and (a == 0 or t + 2 - a >= unit.min_up)):
+                now = period(unit, t, starts or t == 0, starts, not last)
+                size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
+                size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], ending)
+                if size != EMPTY:
+                    value = lowest(ending, size, value)[0]
+                    for run in range(a, after if last else min(after, max(1, t + 3 - unit.min_up))):
+                        costs[t, run] = value + offset[run]
+            now = period(unit, t, starts or t == 0, starts, False)
+            size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
+            size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], curves[kept])
+            if size == EMPTY:
+                offset[a:after] = np.inf
+            elif kept and size == sizes[kept - 1] and same_shape(curves[kept], curves[kept - 1], size):
+                for run in range(a, after):
+                    offset[run] += value - level[kept - 1]
+            else:
+                oldest[kept], sizes[kept], level[kept] = a, size, value
+                kept += 1
+        shapes = kept
+
+
+@kernel
+def dispatch_run(unit: Unit, a: int, stop: int, curves: Floats, schedule: Floats) -> None:
+    """Write run a, which is off from period `stop`, into schedule[period, variable]."""
+    first, periods = max(a - 1, 0), len(unit.limits)
+    curve, moved = curves[0], curves[1]
+    curve[0, 0], size, value = 0.0, 0, 0.0
+    for t in range(first, stop):
+        now = period(unit, t, t == first, t == a - 1, t == stop - 1 and stop < periods)
+        size, value, best = spread(curve, size, value, now, moved)
+        size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], curve)
+        if t > first:
+            schedule[t - 1, OUTPUT] = best
+    schedule[stop - 1, OUTPUT] = lowest(curve, size, value)[1]
+    for t in range(stop - 1, first - 1, -1):
+        now = period(unit, t, t == first, t == a - 1, t == stop - 1 and stop < periods)
+        output, earlier = schedule[t, OUTPUT], 0.0
+        if t > first:
+            earlier = schedule[t - 1, OUTPUT] = min(
+                max(schedule[t - 1, OUTPUT], output - now.up), output + now.down
+            )
+        schedule[t, ON], schedule[t, UP_RESERVE] = 1.0, max(0.0, min(now.cap, earlier + now.up) - output)
+        schedule[t, DOWN_RESERVE], schedule[t, STARTS] = (
+            max(0.0, output - max(now.floor, earlier - now.down)),
+            t == a - 1,
+        )
+
+
+@kernel
+def room_for(periods: int, pieces: int) -> Floats:
+    """Work space for the two kernels above. A step adds at most pieces + 3 bends to a curve."""
+    return np.empty((periods + 3, 2, (periods + 1) * (pieces + 3) + 4))

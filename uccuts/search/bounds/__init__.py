@@ -1,1 +1,0 @@
-"""Proving bounds. Nothing here guesses."""

@@ -1,1 +1,0 @@
-"""The bound from prices on the rows that tie units together."""

@@ -1,0 +1,82 @@
+"""The LP bound of a formulation, once none of its cuts is violated."""
+
+import time
+from dataclasses import dataclass
+from threading import Event
+
+from uccuts import cuts
+from uccuts.errors import LicenceError
+from uccuts.formulation import Fleet, System, formulate, general
+from uccuts.options import Options
+from uccuts.problem import Instance
+from uccuts.problem.result import Status
+from uccuts.search.control.job import settings_for
+from uccuts.search.control.proving import ProvingJob
+from uccuts.search.control.solver_choice import choose, free_solver
+from uccuts.search.lp.relaxation import Relaxation, Rounds, cut_rounds
+from uccuts.solvers.base import Solver
+
+
+@dataclass(frozen=True)
+class LpBound:
+    status: Status
+    bound: float | None
+    user_cuts: int
+    cuts: dict[str, int]
+    variables: int
+    binaries: int
+    rows: int
+    seconds: float
+    solver: str
+    formulation: str
+    notes: list[str]
+
+
+def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None) -> LpBound:
+    """If it is stopped early, the bound is that of the last round."""
+    began, stop = time.monotonic(), stop or Event()
+    if options.formulation == "auto":
+        formulation = general(System(instance), Fleet.of(instance).pooled())
+    else:
+        formulation = formulate(instance, options.formulation)
+    bounds: list[float] = []
+    notes: list[str] = []
+
+    def rounds_on(solver: Solver) -> Rounds:
+        relaxation = Relaxation(solver, formulation, settings_for(options, began, stop))
+        if options.cuts in ("none", "pool"):
+            return cut_rounds(
+                relaxation, None, formulation.pool() if options.cuts == "pool" else None, bounds.append
+            )
+        separator = formulation.separator(cuts.EXHAUSTIVE) if formulation.paper_cuts else None
+        pool = formulation.other_cuts() if formulation.other_cuts else None
+        return cut_rounds(relaxation, separator, pool, bounds.append)
+
+    solver = choose(options, formulation.model, notes)
+    try:
+        rounds = rounds_on(solver)
+    except LicenceError:
+        if options.solver != "auto":
+            raise
+        solver = free_solver(options, "the model outgrew CPLEX's licence", notes)
+        rounds = rounds_on(solver)
+    verdict, unfinished = rounds.last.verdict, "interrupted" if stop.is_set() else "time_limit"
+    return LpBound(
+        status=unfinished if verdict == "stopped" else verdict,  # type: ignore[arg-type]
+        bound=bounds[-1] if bounds and verdict != "infeasible" else None,
+        user_cuts=rounds.counts.total(),
+        cuts=dict(sorted(rounds.counts.items())),
+        seconds=time.monotonic() - began,
+        solver=solver.name,
+        formulation=options.formulation,
+        notes=notes,
+        **formulation.model.size,
+    )
+
+
+def whole_lp(job: ProvingJob) -> Relaxation:
+    """Solve the general model's LP, and record its bound."""
+    relaxation = Relaxation.presolved(job.solver, general(job.system, job.fleet), job.settings)
+    if (solved := relaxation.solve()).verdict == "optimal":
+        job.state.prove(solved.objective)
+    return relaxation

@@ -1,1 +1,0 @@
-"""Finding schedules. Nothing here proves a bound."""
