@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := separation building callbacks twins networks regression wider threads attaching hull scaling batches promptness reading seasons real_fleets
+BENCHMARKS := separation building callbacks identical networks regression models wider threads attaching hull scaling batches promptness reading seasons real_fleets
 
 .PHONY: help run test lint test-mixed test-cplex test-slurm test-package bench clean
 
@@ -37,7 +37,7 @@ test-package: $(VENV)/.has-test ## Install the last commit in clean environments
 
 bench: $(BENCHMARKS:%=bench-%) ## Run every benchmark: about three hours on a quiet machine
 
-bench-%: $(VENV)/.has-bench ## Run one, such as bench-twins, with ARGS as its arguments
+bench-%: $(VENV)/.has-bench ## Run one, such as bench-identical, with ARGS as its arguments
 	$(BIN)/python -m benchmarks.$* $(ARGS)
 
 clean: ## Remove the environment and build products

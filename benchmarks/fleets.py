@@ -107,7 +107,7 @@ def network(buses: int, periods: int = 24, seed: int = 0) -> Instance:
     )
 
 
-def near_twins(number: int, seed: int = 0) -> Instance:
+def similar_units(number: int, seed: int = 0) -> Instance:
     """One of the paper's instances, with each unit's costs moved by up to 1–3% and its size by up to 2%."""
     instance, random = ostrowski.build(number), np.random.default_rng([number, seed])
     spread, units = random.uniform(0.01, 0.03), []

@@ -21,7 +21,7 @@ from uccuts.problem.result import relative_gap
 
 ROOT = Path(__file__).parent.parent
 RESULTS = ROOT / "benchmarks" / "results"
-RELEASE = "969baca"  # the commit that today's code is compared with
+RELEASE = "7da0560"  # the commit that today's code is compared with
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,14 @@ def released() -> Path:
         archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True)
         with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
             files.extractall(folder, filter="data")
-        python("-m", "uccuts", "solve", "case118-01", "--gap", 0.5, "--quiet", folder=folder)
+        warm_up(folder)
     return folder
+
+
+def warm_up(folder: Path = ROOT) -> None:
+    """Fill the compile cache of the code in this folder."""
+    for name in ("case118-01", "ostrowski-01"):
+        python("-m", "uccuts", "solve", name, "--gap", 0.02, "--time-limit", 90, "--quiet", folder=folder)
 
 
 def ucsolve(instance: object, *flags: object, release: bool = False) -> dict[str, Any]:

@@ -24,7 +24,7 @@ from benchmarks.harness import (
     time_to,
     ucsolve,
 )
-from uccuts import Instance, machine, read
+from uccuts import machine, read
 from uccuts.problem.result import relative_gap
 
 HELD_OUT = ("case2736sp", "case2848rte")  # never tuned on
@@ -48,13 +48,8 @@ def source(case: str, folders: list[Path]) -> Path | str | None:
     return next((path.resolve() for folder in folders if (path := folder / name).exists()), None)
 
 
-def _for_both(network: Any) -> Instance:
-    """The last release lacks PyPSA's rules. For these plants, ours come to the same."""
-    return read(network).replace(rules="uccuts")
-
-
 def ours(case: str, path: Path | str, release: bool) -> Run:
-    instance = _for_both(scigrid.network(Path(path), SCIGRID[case])) if case in SCIGRID else path
+    instance = read(scigrid.network(Path(path), SCIGRID[case])) if case in SCIGRID else path
     return ucsolve(instance, "--solver", "highs", "--gap", GAP, "--time-limit", LIMITS[case], release=release)
 
 

@@ -1,6 +1,6 @@
 """A licensed CPLEX beside HiGHS, on the default method: python -m benchmarks.solvers"""
 
-from benchmarks.fleets import mixed_fleet, near_twins, network
+from benchmarks.fleets import mixed_fleet, network, similar_units
 from benchmarks.harness import percent, table, ucsolve
 from uccuts import machine
 
@@ -21,7 +21,7 @@ if __name__ == "__main__":
         raise SystemExit("this CPLEX is the free edition: docs/cplex.md says how to use a licensed one")
     cases: dict[str, object] = {
         "Twins": "ostrowski-20",
-        "Near twins": near_twins(10),
+        "Near twins": similar_units(10),
         "300 units, none alike": mixed_fleet(300, 48),
         "A long horizon": mixed_fleet(30, 168),
         "A congested network": "case118-01",

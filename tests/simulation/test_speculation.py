@@ -79,7 +79,7 @@ def test_drafts_outlive_an_interruption(tmp_path):
     part = uccuts.simulate(fleet(), threads=2, checkpoint=tmp_path, progress=stop_once_drafted, **OPTIONS)
     assert part.status == "interrupted"
     (speculative := sorted(tmp_path.glob("draft-*"))[0]).write_text("")
-    with pytest.raises(uccuts.InputError, match=f"{draft.name}: it is damaged"):
+    with pytest.raises(uccuts.InputError, match=f"{speculative.name}: it is damaged"):
         uccuts.simulate(fleet(), threads=1, checkpoint=tmp_path, **OPTIONS)
     speculative.unlink()
     assert AHEAD in uccuts.simulate(fleet(), threads=1, checkpoint=tmp_path, **OPTIONS).method

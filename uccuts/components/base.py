@@ -48,7 +48,9 @@ class Block:
     state_rows: Ints = field(default_factory=lambda: np.empty((0, 1), np.int64))
 
     def variable(self, name: str) -> Sequence[Term]:
-        """One that the user's constraints may name."""
+        """One of its columns, or its "injection". The user's constraints and the dual's cuts use these."""
+        if name == "injection":
+            return self.injections[0].terms
         return [(1.0, self.columns[name])]
 
     def entries(self, variable: str) -> Ints:

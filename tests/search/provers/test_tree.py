@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.fleets import near_twins
+from benchmarks.fleets import similar_units
 from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of, plain_optimum
 from tests.support.solving import assert_optimum, installed
@@ -30,7 +30,7 @@ def planted(instance, solver="highs"):
 
 
 def test_classes_follow_size_and_minimum_times_but_not_cost():
-    instance = near_twins(5)
+    instance = similar_units(5)
     labels = classes(Fleet.of(instance))
     kinds = [
         {unit.name[4] for unit, own in zip(instance.units, labels, strict=True) if own == label}

@@ -1,4 +1,4 @@
-"""Fleets of identical units, on HiGHS: python -m benchmarks.twins [--part PART]
+"""Fleets of identical units, on HiGHS: python -m benchmarks.identical [--part PART]
 
 Times are those of the whole `ucsolve solve` process, to a proven 0.01%.
 """
@@ -9,7 +9,7 @@ from importlib.resources import files
 from statistics import median
 from typing import Any
 
-from benchmarks.fleets import mixed_fleet, near_twins, twin_fleet
+from benchmarks.fleets import mixed_fleet, similar_units, twin_fleet
 from benchmarks.harness import figure, first_schedule, percent, table, ucsolve
 from uccuts import machine
 from uccuts.instances import ostrowski
@@ -50,7 +50,7 @@ def unseen() -> None:
 
 
 def alike() -> None:
-    runs = [solve(near_twins(number, UNSEEN_SEEDS[1]), seconds=60) for number in range(1, 21)]
+    runs = [solve(similar_units(number, UNSEEN_SEEDS[1]), seconds=60) for number in range(1, 21)]
     rows = (
         (n, figure(first_schedule(r)), percent(r["gap"]), figure(r["wall"])) for n, r in enumerate(runs, 1)
     )
