@@ -50,10 +50,11 @@ class Case:
             zip(self.envelope.table(periods).tolist(), self.x.tolist(), self.y.tolist(), strict=True)
         )
         lags: Any = [False] * periods
+        wanted: Any = [True] * 5
 
         def count(row: Any, x: Any, y: Any) -> int:
             scores: Any = defaultdict(float)
-            search(limits(row), x, y, lags, scores, scores.copy())
+            search(limits(row), x, y, wanted, lags, scores, scores.copy())
             return sum(score > 1e-6 for score in scores.values())
 
         return lambda: sum(

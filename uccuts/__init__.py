@@ -13,10 +13,13 @@ if TYPE_CHECKING:
     from uccuts.components.thermal.record import CostPoint, StartupCost, Unit
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
+    from uccuts.modelling import formulate
     from uccuts.optimizing import optimize
     from uccuts.plugin import attach
     from uccuts.problem import Constraint, Instance, Line, Progress, Reserve, Result, Term
     from uccuts.search import solve
+    from uccuts.separation.checking import check_separator
+    from uccuts.separation.own import Cut
     from uccuts.simulation import simulate
     from uccuts.verify import check
 
@@ -25,6 +28,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Constraint",
     "CostPoint",
+    "Cut",
     "InputError",
     "InputWarning",
     "Instance",
@@ -42,6 +46,8 @@ __all__ = [
     "Unit",
     "attach",
     "check",
+    "check_separator",
+    "formulate",
     "optimize",
     "read",
     "read_result",
@@ -58,9 +64,12 @@ _HOMES = {
     "components.thermal.record": ("CostPoint", "StartupCost", "Unit"),
     "errors": ("InputError", "InputWarning", "SolverError"),
     "formats": ("read", "read_result", "write"),
+    "modelling": ("formulate",),
     "optimizing": ("optimize",),
     "plugin": ("attach",),
     "search": ("solve",),
+    "separation.checking": ("check_separator",),
+    "separation.own": ("Cut",),
     "simulation": ("simulate",),
     "verify": ("check",),
 }

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -57,6 +57,14 @@ class Rows:
         return np.maximum(activity - self.upper, self.lower - activity)
 
 
+class RowNames(NamedTuple):
+    """Rows that are named after one rule. Each also has its place: by default, that in the array."""
+
+    name: str
+    rows: Ints
+    places: Ints | None = None  # [row, axis]
+
+
 @dataclass(frozen=True)
 class Model:
     """Minimise cost·z + offset over lower <= z <= upper and the rows."""
@@ -68,6 +76,7 @@ class Model:
     rows: Rows
     offset: float = 0.0
     blocks: Sequence[tuple[str, Ints]] = field(default=(), repr=False)  # each kind of column, by name
+    row_blocks: Sequence[RowNames] = field(default=(), repr=False)
 
     @property
     def size(self) -> dict[str, int]:
@@ -75,6 +84,14 @@ class Model:
 
     def with_rows(self, rows: Rows) -> "Model":
         return replace(self, rows=Rows.stack([self.rows, rows])) if len(rows) else self
+
+    def with_named_rows(self, rows: Rows, rules: ArrayLike, places: Ints) -> "Model":
+        """`rules` has one name for all, or one for each row, and `places` is [row, axis]."""
+        numbers, names = len(self.rows) + np.arange(len(rows)), np.broadcast_to(rules, len(rows))
+        blocks = [
+            RowNames(str(name), numbers[names == name], places[names == name]) for name in np.unique(names)
+        ]
+        return replace(self.with_rows(rows), row_blocks=(*self.row_blocks, *blocks))
 
     def relaxed(self) -> "Model":
         return replace(self, integer=np.zeros_like(self.integer))
@@ -94,6 +111,16 @@ class Model:
                 names[columns[tuple(place)]] = "_".join([name, *map(str, place + 1)])
         return names
 
+    def row_names(self) -> list[str]:
+        """Such as c1d_3_12 for the paper's (1d), counting from 1. No name may begin with a digit."""
+        names = [f"r{row + 1}" for row in range(len(self.rows))]
+        for rule, rows, places in self.row_blocks:
+            name = f"c{rule[1:-1]}" if rule.startswith("(") else rule
+            places = np.argwhere(rows != ABSENT) if places is None else places
+            for row, place in zip(rows[rows != ABSENT].tolist(), (places + 1).tolist(), strict=True):
+                names[row] = "_".join([name, *map(str, place)])
+        return names
+
 
 class Builder:
     """Collects columns and rows. Both come in arrays of any shape, with ABSENT where there is none."""
@@ -102,6 +129,7 @@ class Builder:
         self.offset = 0.0
         self.column_count = self.row_count = 0
         self.blocks: list[tuple[str, Ints]] = []
+        self.row_blocks: list[RowNames] = []
         self._columns: list[NDArray] = [np.empty((4, 0))]
         self._sides: list[NDArray] = [np.empty((2, 0))]
         self._entries: list[tuple[NDArray, ...]] = [(np.empty(0), *np.empty((2, 0), np.int32))]
@@ -124,7 +152,12 @@ class Builder:
         return columns
 
     def rows(
-        self, where: ArrayLike, terms: Sequence[Term], lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+        self,
+        where: ArrayLike,
+        terms: Sequence[Term],
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        name: str = "",
     ) -> Ints:
         """A row lower <= sum of the terms <= upper wherever `where` is true.
 
@@ -136,6 +169,8 @@ class Builder:
             self._sides.append(_gathered(mask, lower, upper))
             self.row_count += int(mask.sum())
             self.add(rows, terms)
+            if name:
+                self.row_blocks.append(RowNames(name, rows))
         return rows
 
     def add(self, rows: Ints, terms: Sequence[Term]) -> None:
@@ -146,10 +181,14 @@ class Builder:
         value, row, column = (np.concatenate(part) for part in zip(*self._entries, strict=True))
         return sparse.csr_array((value, (row, column)), shape=(self.row_count, columns))
 
+    def written_rows(self, columns: int) -> Rows:
+        return Rows.of(self.matrix(columns), *np.concatenate(self._sides, axis=1))
+
     def model(self) -> Model:
         cost, lower, upper, integer = np.concatenate(self._columns, axis=1)
-        rows = Rows.of(self.matrix(self.column_count), *np.concatenate(self._sides, axis=1))
-        return Model(cost, lower, upper, integer.astype(bool), rows, self.offset, tuple(self.blocks))
+        rows = self.written_rows(self.column_count)
+        names = tuple(self.blocks), tuple(self.row_blocks)
+        return Model(cost, lower, upper, integer.astype(bool), rows, self.offset, *names)
 
 
 def shifted(columns: Ints, periods: int) -> Ints:

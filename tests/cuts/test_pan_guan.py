@@ -14,7 +14,7 @@ def stand_ins(units, periods):
         columns(len(units), periods),
         np.arange(2 * size, 3 * size).reshape(-1, periods),
     )
-    return pan_guan.two_period_rows(*fleet), pan_guan.pool(*fleet)
+    return pan_guan.two_period_rows(*fleet).rows, pan_guan.pool(*fleet)
 
 
 @pytest.mark.parametrize("periods", [1, 2, 3, 7])

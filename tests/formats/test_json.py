@@ -109,7 +109,11 @@ def test_the_manual_describes_every_field():
     manual = (DOCS / "formats.md").read_text(encoding="utf-8")
     kinds = [uccuts.Instance, *part_tables().values()]
     names = [info.alias or field for kind in kinds for field, info in kind.model_fields.items()]
-    assert [name for name in [*names, *uccuts.Result.__annotations__] if f"`{name}`" not in manual] == []
+    assert [
+        name
+        for name in [*names, *uccuts.Result.__annotations__]
+        if name[0] != "_" and f"`{name}`" not in manual
+    ] == []
 
 
 def test_json_and_csv_need_neither_pandas_nor_openpyxl():

@@ -117,18 +117,20 @@ def test_each_window_may_have_convex_hull_prices():
 def test_a_window_begins_from_the_prices_lines_and_schedule_of_the_one_before(monkeypatch):
     from uccuts.simulation.windows import Windows
 
-    leads, warm_start = [], Windows.warm_start
-    monkeypatch.setattr(Windows, "lead", lambda *args: leads.append(warm_start(*args)) or leads[-1])
+    handed_on, warm_start = [], Windows.warm_start
+    monkeypatch.setattr(
+        Windows, "warm_start", lambda *args: handed_on.append(warm_start(*args)) or handed_on[-1]
+    )
     peakers = [GAS | {"name": f"gas {k}", "bus": "b", "linear_cost": 50 + k} for k in range(200)]
     instance = Instance(
         demand={"a": [0] * 4, "b": [30, 80, 80, 30]},
         units=[COAL | {"bus": "a"}, *peakers],
         lines=[{"name": "ab", "from": "a", "to": "b", "reactance": 1, "limit": 50}],
     )
-    assert "the schedule of the window before" in simulated(instance, 1, 1, gap=1e-4).method
-    assert leads[1].on[0].all()
-    assert leads[1].multipliers.limits[:, 2].tolist() == [0, 1]
-    assert np.abs(leads[1].multipliers.of_limits) == pytest.approx(40, rel=0.01)
+    assert "warm start from the previous window" in simulated(instance, 1, 1, gap=1e-4).method
+    assert handed_on[1].on[0].all()
+    assert handed_on[1].multipliers.limits[:, 2].tolist() == [0, 1]
+    assert np.abs(handed_on[1].multipliers.of_limits) == pytest.approx(40, rel=0.01)
 
 
 @pytest.mark.parametrize(

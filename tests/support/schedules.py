@@ -39,8 +39,8 @@ def result_of(instance, schedule, levels=(), **fields):
     }
     storage = {
         store.name: {
-            "charge": list(schedule.charge[s]),
-            "discharge": list(schedule.discharge[s]),
+            "charge": list(schedule["charge"][s]),
+            "discharge": list(schedule["discharge"][s]),
             "level": list(levels[s]),
         }
         for s, store in enumerate(instance.storage)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from uccuts.cli import display, flags, signals, streams
 from uccuts.cli.status import Exit
 from uccuts.errors import InputError
+from uccuts.options import listed_separators
 from uccuts.report.wording import counted, duration, money, percent
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
     from uccuts.experiments.runs import Run
     from uccuts.experiments.slurm import Cluster
 
-_REPEATABLE = ("formulation", "solver", "cuts", "seed")
+_REPEATABLE = ("formulation", "solver", "cuts", "families", "seed")
 _NEED_SLURM = ("partition", "account", "cores", "memory", "time", "array_size", "wait")
 
 
@@ -39,6 +40,7 @@ def add_parser(commands: flags.Commands) -> None:
     flags.add(parser, *repeatable, repeatable=repeatable)
     flags.add(
         parser,
+        "--separator",
         "--time-limit",
         "--gap",
         "--threads",
@@ -82,10 +84,13 @@ def run(args: argparse.Namespace) -> int:
     from uccuts.experiments import runs, sources
     from uccuts.experiments.folder import Folder
     from uccuts.experiments.local import Share
+    from uccuts.separation import loading
 
     cluster = cluster_of(args)
-    base = flags.options(args, **dict.fromkeys(_REPEATABLE))
+    base = flags.options(args, **dict.fromkeys(_REPEATABLE), separators=None)
     choices = {field: getattr(args, field) for field in _REPEATABLE if getattr(args, field)}
+    if args.separators:
+        choices["separators"] = [tuple(map(loading.pinned, listed_separators(args.separators)))]
     wanted = runs.combine(sources.find(args.instances, Path(args.output)), base, **choices)
     rolling = None if (args.step, args.lookahead) == (None, None) else flags.rolling(args)
     if rolling and any(each.options.formulation != "auto" for each in wanted):

@@ -19,10 +19,10 @@ def add_parser(commands: flags.Commands) -> None:
         "compute the LP bound, once no cut is violated",
         "ostrowski-01 --formulation F1",
         "ostrowski-01 --formulation F1-X --json",
+        "ostrowski-01 --formulation F1 --families hull",
     )
-    flags.add(
-        parser, "instance", "--formulation", "--solver", "--cuts", "--time-limit", "--threads", "--seed"
-    )
+    flags.add(parser, "instance", "--formulation", "--solver", "--cuts", "--families", "--separator")
+    flags.add(parser, "--time-limit", "--threads", "--seed")
     flags.add(parser, "--periods", "--tangents", "--after", "--json", "--quiet", "--verbose")
     parser.add_argument("--output", metavar="FILE", help="write the bound as .json")
 

@@ -68,6 +68,16 @@ _FLAGS: dict[str, dict[str, Any]] = {
         **_one_of(CUT_MODES),
         "help": "callback (at each node), root, pool (the paper's list) or none",
     },
+    "--families": {
+        "metavar": "LIST",
+        "help": "which of our cuts to separate, such as 13-16,19,hull or none (default for F1-X: 13-22)",
+    },
+    "--separator": {
+        "dest": "separators",
+        "action": "append",
+        "metavar": "FILE.py:FUNCTION",
+        "help": "a separator of your own, also as MODULE:FUNCTION; may be repeated",
+    },
     "--time-limit": {"type": float, "metavar": "SECONDS", "help": "wall time from reading to writing"},
     "--gap": {"type": float, "help": f"the relative gap at which to stop (default {Options.gap:g})"},
     "--threads": {"type": int, "metavar": "N", "help": "default: the cores that this process may use"},

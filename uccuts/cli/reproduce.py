@@ -92,7 +92,9 @@ def _reproduce(
             sheet = Sheet.of(study, table, {row["run"]: row for row in rows})
             if args.output:
                 render.write_all(sheet, study.folder)
-            streams.show(render.terminal(sheet, shutil.get_terminal_size((120, 24)).columns))
+            streams.show(
+                render.terminal(render.Layout.of(sheet), shutil.get_terminal_size((120, 24)).columns)
+            )
     status = batch.conclude(runs, rows)
     return Exit.INTERRUPTED if interrupted else status
 

@@ -30,9 +30,8 @@ def add_parser(commands: flags.Commands) -> None:
     flags.add(problem, "--periods", "--after")
     problem.add_argument("--start", metavar="RESULT", help="start the search from this result's schedule")
     method = parser.add_argument_group("method")
-    flags.add(
-        method, "--formulation", "--solver", "--cuts", "--seed", "--tangents", "--traditional", "--bare"
-    )
+    flags.add(method, "--formulation", "--solver", "--cuts", "--families", "--separator")
+    flags.add(method, "--seed", "--tangents", "--traditional", "--bare")
 
 
 def run(args: argparse.Namespace) -> int:

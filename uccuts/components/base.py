@@ -68,7 +68,10 @@ class Port(NamedTuple):
 
 @dataclass(frozen=True)
 class Envelope:
-    """Limits that every schedule keeps. The knapsack rows and the quick diagnosis rest on them."""
+    """Limits that every schedule keeps. The knapsack rows and the quick diagnosis rest on them.
+
+    Limits that are too wide only cost time. Too narrow ones cut off schedules, and make the bound invalid.
+    """
 
     ports: Sequence[Port]
     least: Floats  # [period]: the net injection of all the parts, over all buses

@@ -16,7 +16,8 @@ class Subproblem(Protocol):
         min  cost(z) - π·z   over its own feasible schedules z,
 
     where z[period, variable] holds the linking variables: those that appear in the shared rows.
-    A subproblem may relax its parts' rules or understate their cost. The bound then stays valid.
+    A subproblem may relax its parts' rules or understate their cost. But its value must never exceed the
+    true minimum, as a heuristic's would: that makes the bound invalid.
     """
 
     @property
@@ -31,7 +32,7 @@ class Subproblem(Protocol):
         """Write the linking variables alone, each as a sum over its group, with finite bounds and no cost.
 
         Returns them as a block, under names that `variable` of the kind's full block knows, and as columns
-        [group, period, variable].
+        [group, period, variable]. The variables begin with ON and INJECTION.
         """
 
     def solve(self, prices: Floats, groups: Ints | None = None) -> tuple[Floats, Floats]:

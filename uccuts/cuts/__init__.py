@@ -6,7 +6,7 @@ Only calling a `Separator` loads numba.
 from uccuts.cuts.envelope import Columns, Envelope
 from uccuts.cuts.passes import FAMILIES
 from uccuts.cuts.separator import EXHAUSTIVE, NODE, Selection, Separator
-from uccuts.cuts.static import pool, two_period_rows
+from uccuts.cuts.static import pool, two_period_hull, two_period_rows
 from uccuts.cuts.stencil import Pool
 
 __all__ = [
@@ -19,5 +19,6 @@ __all__ = [
     "Selection",
     "Separator",
     "pool",
+    "two_period_hull",
     "two_period_rows",
 ]

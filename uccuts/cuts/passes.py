@@ -7,6 +7,7 @@ and its cut is the most violated one of that kind. In direction 1, periods count
 import numpy as np
 from numpy.typing import NDArray
 
+from uccuts.cut_families import PAPERS
 from uccuts.cuts.envelope import Limits, limits_of
 from uccuts.cuts.output_bounds import output_row, separate_output
 from uccuts.cuts.ramp_bounds import ramp_row, separate_ramp
@@ -14,7 +15,7 @@ from uccuts.jit import inlined, kernel
 from uccuts.linear import ABSENT, Bools, Floats, Ints
 
 Bytes = NDArray[np.int8]
-FAMILIES = tuple(f"({number})" for number in range(13, 23))
+FAMILIES = PAPERS
 NOISE = 1e-9  # MW: a smaller excess or coefficient is rounding error
 
 
@@ -35,7 +36,9 @@ def is_calm(unit: Limits, x: Floats, y: Floats, t: int) -> bool:
 
 
 @inlined
-def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Bytes) -> None:
+def score_unit(
+    unit: Limits, x: Floats, y: Floats, wanted: Bools, lags: Bools, scores: Floats, families: Bytes
+) -> None:
     """Fill in [kind, period]. Of equally violated families, the one with the lowest number wins."""
     periods, near = len(y), radius(unit)
     restless = -periods - near  # the last period that is not calm, up to t + near
@@ -45,6 +48,8 @@ def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, 
         if t < 0 or restless < t - near:
             continue
         for family in range(13, 23, 2):
+            if not wanted[(family - 13) // 2]:
+                continue
             if family < 19:
                 kind, violation = 0, separate_output(family, unit, x, y, t, lags)[0]
             else:
@@ -54,12 +59,19 @@ def score_unit(unit: Limits, x: Floats, y: Floats, lags: Bools, scores: Floats, 
 
 
 @kernel
-def score_fleet(table: Floats, x: Floats, y: Floats, lags: Bools, scores: Floats, families: Bytes) -> None:
-    """Raise each place's score from zero to its violation, and note its family's odd number."""
+def score_fleet(
+    table: Floats, x: Floats, y: Floats, wanted: Bools, lags: Bools, scores: Floats, families: Bytes
+) -> None:
+    """Raise each place's score from zero to its violation, and note its family's odd number.
+
+    `wanted` [direction, family] says which families to separate.
+    """
     for g in range(len(table)):
         for side in range(2):
             unit, step = limits_of(table[g, side]), 1 - 2 * side
-            score_unit(unit, x[g, ::step], y[g, ::step], lags, scores[g, side], families[g, side])
+            score_unit(
+                unit, x[g, ::step], y[g, ::step], wanted[side], lags, scores[g, side], families[g, side]
+            )
 
 
 @inlined

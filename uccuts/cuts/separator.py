@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,12 +36,18 @@ class Separator:
     """
 
     def __init__(
-        self, envelope: Envelope, columns: Columns, identical: Ints | None = None, selection: Selection = NODE
+        self,
+        envelope: Envelope,
+        columns: Columns,
+        identical: Ints | None = None,
+        selection: Selection = NODE,
+        families: Collection[str] = FAMILIES,
     ) -> None:
         units, periods = columns.y.shape
         self.selection = selection
         self.counts = dict.fromkeys(FAMILIES, 0)
         self._lock = threading.Lock()
+        self._wanted = np.array([[name in families for name in FAMILIES[side::2]] for side in (0, 1)])
         self._table = np.ascontiguousarray(envelope.table(periods))
         self._x, self._y = (np.array(part, dtype=np.int64, order="C") for part in (columns.x, columns.y))
         self._base = np.zeros((units, periods))
@@ -65,7 +72,7 @@ class Separator:
         x = values(point, self._x) + self._base * y
         shape = (len(y), 2, 2, y.shape[1])
         scores, families, lags = np.zeros(shape), np.empty(shape, np.int8), np.empty(y.shape[1], bool)
-        score_fleet(self._table, x, y, lags, scores, families)
+        score_fleet(self._table, x, y, self._wanted, lags, scores, families)
 
         places, receivers = self._share(self._choose(scores))
         unit, side, _, period = np.unravel_index(places, shape)
@@ -90,9 +97,9 @@ class Separator:
             return places
         places = places[np.argsort(-scores.ravel()[places] / self._scale[places // per_unit], kind="stable")]
         group = self._group[places // per_unit]
-        best_of_twins = np.sort(np.unique(group * per_unit + places % per_unit, return_index=True)[1])
-        rows = np.cumsum(self._sizes[group[best_of_twins]])
-        return places[best_of_twins[: max(1, int(np.searchsorted(rows, most, side="right")))]]
+        best_of_group = np.sort(np.unique(group * per_unit + places % per_unit, return_index=True)[1])
+        rows = np.cumsum(self._sizes[group[best_of_group]])
+        return places[best_of_group[: max(1, int(np.searchsorted(rows, most, side="right")))]]
 
     def _share(self, places: Ints) -> tuple[Ints, Ints]:
         """Each place once for every unit that is identical to its own, and those units."""

@@ -1,18 +1,22 @@
 """The rows that need no point: the two-period hull (5)-(10), and the paper's pool of (13)-(22)."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from uccuts.cuts.envelope import Columns, Envelope, Limits, limits_of
 from uccuts.cuts.output_bounds import largest_lift, output_row
-from uccuts.cuts.passes import radius
+from uccuts.cuts.passes import FAMILIES, radius
 from uccuts.cuts.ramp_bounds import largest_m, ramp_row
 from uccuts.cuts.stencil import Pool, Stencil, X, Y, alike, lay
 from uccuts.linear import Floats, Ints, Rows
 
 
 def two_period_rows(envelope: Envelope, columns: Columns) -> Rows:
+    return two_period_hull(envelope, columns).rows
+
+
+def two_period_hull(envelope: Envelope, columns: Columns) -> Pool:
     """Six rows for each unit and pair of periods. On reversed time these three are (5), (9) and (10):
 
     (6)  x[t] <= SU y[t] + (Cmax - SU) y[t-1]
@@ -31,10 +35,10 @@ def two_period_rows(envelope: Envelope, columns: Columns) -> Rows:
         for number, row in zip(numbers, rows, strict=True):
             weights = np.column_stack(row)[:, None]
             stencils.append(Stencil(f"({number})", units, (X, X, Y, Y), (0, back, 0, back), weights))
-    return lay(stencils, columns).rows
+    return lay(stencils, columns)
 
 
-def pool(envelope: Envelope, columns: Columns) -> Pool:
+def pool(envelope: Envelope, columns: Columns, families: Collection[str] = FAMILIES) -> Pool:
     """Section 5.1's list: S is empty or full, and the other parameters are those that give facets.
 
     Members that only repeat (1e) or (5)-(10) are left out.
@@ -46,6 +50,7 @@ def pool(envelope: Envelope, columns: Columns) -> Pool:
         for side in (0, 1)
         for rows in (_output_rows, _ramp_rows)
         for family, k, rhs in rows(limits_of.plain(table[units[0], side]))
+        if f"({family + side})" in families
     )
     return lay(stencils, columns)
 

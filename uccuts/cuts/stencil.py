@@ -18,11 +18,13 @@ X, Y, U = range(3)  # the blocks of columns: output, on, and start-up
 class Pool:
     rows: Rows
     families: NDArray[np.str_]  # of each row
+    places: Ints  # [row, (unit, period)]
 
     @classmethod
     def stack(cls, pools: Sequence["Pool"]) -> Self:
         families = np.concatenate([np.empty(0, str), *(pool.families for pool in pools)])
-        return cls(Rows.stack([pool.rows for pool in pools]), families)
+        places = np.vstack([np.empty((0, 2), np.int64), *(pool.places for pool in pools)])
+        return cls(Rows.stack([pool.rows for pool in pools]), families, places)
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ def lay(stencils: Iterable[Stencil], columns: Columns, starts: Ints | None = Non
     """The stencils' rows over the model's columns. `starts` is block U."""
     units, periods = columns.y.shape
     names, counts, lengths = [], [], []
-    entries, weights = [np.empty(0, np.int64)], [np.empty(0)]
+    entries, weights, cells = [np.empty(0, np.int64)], [np.empty(0)], [np.empty(0, np.int64)]
     for stencil in stencils:
         offsets = np.asarray(stencil.offsets)
         t = np.arange(-offsets.min(), periods - offsets.max())
@@ -51,13 +53,15 @@ def lay(stencils: Iterable[Stencil], columns: Columns, starts: Ints | None = Non
         weights.append((np.zeros((*origins.shape, 1)) + np.asarray(stencil.weights, float)).ravel())
         names.append(stencil.family)
         counts.append(origins.size)
+        cells.append(origins.ravel())
         lengths.append(len(offsets))
     start = np.concatenate([[0], np.cumsum(np.repeat(np.array(lengths, int), counts))])
     shape = (len(start) - 1, 3 * units * periods)
     matrix = sparse.csr_array((np.concatenate(weights), np.concatenate(entries), start), shape=shape)
     matrix = matrix @ _substitution(columns, starts)
     matrix.data[np.abs(matrix.data) <= 1e-9] = 0  # what rounding leaves of terms that cancel
-    return Pool(Rows.of(matrix, -np.inf, 0.0), np.repeat(np.array(names, str), counts))
+    places = np.column_stack(np.divmod(np.concatenate(cells), periods))
+    return Pool(Rows.of(matrix, -np.inf, 0.0), np.repeat(np.array(names, str), counts), places)
 
 
 def alike(table: Floats) -> Iterator[Ints]:

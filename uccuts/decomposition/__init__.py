@@ -8,5 +8,6 @@
     solution    what the search takes from all this; `transfer` rewrites the cuts for its models
     multipliers the multipliers by name, for the windows of a simulation
 
-It needs no LP solver, and knows of the parts only what `components.subproblem.Subproblem` says.
+It needs no LP solver. The master knows of the parts only what `components.subproblem.Subproblem` says. The
+first multipliers, the cuts and the reduced costs also use the thermal units' own data.
 """

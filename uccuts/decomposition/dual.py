@@ -1,8 +1,8 @@
-"""The Lagrangian dual function. With multipliers λ on the shared rows  A z + B w (=, <=, >=) b:
+"""The Lagrangian dual function. With multipliers λ on the coupling rows  A z + B y (=, <=, >=) b:
 
-    L(λ) = λ·b + Σ_g count_g min {cost_g(z) - λ·A_g z : z feasible for group g} + Σ_j min (c_j - λ·B_j) w_j
+    L(λ) = λ·b + Σ_g n_g min {c_g(z) - λ·A_g z : z a schedule of one part of g} + Σ_j min (d_j - λ·B_j) y_j
 
-z are the linking variables of the subproblems. The direct variables w, such as shed load or a renewable's
+z are the linking variables of the subproblems. The direct variables y, such as shed load or a renewable's
 output, each lie between two finite bounds. For every λ of the right signs, no schedule costs less than L(λ).
 """
 
@@ -52,7 +52,7 @@ class Evaluation:
     bound: float  # L(λ)
     prices: Floats  # [group, period, variable]: λ·A
     columns: Columns  # the best of each group
-    reduced_costs: Floats  # of the direct variables: c - λ·B
+    reduced_costs: Floats  # of the direct variables: d - λ·B
 
 
 class Dual:
@@ -169,9 +169,13 @@ class Dual:
         tables = [self._padded(subproblem.flexibility()) for subproblem in self.subproblems]
         return np.concatenate(tables).reshape(self.slots.shape)
 
+    def thermal_prices(self, evaluation: Evaluation) -> Floats:
+        """[group, period, variable] of the thermal subproblem."""
+        return evaluation.prices[: len(self.fleet), :, : self._widths[0]]
+
     def unit_prices(self, evaluation: Evaluation) -> Floats:
         """What its multipliers pay the thermal units, as `UnitProgram` takes it."""
-        return self.thermal.unit_prices(evaluation.prices[: len(self.fleet), :, : self._widths[0]])
+        return self.thermal.unit_prices(self.thermal_prices(evaluation))
 
     def _projected(self, duals: Floats) -> Floats:
         return np.where(duals * self.sign < 0, 0.0, duals).clip(-self.highest_price, self.highest_price)
@@ -242,5 +246,6 @@ class Dual:
 
 def _finite_side(lower: Floats, upper: Floats) -> Floats:
     """Each row is an equation, or has only one side."""
-    assert ((lower == upper) | np.isinf(lower) | np.isinf(upper)).all()
+    if not ((lower == upper) | np.isinf(lower) | np.isinf(upper)).all():
+        raise TypeError("a row has two sides, so it has no one multiplier: write it as two rows")
     return np.where(np.isfinite(lower), lower, upper)

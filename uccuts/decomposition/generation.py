@@ -74,7 +74,7 @@ class ColumnGeneration:
     def has_reached(self, barrier_gap: float) -> bool:
         return self.converged and self.barrier_gap <= barrier_gap
 
-    def widen_barrier(self, barrier_gap: float) -> None:
+    def raise_barrier(self, barrier_gap: float) -> None:
         """Under a small barrier the multipliers cannot move far, so raise it after a change of problem."""
         self.master.weight *= max(1, 0.7 * barrier_gap / self.barrier_gap)
         self.converged = False
@@ -179,7 +179,7 @@ class ColumnGeneration:
         self.best, self.converged = self.dual.evaluate(self.master.duals), False
         if self.best.bound < np.inf:
             self.master.restrict(self.best)
-            self.widen_barrier(barrier_gap)
+            self.raise_barrier(barrier_gap)
 
     def update(self, monitor: Monitor) -> None:
         """Tell the search's models which line limits bind, and where load may be shed."""

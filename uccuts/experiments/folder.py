@@ -17,7 +17,7 @@ from uccuts.errors import InputError
 from uccuts.experiments.records import COLUMNS, Row, RunFiles
 from uccuts.experiments.runs import Run
 from uccuts.formats.output import AnyPath, as_text, reporting, write_text
-from uccuts.options import RECONSTRUCTED, Options
+from uccuts.options import RECONSTRUCTED, Options, separator_name
 
 FORMAT = "uccuts-batch/1"
 Index = dict[str, dict[str, Any]]  # a run's name -> Run.to_document(), "superseded", "stamp" and "row"
@@ -55,6 +55,9 @@ class Folder:
         """Every run's row by name, without writing anything."""
         return self._rows(self._read_index())
 
+    def runs(self) -> dict[str, Run]:
+        return {name: Run.from_document(entry) for name, entry in self._read_index().items()}
+
     def _read_index(self) -> Index:
         try:
             document = json.loads(self._index.read_bytes())
@@ -70,12 +73,20 @@ class Folder:
 
     def _register(self, index: Index, runs: Sequence[Run]) -> None:
         digests = {run.source.place: run.source.digest for run in runs}
+        code = {
+            name: digest
+            for run in runs
+            for name, digest in zip(run.options.separators, run.code, strict=True)
+        }
         for run in runs:
             index[run.name] = index.get(run.name, {}) | run.to_document()
         for name, entry in list(index.items()):
             source, files = entry["source"], RunFiles(self.path, name)
             if source["place"] in digests:
-                entry["superseded"] = digests[source["place"]] != source["digest"]
+                own_code = zip(entry["options"].get("separators", ()), entry.get("code", ()), strict=True)
+                edited = any(code.get(separator, digest) != digest for separator, digest in own_code)
+                still_edited = entry.get("superseded", False) and "code" in entry and not code
+                entry["superseded"] = digests[source["place"]] != source["digest"] or edited or still_edited
                 if entry["superseded"] and not any(
                     map(Path.exists, (files.result, files.checkpoint, files.windows))
                 ):
@@ -107,6 +118,7 @@ def _row(files: RunFiles, entry: dict[str, Any]) -> Row:
         "source": entry["source"]["place"],
         **{column: entry.get(column) for column in ("kind", "periods", "step", "lookahead")},
         "gap": None,
+        "separators": " ".join(map(separator_name, options["separators"])),
         "target_gap": options["gap"],
         "reconstructed": options["formulation"] in RECONSTRUCTED,
         "superseded": entry.get("superseded", False),

@@ -19,6 +19,7 @@ COLUMNS = (
     *("instance", "formulation", "solver", "cuts", "seed", "status", *_FIGURES, "error", "warnings", "kind"),
     *("time_limit", "target_gap", "bare", "traditional", "threads", "solver_version", "machine"),
     *("reconstructed", "superseded", "source", "file", "run", "periods", "step", "lookahead", "reason"),
+    *("families", "separators"),
 )
 
 

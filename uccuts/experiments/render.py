@@ -4,14 +4,13 @@ import csv
 import io
 import re
 import textwrap
-from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from uccuts.experiments.sheet import Sheet
 from uccuts.formats.output import as_text, write_text
 
-Strip = list[str]  # one printed column: its measure, its formulation, whose it is, and its cells
-_HEAD = 3
+Strip = list[str]  # one printed column: its lines of heading, and then its cells
 _PAGE = 90  # the characters that fit across a LaTeX page
 _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -24,43 +23,58 @@ _LATEX = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
 }
 
 
-def terminal(sheet: Sheet, width: int) -> str:
-    paragraphs = [textwrap.fill(sheet.table.title, width)]
-    for block in _blocks(sheet, width):
+@dataclass(frozen=True)
+class Layout:
+    title: str
+    head: int  # lines of heading
+    instances: Strip
+    groups: list[list[Strip]]  # the columns of a group stay on one page
+    notes: list[str]
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Layout":
+        """A column is headed by its measure, its formulation, and whose it is."""
+        instances = ["", "", "Instance", *(str(row.number) for row in sheet.rows)]
+        return cls(sheet.table.title, 3, instances, _groups(sheet), sheet.notes())
+
+
+def terminal(layout: Layout, width: int) -> str:
+    paragraphs = [textwrap.fill(layout.title, width)]
+    for block in _blocks(layout, width):
         sized = [[cell.rjust(_width(strip)) for cell in strip] for strip in block]
         lines = ["  ".join(cells).rstrip() for cells in zip(*sized, strict=True)]
-        lines.insert(_HEAD, "-" * max(map(len, lines)))
+        lines.insert(layout.head, "-" * max(map(len, lines)))
         paragraphs.append("\n".join(filter(None, lines)))
-    return "\n\n".join([*paragraphs, "\n".join(textwrap.fill(note, width) for note in sheet.notes())]) + "\n"
+    return "\n\n".join([*paragraphs, "\n".join(textwrap.fill(note, width) for note in layout.notes)]) + "\n"
 
 
-def markdown(sheet: Sheet) -> str:
+def markdown(layout: Layout) -> str:
     def escape(text: str) -> str:
         return re.sub(r"([\\`*_|<>\[\]$&~])", r"\\\1", " ".join(text.split()))
 
-    strips = [_instances(sheet), *(strip for group in _groups(sheet) for strip in group)]
-    merged = [[" ".join(strip[:_HEAD]), "---:", *strip[_HEAD:]] for strip in strips]
+    strips = [layout.instances, *(strip for group in layout.groups for strip in group)]
+    merged = [[" ".join(strip[: layout.head]), "---:", *strip[layout.head :]] for strip in strips]
     table = "\n".join(f"| {' | '.join(map(escape, cells))} |" for cells in zip(*merged, strict=True))
-    return "\n\n".join([f"### {sheet.table.title}", table, *map(escape, sheet.notes())]) + "\n"
+    return "\n\n".join([f"### {escape(layout.title)}", table, *map(escape, layout.notes)]) + "\n"
 
 
-def latex(sheet: Sheet) -> str:
+def latex(layout: Layout) -> str:
     """One float for each block of columns. It needs no package."""
 
     def escape(text: str) -> str:
         return text.translate(str.maketrans(_LATEX))
 
     lines = []
-    blocks = _blocks(sheet, _PAGE)
+    blocks = _blocks(layout, _PAGE)
     for block in blocks:
         rows = [" & ".join(map(escape, cells)) + r" \\" for cells in zip(*block, strict=True)]
-        notes = sheet.notes() if block is blocks[-1] else []
-        title = sheet.table.title + " (continued)" * (block is not blocks[0])
+        notes = layout.notes if block is blocks[-1] else []
+        title = layout.title + " (continued)" * (block is not blocks[0])
         lines += [
             r"\begin{table}[p]\footnotesize",
             rf"\textbf{{{escape(title)}}}\par\medskip",
             rf"\begin{{tabular}}{{{'r' * len(block)}}}",
-            *(r"\hline", *rows[:_HEAD], r"\hline", *rows[_HEAD:], r"\hline"),
+            *(r"\hline", *rows[: layout.head], r"\hline", *rows[layout.head :], r"\hline"),
             r"\end{tabular}",
             *(rf"\par\medskip {escape(note)}" for note in notes),
             r"\end{table}",
@@ -90,13 +104,13 @@ def comma_separated(sheet: Sheet) -> str:
 
 
 def write_all(sheet: Sheet, folder: Path) -> None:
-    writers: dict[str, Callable[[Sheet], str]] = {"md": markdown, "csv": comma_separated, "tex": latex}
-    for extension, writer in writers.items():
-        write_text(folder / f"table-{sheet.table.number}.{extension}", writer(sheet))
-
-
-def _instances(sheet: Sheet) -> Strip:
-    return ["", "", "Instance", *(str(row.number) for row in sheet.rows)]
+    layout = Layout.of(sheet)
+    for extension, text in (
+        ("md", markdown(layout)),
+        ("csv", comma_separated(sheet)),
+        ("tex", latex(layout)),
+    ):
+        write_text(folder / f"table-{sheet.table.number}.{extension}", text)
 
 
 def _groups(sheet: Sheet) -> list[list[Strip]]:
@@ -115,12 +129,12 @@ def _groups(sheet: Sheet) -> list[list[Strip]]:
     return groups
 
 
-def _blocks(sheet: Sheet, width: int) -> list[list[Strip]]:
+def _blocks(layout: Layout, width: int) -> list[list[Strip]]:
     """The columns in blocks that fit the width. Each block begins with the instances."""
     blocks: list[list[Strip]] = []
-    for group in _groups(sheet):
+    for group in layout.groups:
         if not blocks or sum(_width(strip) + 2 for strip in blocks[-1] + group) - 2 > width:
-            blocks.append([_instances(sheet)])
+            blocks.append([layout.instances])
         blocks[-1] += group
     return blocks
 

@@ -10,9 +10,8 @@ from typing import Any, Literal
 
 from uccuts.errors import InputError, warn
 from uccuts.experiments.sources import Source, digest_of
-from uccuts.options import RECONSTRUCTED, Options, Rolling
-
-WITHOUT_CUTS = ("F1", "F1+", "F2")
+from uccuts.options import RECONSTRUCTED, WITHOUT_CUTS, Options, Rolling, separator_name
+from uccuts.separation import loading
 
 # After an interruption "solve" begins from its best schedule, and "timing" afresh, so that its time is true.
 Kind = Literal["solve", "timing", "bound"]
@@ -25,6 +24,7 @@ class Run:
     kind: Kind = "solve"
     periods: str | None = None
     rolling: Rolling | None = None  # makes it a simulation
+    code: tuple[str, ...] = ()  # a digest of each separator's file
 
     @cached_property
     def name(self) -> str:
@@ -47,6 +47,8 @@ class Run:
             formulation,
             options.solver,
             options.cuts,
+            options.families and f"families {options.families}",
+            *map(separator_name, options.separators),
             "bare" * options.bare,
             what,
         )
@@ -66,11 +68,25 @@ class Run:
     def from_document(cls, document: Mapping[str, Any]) -> "Run":
         source, options = Source(**document["source"]), Options(**document["options"])
         rolling = Rolling(document["step"], document["lookahead"]) if "step" in document else None
-        return cls(source, options, document["kind"], document.get("periods"), rolling)
+        return cls(
+            source,
+            options,
+            document["kind"],
+            document.get("periods"),
+            rolling,
+            tuple(document.get("code", ())),
+        )
+
+    def check_unchanged(self) -> None:
+        self.source.check_unchanged()
+        for separator, digest in zip(self.options.separators, self.code, strict=True):
+            if loading.digest(str(separator)) != digest:
+                raise InputError(f"{separator}: it has changed since the batch began: run the command again")
 
     def _scope(self) -> dict[str, Any]:
         periods = {} if self.periods is None else {"periods": self.periods}
-        return periods | (vars(self.rolling) if self.rolling else {})
+        code = {"code": self.code} if self.code else {}
+        return periods | (vars(self.rolling) if self.rolling else {}) | code
 
     def _changed_options(self) -> dict[str, Any]:
         # Leaving defaults out keeps old folders valid when a release adds an option.
@@ -81,15 +97,11 @@ class Run:
 def combine(sources: Sequence[Source], base: Options, **choices: Sequence[Any]) -> list[Run]:
     """A run for each source and each combination of `choices`, which name fields of Options."""
     combinations = [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
-    if not set(choices.get("formulation", [base.formulation])) <= set(WITHOUT_CUTS):
-        for combination in combinations:  # comparing F1 with F1-X, the cuts are meant for the second
-            if combination.get("formulation") in WITHOUT_CUTS:
-                combination["cuts"] = None
     for field, values in choices.items():
-        for value in values:
-            Options(
-                **{field: value}
-            )  # a value that is wrong in itself is an error, whatever it is paired with
+        for value in values:  # one that is wrong in itself is an error, whatever it is paired with
+            Options(**{"formulation": "F1-X", field: value})
+    for combination in combinations:
+        _spare_the_baseline(combination, set(choices.get("formulation", ())))
     valid, refusals = [], []
     for combination in combinations:
         try:
@@ -100,7 +112,23 @@ def combine(sources: Sequence[Source], base: Options, **choices: Sequence[Any]) 
         raise InputError(refusals[0])
     for refusal in dict.fromkeys(refusals):
         warn(f"some combinations are left out: {refusal}")
-    return distinct([Run(source, options) for source in sources for options in valid])
+    code = {options: tuple(loading.digest(str(each)) for each in options.separators) for options in valid}
+    return distinct([Run(source, options, code=code[options]) for source in sources for options in valid])
+
+
+def _spare_the_baseline(combination: dict[str, Any], formulations: set[str]) -> None:
+    """In a comparison of F1 or auto with F1-X, the choices about cuts are meant for the last."""
+    formulation = combination.get("formulation")
+    if formulation in WITHOUT_CUTS and not formulations <= {*WITHOUT_CUTS, "auto"}:
+        combination |= {"cuts": None, "families": None, "separators": ()}
+    elif (
+        formulation in WITHOUT_CUTS
+        and "auto" in formulations
+        and not combination.keys() & {"families", "separators"}
+    ):
+        combination["cuts"] = None
+    elif formulation == "auto" and len(formulations) > 1:
+        combination |= {"families": None, "separators": ()}
 
 
 def distinct(runs: Sequence[Run]) -> list[Run]:

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from uccuts.experiments.runs import WITHOUT_CUTS, Run, distinct
+from uccuts.experiments.runs import Run, distinct
 from uccuts.experiments.sources import Source
 from uccuts.experiments.tables import Table
 from uccuts.formats import write
 from uccuts.formats.output import reporting
 from uccuts.instances import case118
 from uccuts.instances.case118.study import System
-from uccuts.options import Options
+from uccuts.options import WITHOUT_CUTS, Options
 
 PAPER = Options(cuts="pool", time_limit=3600.0, gap=1e-4)
 BEST = "auto"  # the formulation whose schedule a gap table measures from

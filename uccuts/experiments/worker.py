@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING
 
 from uccuts import __version__, machine
 from uccuts.errors import InputError, InputWarning, SolverError
+from uccuts.experiments import lp_bounds
 from uccuts.experiments.records import BOUND_FORMAT, WARNING, RunFiles
 from uccuts.experiments.runs import Run
 from uccuts.formats.output import write_text
@@ -51,7 +52,7 @@ class Worker:
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", InputWarning)
             instance = read(self.run.source.place, periods=self.run.periods)
-        self.run.source.check_unchanged()
+        self.run.check_unchanged()
         self.notes += [f"{WARNING}{each.message}" for each in caught if each.category is InputWarning]
         if self.run.kind == "bound":
             self._bound(instance)
@@ -80,6 +81,9 @@ class Worker:
             self._checkpoint(result)
             return
         self._write(result, self.files.result)
+        if self.options.separators:  # a report never runs the user's code, so it needs this bound from here
+            seconds = min(self.options.time_limit or lp_bounds.LONGEST, lp_bounds.LONGEST)
+            lp_bounds.compute(self.files.root, self.run, instance, seconds, self.stop)
         if self._is_best(result):
             self.files.checkpoint.unlink(missing_ok=True)
 
@@ -131,7 +135,7 @@ class Worker:
             "format": BOUND_FORMAT,
             **dataclasses.asdict(found),
             "notes": [*found.notes, *self.notes],
-            "options": dataclasses.asdict(self.options),
+            "options": self.options.to_document(),
             "versions": versions | {"machine": machine.describe()},
         }
         write_text(self.files.result, json.dumps(document, indent=1) + "\n")

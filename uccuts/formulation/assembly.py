@@ -1,6 +1,6 @@
 """A whole model, and the way between its columns and a schedule."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -24,7 +24,6 @@ class Formulation:
     limits: Ints  # the grid's limits that the model holds: they are its last rows
     whole_grid: bool = False  # whether those are all of them
     identical: Ints | None = None  # a label for each group, shared by those that the model treats alike
-    paper_cuts: bool = True  # whether (13)-(22) belong to it
     other_cuts: Callable[[], cuts.Pool] | None = None  # a list of further cuts that belongs to it
 
     def with_limits(self, limits: Ints) -> "Formulation":
@@ -37,12 +36,15 @@ class Formulation:
     def lacks_limits(self) -> bool:
         return self.parts.system.grid.has_limits and not self.whole_grid
 
-    def separator(self, selection: cuts.Selection = cuts.NODE) -> cuts.Separator:
-        return cuts.Separator(self.fleet.envelope(), self.units.for_cuts, self.identical, selection)
+    def separator(
+        self, selection: cuts.Selection = cuts.NODE, families: Collection[str] = cuts.FAMILIES
+    ) -> cuts.Separator:
+        """For these of the paper's families."""
+        return cuts.Separator(self.fleet.envelope(), self.units.for_cuts, self.identical, selection, families)
 
-    def pool(self) -> cuts.Pool:
-        """Every cut that is listed in advance."""
-        paper = [cuts.pool(self.fleet.envelope(), self.units.for_cuts)] if self.paper_cuts else []
+    def pool(self, families: Collection[str] = cuts.FAMILIES) -> cuts.Pool:
+        """The cuts that are listed in advance: the paper's of these families, and its `other_cuts`."""
+        paper = [cuts.pool(self.fleet.envelope(), self.units.for_cuts, families)] if families else []
         return cuts.Pool.stack(paper + ([self.other_cuts()] if self.other_cuts else []))
 
     def counts(self, point: Floats) -> Ints:

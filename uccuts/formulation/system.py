@@ -38,6 +38,9 @@ class System:
         self.instance, self.grid, self.loads = instance, Grid(instance), bus_loads(instance)
         self.thermal, self.others = ThermalUnits(instance), other_components(instance)
         self._envelopes = [component.envelope() for component in self.others]
+        for component, envelope in zip(self.others, self._envelopes, strict=True):
+            if component.holds_reserve and not np.ndim(envelope.reserve):
+                raise TypeError(f"{component.name} hold reserve, so their envelope must say how much at most")
         self.shed_penalty = per_period(instance.shed_penalty, instance.periods)
         self.constraints = Constraints(instance, self.grid)
         self.monitor = self._new_monitor()
@@ -78,6 +81,9 @@ class System:
         units = add_units(builder)
         unit_blocks, first_own_row = len(builder.blocks), builder.row_count
         others = {other.name: writers.get(other.name, other.add_to)(builder) for other in self.others}
+        for other in self.others:
+            if others[other.name].reserve and not other.holds_reserve:
+                raise TypeError(f"{other.name} have terms of reserve, so they must declare holds_reserve")
         own_rows, blocks = np.arange(first_own_row, builder.row_count), [units, *others.values()]
 
         shedding = add_shedding(builder, self.monitor.zones, self.loads, self.shed_penalty)
@@ -115,7 +121,7 @@ class System:
         island = self.grid.island
         island_loads = np.zeros((island.max() + 1, self.instance.periods))
         np.add.at(island_loads, island, self.loads)
-        balance = builder.rows(np.ones(island_loads.shape, bool), [], island_loads, island_loads)
+        balance = builder.rows(np.ones(island_loads.shape, bool), [], island_loads, island_loads, "(1j)")
         by_bus = Builder()
         cells = by_bus.rows(np.ones(self.loads.shape[::-1], bool), []).T
         for buses, terms in injections:
@@ -135,14 +141,15 @@ class System:
         factor = per_period(self.instance.reserve_factor, self.instance.periods, np.nan)
         uncommitted = sum(envelope.capacity for envelope in self._envelopes)
         needed = (1 + factor) * self.loads.sum(axis=0) - uncommitted
-        return builder.rows(~np.isnan(factor), [term for block in blocks for term in block.capacity], needed)
+        terms = [term for block in blocks for term in block.capacity]
+        return builder.rows(~np.isnan(factor), terms, needed, name="(1k)")
 
     def _add_reserves(self, builder: Builder, blocks: list[Block]) -> tuple[Ints, Ints]:
         instance, needed = self.instance, self.reserve > 0
         penalty = by_period((product.shortfall_penalty for product in instance.reserves), instance.periods)
         shortfall = builder.columns("shortfall", needed & np.isfinite(penalty), 0, self.reserve, penalty)
         held = [term for block in blocks for term in block.reserve]
-        return shortfall, builder.rows(needed, [*held, (1, shortfall)], lower=self.reserve)
+        return shortfall, builder.rows(needed, [*held, (1, shortfall)], lower=self.reserve, name="reserve")
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """`uccuts.attach`. The cuts are found in terms of x and y, then rewritten in the model's own variables."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +8,15 @@ import numpy as np
 
 from uccuts.callbacks.hook import Ledger
 from uccuts.components.thermal.record import Unit
-from uccuts.cuts import Columns, Separator, two_period_rows
+from uccuts.cut_families import PAPERS, Families, parse
+from uccuts.cuts import Columns, two_period_rows
 from uccuts.errors import InputError
+from uccuts.options import listed_separators
 from uccuts.plugin.grids import period_grids
 from uccuts.plugin.owners import checked_units, envelope, row_owners
+from uccuts.plugin.separators import separator_on, unit_costs
 from uccuts.plugin.substitution import Host, RootHost, Substitution
+from uccuts.separation.combined import Separator
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,7 @@ class Attachment:
 
     @property
     def counts(self) -> dict[str, int]:
-        """For each family from "(13)" to "(22)", the cuts handed to the solver in all solves so far."""
+        """For each family and each separator, by name, the cuts handed to the solver in all solves so far."""
         return dict(self._separator.counts)
 
     @property
@@ -44,7 +48,15 @@ class Attachment:
 
 
 def attach(
-    model: Any, units: Iterable[Unit | Mapping[str, Any]], x: Any, y: Any, *, solver: Any = None
+    model: Any,
+    units: Iterable[Unit | Mapping[str, Any]],
+    x: Any,
+    y: Any,
+    *,
+    solver: Any = None,
+    families: Families | None = None,
+    separators: Sequence[str | Callable[..., Any]] = (),
+    cost: Any = None,
 ) -> Attachment:
     """Add rows (5)-(10) to a model, and separate (13)-(22) at each node of its solves.
 
@@ -54,16 +66,24 @@ def attach(
     `x[g][t]` is unit g's total output in period t, and `y[g][t]` is 1 when it is on. Each may be a variable,
     a linear expression or a number. The model must already enforce the units' output limits, ramps, start-up
     and shut-down limits and minimum up times, or the cuts will remove solutions: see docs/attach.md.
+
+    `families` chooses among our cuts, as in "13-22,hull", and `separators` adds functions of your own. With
+    `cost[g]`, the whole cost of unit g as a linear expression, the cuts of `hull` bound that too.
     """
     host = _host(model, solver)
     fleet = checked_units(units)
     owners, x_rows, y_rows = row_owners(fleet, x, y)
     x_grid, y_grid = period_grids(x_rows, y_rows)
     limits = envelope(owners, periods=len(x_grid[0]))
-    substitution = Substitution(host, {"x": x_grid, "y": y_grid}, names=list(x_rows))
+    chosen = PAPERS if families is None else parse(families)
+    grids = {"x": x_grid, "y": y_grid}
+    if cost is not None:
+        grids["cost"] = [[cell] for cell in unit_costs(cost, list(x_rows), chosen)]
+    substitution = Substitution(host, grids, names=list(x_rows))
     columns = Columns(*np.arange(2 * len(owners) * len(x_grid[0])).reshape(2, len(owners), -1))
-    # The separator shares a cut only among units that have the same limits, so one label serves all.
-    separator = Separator(limits, columns, identical=np.zeros(len(owners), np.int64))
+    separator = separator_on(
+        owners, list(x_rows), columns, chosen, listed_separators(separators), cost is not None
+    )
     rows = substitution.rewrite(two_period_rows(limits, columns))
     ledger = Ledger()
     host.separate_with(lambda point: substitution.rewrite(separator(substitution.evaluate(point))), ledger)

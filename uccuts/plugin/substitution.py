@@ -78,5 +78,6 @@ def _linear(host: Host, cell: Any, label: str, name: str, period: int) -> Linear
         if not math.isfinite(constant + sum(value for _, value in terms)):
             raise InputError("it holds NaN or an infinite number")
     except InputError as error:
-        raise InputError(f"{label} of unit {name!r} in period {period}: {error}") from None
+        when = "" if label == "cost" else f" in period {period}"
+        raise InputError(f"{label} of unit {name!r}{when}: {error}") from None
     return terms, constant

@@ -6,7 +6,7 @@ from typing import Any
 
 from uccuts import __version__
 from uccuts.report import page, profile
-from uccuts.report.profile import Row
+from uccuts.report.methods import Row
 from uccuts.report.wording import formulation, money, percent
 
 _WHOLE = "{:,.0f}".format
@@ -15,6 +15,8 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
     ("formulation", "Formulation", None),
     ("solver", "Solver", None),
     ("cuts", "Cut mode", None),
+    ("families", "Families", None),
+    ("separators", "Separators", None),
     ("seed", "Seed", str),
     ("periods", "Periods", None),
     ("step", "Step", str),
@@ -47,7 +49,7 @@ def build(rows: Sequence[Row], name: str) -> str:
 
 def _table(rows: Sequence[Row]) -> str:
     rows = [row | {"remarks": _remarks(row), "status": row["status"].replace("_", " ")} for row in rows]
-    columns = [page.Column(title, [row[key] for row in rows], number) for key, title, number in _COLUMNS]
+    columns = [page.Column(title, [row.get(key) for row in rows], number) for key, title, number in _COLUMNS]
     return page.table("Runs", "", [column for column in columns if set(column.values) != {None}])
 
 
@@ -56,7 +58,8 @@ def _remarks(row: Row) -> str | None:
         row["kind"] == "bound" and "LP bound only",
         row["bare"] and "bare",
         row["traditional"] and "traditional",
-        row["superseded"] and "the instance has changed since",
+        row["superseded"]
+        and f"the instance{' or a separator' * bool(row.get('separators'))} has changed since",
         row["error"],
         row["reason"],
         row["warnings"],

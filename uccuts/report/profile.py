@@ -4,27 +4,14 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Any
 
 from plotly import graph_objects as go
 
 from uccuts.report import figures, page
-
-Row = dict[str, Any]
+from uccuts.report.methods import Row, method_names, problem_of
 
 TITLE = "Performance profile"
 SHORTEST_TIME = 0.01  # seconds; ratios of shorter times would be noise
-_SETTINGS = {
-    "formulation": "{}",
-    "solver": "{}",
-    "cuts": "cuts {}",
-    "bare": "bare",
-    "traditional": "traditional",
-    "time_limit": "{:g} s",
-    "target_gap": "gap {:g}",
-    "step": "step {}",
-    "lookahead": "lookahead {}",
-}
 
 
 @dataclass(frozen=True)
@@ -35,14 +22,10 @@ class Profile:
 
 def compute(rows: Sequence[Row]) -> Profile:
     runs = [row for row in rows if row["kind"] != "bound" and not row["superseded"]]
-    settings = _telling_settings(runs)
     times: dict[str, dict[object, float]] = defaultdict(dict)
     best: dict[object, float] = {}
-    for run in runs:
-        method = ", ".join(
-            _SETTINGS[key].format(run[key]) for key in settings if run[key] or key == "target_gap"
-        )
-        solved, problem = times[method], _problem(run)
+    for run, method in zip(runs, method_names(runs), strict=True):
+        solved, problem = times[method], problem_of(run)
         if run["status"] == "optimal":
             solved[problem] = max(run["seconds"] or 0, SHORTEST_TIME)
             best[problem] = min(solved[problem], best.get(problem, solved[problem]))
@@ -50,7 +33,7 @@ def compute(rows: Sequence[Row]) -> Profile:
         method: sorted(seconds / best[problem] for problem, seconds in solved.items())
         for method, solved in times.items()
     }
-    return Profile(len(set(map(_problem, runs))), ratios)
+    return Profile(len(set(map(problem_of, runs))), ratios)
 
 
 def section(rows: Sequence[Row]) -> str:
@@ -81,20 +64,3 @@ def section(rows: Sequence[Row]) -> str:
         "within a multiple of the fastest method's time. Higher is better."
     )
     return page.chart(TITLE, caption, figure)
-
-
-def _problem(run: Row) -> object:
-    return run["source"], run["periods"], run["seed"]
-
-
-def _telling_settings(runs: Sequence[Row]) -> list[str]:
-    """The settings that tell runs of one problem apart; not, say, the solver that `auto` chose for each."""
-
-    def distinct(keys: Sequence[str]) -> int:
-        return len({(_problem(run), *(run[key] for key in keys)) for run in runs})
-
-    chosen = ["formulation"]
-    for key in _SETTINGS:
-        if distinct([*chosen, key]) > distinct(chosen):
-            chosen.append(key)
-    return chosen

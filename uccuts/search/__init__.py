@@ -1,11 +1,13 @@
 """From an instance to a result."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
+from uccuts.cut_families import Families
 from uccuts.errors import InputError
 from uccuts.formats.output import AnyPath
 from uccuts.formulation import formulate
-from uccuts.options import Options
+from uccuts.options import Options, cut_choices
 from uccuts.problem import Instance, Progress, Result, history
 from uccuts.problem.oddities import warn_of_oddities
 from uccuts.search.control.workers import abandoned
@@ -32,16 +34,30 @@ def solve(
     after: Result | None = None,
     start: Result | None = None,
     progress: Callable[[Progress], None] | None = None,
+    families: Families | None = None,
+    separators: Sequence[str | Callable[..., Any]] = (),
 ) -> Result:
     """Find a verified schedule and a proven bound. The arguments are the flags of `ucsolve solve`.
 
     `after` gives the units their history from an earlier result, and `start` gives the search its first
     schedule. `progress` is called several times a second. Ctrl-C returns the best so far, as "interrupted".
+    `families` chooses among our cuts, as in "13-16,19,hull", and `separators` adds functions of your own.
     Raises InputError for invalid data or options, and SolverError if the solver cannot be used.
     """
     _check_result("start", start)
     options = Options(
-        formulation, solver, cuts, time_limit, gap, threads, seed, traditional, bare, prices, verbose
+        formulation,
+        solver,
+        cuts,
+        time_limit,
+        gap,
+        threads,
+        seed,
+        traditional,
+        bare,
+        prices,
+        verbose,
+        *cut_choices(families, separators),
     )
     return run(prepared(instance, after), options, start=start, progress=progress)
 

@@ -4,10 +4,12 @@
    reduced cost for each commitment decision. A small instance skips this.
 2. Choose one strategy, from the size of the instance and from what the dual found.
 3. Run the strategy's heuristics for a schedule. Each schedule passes the verifier before it counts.
-4. Run its provers until the gap is closed, beside a neighbourhood search. They rule out each decision whose
-   reduced cost exceeds the gap, and branch on the rest. Only they and step 1 can raise the bound.
+4. Run its provers (exact methods) until the gap is closed, beside a large neighbourhood search. They rule out
+   each decision whose reduced cost lifts the Lagrangian bound above the cutoff, and branch on the rest.
 
-Sizes are in cells: groups of identical units × periods.
+Bounds come only from relaxations of the whole problem: the dual, its LP, and the provers' models. A step
+within `tolerating` may fail without harm, and the result then has a note. Sizes are in cells: groups of
+identical units × periods.
 """
 
 from dataclasses import replace
@@ -21,13 +23,13 @@ from uccuts.search.control.job import Job
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.control.workers import WorkerPool
 from uccuts.search.heuristics.early import EarlySchedules
-from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
-from uccuts.search.heuristics.starts import (
+from uccuts.search.heuristics.initial import (
     DiveInLp,
     dive_in_dual,
     dive_in_dual_at_random,
     solve_fractional_part,
 )
+from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
 from uccuts.search.provers import lagrangian
 from uccuts.search.provers.exact import BranchAndCut, ConcurrentBranchAndCut
 from uccuts.search.provers.tree_search import TreeSearch
@@ -38,7 +40,7 @@ MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of perio
 LARGE = 8000  # cells, above which an LP that carries every unit's dispatch is slow
 LONG = 100  # periods
 LOOSE = 5e-3  # a gap, as asked for, that rough multipliers and one dive usually reach
-MANY_PIECES = 6  # of cost in each cell, as where tangents stand for quadratic costs
+SEGMENTS = 6  # of cost in a cell on average, as where tangents stand for quadratic costs
 
 
 def solve(job: ProvingJob) -> None:
@@ -57,7 +59,9 @@ def solve(job: ProvingJob) -> None:
                 scheduler.close_gap(strategy, solution, partial(_add_cuts, job))
 
 
-# The strategies
+# The strategies. Each lists its `heuristics` for a first schedule, which run in order, how it then searches
+# `neighbourhoods` (by the cells that each way frees), and its `provers`, which each take over from the last.
+# A dive in the LP fixes the commitment, except where it is fractional and in `free_per_period` more cells.
 
 # Without a dual there is nothing to fix. A dive in the whole LP gives the first schedule.
 PLAIN = Strategy(name="plain branch-and-cut", provers=[ConcurrentBranchAndCut])
@@ -66,39 +70,39 @@ PLAIN = Strategy(name="plain branch-and-cut", provers=[ConcurrentBranchAndCut])
 # itself, and branch-and-cut begins only once neighbourhoods no longer gain.
 CONGESTED = Strategy(
     name="congested network",
-    starts=[dive_in_dual],
-    spare_start=dive_in_dual_at_random,
-    neighbourhoods=NeighbourhoodSearch((("Lagrangian dive", 600), ("sub-MIP", 100))),
-    polish=True,
+    heuristics=[dive_in_dual],
+    spare_heuristic=dive_in_dual_at_random,  # on each further thread
+    neighbourhoods=NeighbourhoodSearch(lagrangian_dive_cells=600, sub_mip_cells=100),
+    polish=True,  # neighbourhoods run before the provers too
     provers=[BranchAndCut],
 )
 
-# The many pieces of the costs make LPs just as slow.
-FINELY_COSTED = replace(CONGESTED, name="large fleet with finely divided costs")
+# The many segments of the costs make LPs just as slow.
+MANY_SEGMENTS = replace(CONGESTED, name="large fleet with many cost segments")
 
 # An LP takes milliseconds, so many short sub-MIPs pay, and so does a tree without cuts. It branches on how
-# many of a class of similar units run, since forbidding one such unit only brings in its neighbour.
+# many of a class of similar units run (`counted`), since forbidding one only brings in its neighbour.
 SMALL_LP = Strategy(
     name="small LP",
-    starts=[solve_fractional_part, DiveInLp(free_per_period=30, counted=True)],
-    good_enough=4,
-    neighbourhoods=NeighbourhoodSearch((("sub-MIP", 150),), short_steps=True),
+    heuristics=[solve_fractional_part, DiveInLp(free_per_period=30, counted=True)],
+    good_enough=4,  # the dive is skipped if the sub-MIP has come within four times the gap
+    neighbourhoods=NeighbourhoodSearch(sub_mip_cells=150, short_steps=True),
     provers=[TreeSearch, partial(BranchAndCut, counted=True)],
 )
 
 # The dual's bound is nearly exact on a large fleet, so the work is in finding the schedule.
 LARGE_LP = Strategy(
     name="large LP",
-    starts=[DiveInLp(free_per_period=6), DiveInLp(free_per_period=30)],
-    neighbourhoods=NeighbourhoodSearch((("sub-MIP", 150), ("LP dive", 400))),
+    heuristics=[DiveInLp(free_per_period=6), DiveInLp(free_per_period=30)],
+    neighbourhoods=NeighbourhoodSearch(sub_mip_cells=150, lp_dive_cells=400),
     provers=[BranchAndCut],
 )
 
 # One greedy dive with coarse costs is usually all that it takes.
-LOOSE_GAP = replace(LARGE_LP, name="loose gap", starts=[DiveInLp(free_per_period=6, rough=True)])
+LOOSE_GAP = replace(LARGE_LP, name="loose gap", heuristics=[DiveInLp(free_per_period=6, rough=True)])
 
 # The dive goes through the horizon in windows, and needs freedom to join them.
-LONG_HORIZON = replace(LARGE_LP, name="long horizon", starts=[DiveInLp(free_per_period=30)])
+LONG_HORIZON = replace(LARGE_LP, name="long horizon", heuristics=[DiveInLp(free_per_period=30)])
 
 # The dual ran out of time, so its reduced costs say too little for a narrow dive.
 UNCONVERGED = replace(LONG_HORIZON, name="unconverged dual")
@@ -107,25 +111,25 @@ UNCONVERGED = replace(LONG_HORIZON, name="unconverged dual")
 def choose_strategy(job: Job, solution: LagrangianSolution | None) -> Strategy:
     if solution is None:
         return PLAIN
-    strategy = _by_kind(job, solution)
-    if job.fleet.low.size <= LARGE:
+    strategy = _first_that_fits(job, solution)
+    if job.fleet.cells <= LARGE:
         return strategy
-    # On a large fleet, neighbourhoods keep the other units near their outputs, and the solver's own
-    # heuristics are switched off, since ours are quicker.
+    # On a large fleet, neighbourhoods keep the other units in bands around their outputs, and the solver's
+    # own heuristics are switched off, since ours are quicker.
     assert strategy.neighbourhoods
     neighbourhoods = replace(strategy.neighbourhoods, output_bands=True)
     return replace(strategy, neighbourhoods=neighbourhoods, provers=[partial(BranchAndCut, emphasis="bound")])
 
 
-def _by_kind(job: Job, solution: LagrangianSolution) -> Strategy:
+def _first_that_fits(job: Job, solution: LagrangianSolution) -> Strategy:
     fleet = job.fleet
-    is_large, is_long, is_loose = fleet.low.size > LARGE, fleet.periods >= LONG, job.state.gap >= LOOSE
+    is_large, is_long, is_loose = fleet.cells > LARGE, fleet.periods >= LONG, job.state.gap >= LOOSE
     if _few_fractional_groups(job, solution):
-        if _is_congested(job, len(job.system.monitor.limits)):
+        if _is_congested(job, len(job.system.monitor.limits)):  # those that were binding in the master
             return CONGESTED
         pieces = np.count_nonzero(np.diff(fleet.knots) > 0)
-        if is_large and pieces >= MANY_PIECES * fleet.low.size and not (is_long or is_loose):
-            return FINELY_COSTED
+        if is_large and pieces >= SEGMENTS * fleet.cells and not (is_long or is_loose):
+            return MANY_SEGMENTS
     if is_loose:
         return LOOSE_GAP
     if is_long:
@@ -138,8 +142,8 @@ def _by_kind(job: Job, solution: LagrangianSolution) -> Strategy:
 def _is_congested(job: Job, limits: int) -> bool:
     """Whether so many binding line limits make an LP slower than a step of column generation.
 
-    Any one does, but for two cases. Each reserve row beyond one a period slows that step. And at a loose gap
-    the dive's LP is so small that it takes three limits a period.
+    One is enough, unless reserve rows beyond one a period slow that step, or the gap is loose: then the
+    dive's LP is so small that it takes three limits a period.
     """
     periods = job.fleet.periods
     further_reserve_rows = max(0, int(job.system.products.needed.sum()) - periods)
@@ -158,16 +162,17 @@ def _few_fractional_groups(job: Job, solution: LagrangianSolution) -> bool:
 def _solve_dual(job: ProvingJob, spare_job: Job, pool: WorkerPool) -> LagrangianSolution | None:
     """It gets at most half of the time. None if the instance is too small, too long, or looks infeasible."""
     state, fleet = job.state, job.fleet
-    is_small, is_loose = fleet.low.size < DECOMPOSE_FROM, state.gap >= LOOSE
+    is_small, is_loose = fleet.cells < DECOMPOSE_FROM, state.gap >= LOOSE
     if is_small and state.warm_start and len(fleet):  # a simulation needs each window's multipliers
         with state.during("bounding"), state.tolerating("column generation"):
             lagrangian.estimate_multipliers(job.limited(job.work_left / 4))
     if is_small or fleet.periods > MOST_PERIODS:
         return None
     # A loose gap, or a large fleet without lines, seldom needs cuts, so there they wait until after step 3.
-    cuts_first = not is_loose and (job.system.grid.has_limits or fleet.low.size <= LARGE)
+    cuts_first = not is_loose and (job.system.grid.has_limits or fleet.cells <= LARGE)
     tolerance = _dual_tolerance(job) * (3 if is_loose else 1)
     with state.during("bounding"), state.tolerating("column generation"):
+        # Meanwhile, the master's first solutions are rounded up, on a spare thread if there is one.
         early = EarlySchedules(spare_job, pool, partial(_is_congested, job))
         solution = lagrangian.solve_dual(job.limited(job.work_left / 2), tolerance, early.take, cuts_first)
         if solution:

@@ -12,6 +12,7 @@ from uccuts.search.control.job import Job
 from uccuts.search.dispatch import offer_point
 from uccuts.search.lp.relaxation import Relaxation, cut_rounds
 from uccuts.search.parameters import PROOF
+from uccuts.separation.combined import Separator, pool_for, separator_for
 from uccuts.solvers.base import Outcome, Search
 
 
@@ -35,7 +36,7 @@ def branch_and_cut(job: Job, formulation: Formulation, task: Task) -> Outcome:
 class _BranchAndCut:
     def __init__(self, job: Job, formulation: Formulation, task: Task) -> None:
         self.job, self.formulation, self.task = job, formulation, task
-        self.separator: cuts.Separator | None = None
+        self.separator: Separator | None = None
         self.pool: cuts.Pool | None = None
         self.root_cuts = Rows.stack()
         self.breaks_limit = False  # whether the solver holds a solution that breaks a line limit
@@ -57,12 +58,9 @@ class _BranchAndCut:
 
     def _prepare_cuts(self) -> None:
         job, formulation, mode = self.job, self.formulation, self.task.cuts
-        if mode == "pool":
-            self.pool = formulation.pool()
-        elif mode != "none":
-            if formulation.paper_cuts:
-                self.separator = formulation.separator()
-            self.pool = formulation.other_cuts() if formulation.other_cuts else None
+        if mode != "none":
+            self.separator = separator_for(formulation, job.options, cuts.NODE)
+            self.pool = pool_for(formulation, job.options)
         only_root = mode == "root" or (mode != "none" and not job.solver.has_callbacks)
         # On the small LP in which identical units share their columns, the root's cuts take a moment to find.
         labels = formulation.identical
@@ -72,7 +70,7 @@ class _BranchAndCut:
             return
         share = job.limited(job.work_left / 2)
         relaxation = Relaxation(job.solver, formulation, share.settings)
-        separator = formulation.separator(cuts.EXHAUSTIVE) if at_root and self.separator else None
+        separator = separator_for(formulation, job.options, cuts.EXHAUSTIVE) if at_root else None
         rounds = cut_rounds(
             relaxation, separator, self.pool if at_root else None, self._prove, PROOF.root_gain
         )

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
+from uccuts.cut_families import HULL
 from uccuts.formulation import Formulation
 from uccuts.linear import Floats, values
 from uccuts.search.branch_and_cut import Task, branch_and_cut
@@ -10,6 +11,7 @@ from uccuts.search.control.job import Job
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.heuristics.lp_diving import LpDive
 from uccuts.search.heuristics.restricted import RestrictedProblem
+from uccuts.search.provers.hull_rows import with_hull_rows
 
 ROUND_FROM = 400  # units × periods
 RETRYING = 4.0  # on the meter
@@ -23,13 +25,20 @@ _CUTS = {
 
 
 def solve(job: ProvingJob, formulation: Formulation) -> None:
-    default = "callback" if job.solver.has_callbacks else "root"
-    if not formulation.paper_cuts:
+    options, state = job.options, job.state
+    if options.chosen_families or options.separators:
+        default = "callback" if job.solver.has_callbacks else "root"
+    else:
         default = "pool" if formulation.other_cuts else "none"
-    mode = job.options.cuts or default
-    job.state.tell(f"branch-and-cut with {_CUTS[mode]}")
+    mode = options.cuts or default
+    if HULL in options.chosen_families:
+        with state.during("bounding", "a hull cut for each unit from the Lagrangian dual"):
+            rows = len(formulation.model.rows)
+            formulation = with_hull_rows(formulation, options, job.solver, job.settings)
+            state.count(cuts={HULL: len(formulation.model.rows) - rows})
+    state.tell(f"branch-and-cut with {_CUTS[mode]}")
     task = Task(mode, job.options.gap, prove=job.state.prove)
-    if mode == "callback" and not job.options.bare and formulation.fleet.low.size >= ROUND_FROM:
+    if mode == "callback" and not job.options.bare and formulation.fleet.cells >= ROUND_FROM:
         task = replace(task, at_root=partial(_round, job, formulation))
     with job.state.during("searching"):
         branch_and_cut(job, formulation, task)

@@ -16,7 +16,7 @@ class DualParameters:
 
 
 @dataclass
-class StartParameters:
+class InitialParameters:
     quick_tolerance: float = 1e-3  # degradation tolerances
     careful_tolerance: float = 2e-4
     sub_mip_work: float = 1.0  # for completing the master's solution
@@ -87,7 +87,7 @@ class ProofParameters:
 
 
 DUAL = DualParameters()
-STARTS = StartParameters()
+INITIAL = InitialParameters()
 LP_DIVE = LpDiveParameters()
 LAGRANGIAN_DIVE = LagrangianDiveParameters()
 NEIGHBOURHOODS = NeighbourhoodParameters()

@@ -9,10 +9,10 @@ from uccuts.formulation import general
 from uccuts.search.control.job import Job
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.control.workers import WorkerPool
+from uccuts.search.heuristics.initial import InitialHeuristic, last_resort
 from uccuts.search.heuristics.lp_diving import LpDive
 from uccuts.search.heuristics.neighbourhoods import Neighbourhoods, NeighbourhoodSearch
 from uccuts.search.heuristics.rolling import roll
-from uccuts.search.heuristics.starts import Start, last_resort
 from uccuts.search.parameters import LP_DIVE
 from uccuts.search.provers import Prover
 from uccuts.search.provers.lp_bound import whole_lp
@@ -22,10 +22,12 @@ from uccuts.search.provers.lp_bound import whole_lp
 class Strategy:
     name: str
     # Heuristics for a first good schedule, the quickest first. Spare threads take the later ones.
-    starts: Sequence[Start] = ()
-    # The later starts are skipped once the incumbent is within so many times the gap of the bound.
+    heuristics: Sequence[InitialHeuristic] = ()
+    # The later ones are skipped once the incumbent is within so many times the gap of the bound.
     good_enough: float = 0.0
-    spare_start: Callable[[Job, LagrangianSolution, int], None] | None = None  # for threads still idle then
+    spare_heuristic: Callable[[Job, LagrangianSolution, int], None] | None = (
+        None  # for threads still idle then
+    )
     neighbourhoods: NeighbourhoodSearch | None = None  # improve the incumbent beside the provers
     polish: bool = False  # whether they run before the provers too, for as long as they gain
     provers: Sequence[Callable[[LagrangianSolution | None], Prover]]  # each takes over if the last gives up
@@ -41,22 +43,24 @@ class Scheduler:
     def find_schedule(self, strategy: Strategy, solution: LagrangianSolution | None) -> None:
         job = self._job
         if solution and not job.over:
-            self._run_starts(strategy, solution)
+            self._run_heuristics(strategy, solution)
             last_resort(job, solution)
         if not job.state.best and not job.over:
             self._dive_in_whole_lp()
 
-    def _run_starts(self, strategy: Strategy, solution: LagrangianSolution) -> None:
+    def _run_heuristics(self, strategy: Strategy, solution: LagrangianSolution) -> None:
         job, state, spare = self._job, self._job.state, self._pool.size
-        first, *later = strategy.starts
-        for start in later[:spare]:
-            self._pool.offer(partial(start, self.spare_job.for_thread(), solution))
-        if strategy.spare_start:
+        first, *later = strategy.heuristics
+        for heuristic in later[:spare]:
+            self._pool.offer(partial(heuristic, self.spare_job.for_thread(), solution))
+        if strategy.spare_heuristic:
             for number in range(spare - len(later)):
-                self._pool.offer(partial(strategy.spare_start, self.spare_job.for_thread(), solution, number))
+                self._pool.offer(
+                    partial(strategy.spare_heuristic, self.spare_job.for_thread(), solution, number)
+                )
         good_enough = solution.bound + strategy.good_enough * state.gap * state.scale
-        for start in (first, *later[spare:]):
-            start(job, solution)
+        for heuristic in (first, *later[spare:]):
+            heuristic(job, solution)
             if job.over or state.closed or state.cost <= good_enough:
                 return
 

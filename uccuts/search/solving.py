@@ -19,7 +19,7 @@ from uccuts.problem.oddities import left_out
 from uccuts.search import auto, diagnosis, paper
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.proving import ProvingJob, ProvingState
-from uccuts.search.control.result import result_of
+from uccuts.search.control.result import own_cuts_note, result_of
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.control.workers import Worker
 from uccuts.search.dispatch import dispatch, price
@@ -84,7 +84,7 @@ class Run:
         if state.seconds > 0.01:
             state.spend("reading", state.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
-        self.state.check_consistency()
+        self.state.check_consistency(self.options)
         if self.state.best and self.options.prices:
             self._price_and_settle()
         elif explained and self.state.closed and not self.state.best and not self.state.reason:
@@ -187,13 +187,13 @@ class Run:
         )
         method: Callable[[ProvingJob], None] = auto.solve
         with state.during("building"):
-            state.notes += left_out(instance)
+            state.notes += left_out(instance) + own_cuts_note(options)
             system, fleet = System(instance), Fleet.of(instance)
             fleet = (state.warm_start.restrict(fleet) if state.warm_start else fleet).pooled()
             if options.formulation == "auto":
                 model, whole = _for_choosing(system, fleet)
             else:
-                formulation = formulate(instance, options.formulation, system)
+                formulation = formulate(instance, options.formulation, system, lazy=True)
                 model, whole, method = formulation.model, True, partial(paper.solve, formulation=formulation)
             state.size, solver = model.size if whole else {}, choose(options, model, state.notes, whole)
             self.job = ProvingJob(options, state, settings, solver, system, fleet)

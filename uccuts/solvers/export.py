@@ -45,7 +45,7 @@ def _named(model: Model) -> highspy.HighsLp:
     lp.col_cost_, lp.col_lower_, lp.col_upper_ = model.cost, model.lower, model.upper
     lp.row_lower_, lp.row_upper_ = rows.lower, rows.upper
     lp.col_names_ = model.column_names()
-    lp.row_names_ = [f"r{row + 1}" for row in range(len(rows))]
+    lp.row_names_ = model.row_names()
     kinds = (highspy.HighsVarType.kContinuous, highspy.HighsVarType.kInteger)
     lp.integrality_ = [kinds[integer] for integer in model.integer.tolist()]
     matrix = lp.a_matrix_

@@ -101,7 +101,7 @@ def test_a_node_whose_lp_was_stopped_stays_open():
 @pytest.mark.parametrize("stalls", [False, True])
 def test_the_solver_takes_over_only_from_a_tree_that_stalls(stalls, threads, monkeypatch):
     monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
-    monkeypatch.setattr(auto, "SMALL_LP", replace(auto.SMALL_LP, starts=[lambda *_: None]))
+    monkeypatch.setattr(auto, "SMALL_LP", replace(auto.SMALL_LP, heuristics=[lambda *_: None]))
     monkeypatch.setattr(neighbourhoods.Neighbourhoods, "step", lambda self: self._job.spend(1))
     monkeypatch.setattr(neighbourhoods.Neighbourhoods, "take_turn", lambda *_: None)
     if stalls:

@@ -36,7 +36,7 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     builder.rows(~steady & ~(first & (before == FREE)), terms, was_on, was_on)
     add_window(builder, start, fleet.min_up, -1, on, 0)
     add_window(builder, stop, fleet.min_down, 1, on, count)
-    _add_restarts(builder, fleet, start, stop)
+    add_restarts(builder, fleet, start, stop)
     return Commitment(on, start, stop)
 
 
@@ -51,8 +51,11 @@ def add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints
     return rows
 
 
-def _add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:
-    """A start that is matched with a recent stop earns a discount (Knueven, Ostrowski and Watson 2020)."""
+def add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> Ints:
+    """A start that is matched with a recent stop earns a discount (Knueven, Ostrowski and Watson 2020).
+
+    It writes one block of columns, [group and time off, period], and returns the group of each of its rows.
+    """
     cheaper = fleet.restart_cost < fleet.start_cost.max(axis=1, keepdims=True, initial=0)
     group, off = np.nonzero(cheaper)
     period = np.arange(fleet.periods)
@@ -63,10 +66,10 @@ def _add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> No
     pairs = builder.columns("restart", pays, 0, fleet.count[group, None], discount)[pays]
     g, t, stopped = group[np.nonzero(pays)[0]], np.nonzero(pays)[1], earlier[pays]
     # Where a short pause costs more than a longer one, one stop may serve several starts.
-    allowed = np.arange(1, fleet.periods) > fleet.min_down[:, None]
-    shared = np.asarray(((np.diff(fleet.restart_cost) < 0) & allowed).any(axis=1))[g]
+    shared = fleet.short_pauses_cost_more[g]
     builder.rows(shared, [(1, pairs), (-1, stop[g, stopped])], upper=0)
     for events, when, matched in ((start, t, pairs), (stop, stopped, np.where(shared, ABSENT, pairs))):
         used = np.zeros(events.shape, bool)
         used[g, when] = True
         builder.add(builder.rows(used, [(-1, events)], upper=0)[g, when], [(1, matched)])
+    return group

@@ -90,6 +90,11 @@ class Fleet:
     def periods(self) -> int:
         return self.low.shape[1]
 
+    @property
+    def cells(self) -> int:
+        """Groups × periods: the measure of its size."""
+        return self.low.size
+
     @cached_property
     def count(self) -> Ints:
         return np.fromiter(map(len, self.members), np.int64, len(self))
@@ -124,6 +129,12 @@ class Fleet:
     def nonconvex(self) -> Bools:
         """The groups whose cost is not convex."""
         return (self.excess_slopes != 0).any(axis=(1, 2))
+
+    @property
+    def short_pauses_cost_more(self) -> Bools:
+        """The groups for which a start may cost more after a short pause than after a longer one."""
+        possible = np.arange(1, self.periods) > self.min_down[:, None]
+        return np.asarray(((np.diff(self.restart_cost) < 0) & possible).any(axis=1))
 
     @property
     def fixed(self) -> Bools:
@@ -209,6 +220,11 @@ class Fleet:
             self.knots, self.slopes, near if near is None else near - self.origin[:, None]
         )
         return replace(self, knots=knots, slopes=slopes)
+
+    def without_costs(self) -> "Fleet":
+        costs = ("slopes", "first_cost", "excess_slopes", "start_cost", "restart_cost", "stop_cost")
+        zeros: dict[str, Any] = {name: np.zeros(getattr(self, name).shape) for name in costs}
+        return replace(self, **zeros)
 
     def aggregated(self, blocks: Blocks) -> "Fleet":
         """With a period for each block, no ramps or minimum times, and each block's whole cost.

@@ -1,6 +1,5 @@
 """The state of a search, written as a Result."""
 
-import dataclasses
 import math
 import platform
 from importlib import metadata
@@ -10,7 +9,7 @@ import numpy as np
 
 from uccuts import __version__
 from uccuts.linear import Floats
-from uccuts.options import Options
+from uccuts.options import Options, separator_name
 from uccuts.problem import Instance, Result
 from uccuts.problem.decisions import result_fields
 from uccuts.problem.result import ByName, Status, relative_gap
@@ -28,7 +27,7 @@ _NO_SCHEDULE = {
 def result_of(state: SearchState, options: Options, solver: Solver | None, unfinished: Status) -> Result:
     """`unfinished` is the status unless the gap is closed. Raises SolverError if its bound is false."""
     state = state.snapshot()
-    state.check_consistency()
+    state.check_consistency(options)
     best, closed, instance = state.best, state.closed, state.instance
     cost = best.verdict.cost if best else None
     bound = min(state.bound, math.inf if cost is None else cost)  # only the solver's tolerances lie between
@@ -54,7 +53,7 @@ def result_of(state: SearchState, options: Options, solver: Solver | None, unfin
         timings=dict(state.timings),
         size=state.size,
         trace=list(state.trace),
-        options=dataclasses.asdict(options),
+        options=options.to_document(),
         versions=versions
         | {"numba": metadata.version("numba")}
         | ({solver.name: solver.version()} if solver else {}),
@@ -63,6 +62,13 @@ def result_of(state: SearchState, options: Options, solver: Solver | None, unfin
         **(_prices(instance, state.prices) if state.prices else {}),
         **(_market(state) if best else {}),
     )
+
+
+def own_cuts_note(options: Options) -> list[str]:
+    if not options.separators:
+        return []
+    names = ", ".join(map(separator_name, options.separators))
+    return [f"the bound and the status hold only if the cuts of {names} are valid: see check_separator"]
 
 
 def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:

@@ -32,7 +32,7 @@ def choose(options: Options, model: Model, notes: list[str], whole: bool = True)
 def free_solver(options: Options, why: str, notes: list[str]) -> Solver:
     """HiGHS is the faster on these models, but only SCIP has a callback for cuts."""
     solver = None
-    if options.cuts != "callback":
+    if options.cuts != "callback" and not (options.cuts is None and options.separators):
         with suppress(SolverError):
             solver = solvers.load("highs")
     solver = solver or solvers.load("scip")

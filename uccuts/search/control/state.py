@@ -17,6 +17,7 @@ from typing import Self
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import LicenceError, SolverError
 from uccuts.linear import Floats
+from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Schedule
 from uccuts.problem.result import relative_gap
 from uccuts.search.control.warm_start import WarmStart
@@ -31,7 +32,7 @@ class Prices:
     energy: Floats  # [bus, period]
     reserve: Floats  # [product, period]
     constraint: Floats  # [constraint, period]; that of a sum is in the last period
-    capacity: Floats  # [period], of (1k)
+    capacity: Floats  # [period], of the row for reserve_factor
 
 
 @dataclass(frozen=True)
@@ -136,11 +137,14 @@ class SearchState:
                 self._record()
         return verdict
 
-    def check_consistency(self) -> None:
+    def check_consistency(self, options: Options) -> None:
         if self.bound > self.cost + 10 * PRECISION * self.scale:
+            cause = "the data may be badly scaled, so try another solver"
+            if options.separators:
+                cause = "a separator's cut may be invalid, so try uccuts.check_separator"
             raise SolverError(
                 f"the solver proved a bound of {self.bound:.10g}, yet a verified schedule costs "
-                f"{self.cost:.10g}; the data may be badly scaled, so try another solver"
+                f"{self.cost:.10g}; {cause}"
             )
 
     def count(self, nodes: int = 0, cuts: Mapping[str, int] | None = None) -> None:

@@ -12,7 +12,7 @@ from uccuts.search.control.workers import WorkerPool
 from uccuts.search.dispatch import dispatch
 from uccuts.search.heuristics.lagrangian_diving import lagrangian_dive
 from uccuts.search.heuristics.rounding import nearest, round_up
-from uccuts.search.parameters import LAGRANGIAN_DIVE, STARTS
+from uccuts.search.parameters import INITIAL, LAGRANGIAN_DIVE
 
 
 class EarlySchedules:
@@ -25,7 +25,7 @@ class EarlySchedules:
         pool.offer(lambda: job.state.verifier)  # on a network, it takes a while to make
         warm_start = job.state.warm_start
         if warm_start and warm_start.on is not None:
-            job.state.tell("the schedule of the window before")
+            job.state.tell("a warm start from the previous window")
             pool.do(partial(self._carry_on, warm_start.on))
 
     def take(self, generation: ColumnGeneration) -> None:
@@ -43,17 +43,17 @@ class EarlySchedules:
 
     def _carry_on(self, on: Bools) -> None:
         job = self._own_job()
-        with job.state.tolerating("the schedule of the window before"):
+        with job.state.tolerating("a warm start from the previous window"):
             dispatch(job, nearest(job.fleet.separated(), np.where(on, 0.5, -0.5)))
 
     def _round(self, generation: ColumnGeneration) -> None:
         state = self._job.state
-        is_poor = state.cost > generation.best.bound + STARTS.poor_warm_start * generation.scale
+        is_poor = state.cost > generation.best.bound + INITIAL.poor_warm_start * generation.scale
         if not state.best or (state.warm_start and is_poor):
             by_output = generation.units_at_minimum if len(generation.dual.limits) else None
             with state.tolerating("rounding"):
                 round_up(self._own_job(), generation.fractional, by_output)
 
     def _dive(self, generation: ColumnGeneration) -> None:
-        tolerance = STARTS.quick_tolerance if self._job.state.best else LAGRANGIAN_DIVE.highest_tolerance
+        tolerance = INITIAL.quick_tolerance if self._job.state.best else LAGRANGIAN_DIVE.highest_tolerance
         lagrangian_dive(self._own_job(), generation, tolerance)

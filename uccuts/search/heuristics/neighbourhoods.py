@@ -7,7 +7,6 @@ goes next, and each move's size adapts so that it takes about as long as a step 
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 
@@ -28,14 +27,14 @@ from uccuts.search.heuristics.restricted import (
 )
 from uccuts.search.parameters import NEIGHBOURHOODS
 
-Way = Literal["sub-MIP", "LP dive", "Lagrangian dive"]
 
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class NeighbourhoodSearch:
-    """How a strategy searches neighbourhoods."""
+    """How a strategy searches neighbourhoods: the cells that each way frees at first, or 0 to skip it."""
 
-    ways: tuple[tuple[Way, int], ...]  # each with the number of cells that it frees at first
+    lagrangian_dive_cells: int = 0
+    sub_mip_cells: int = 0
+    lp_dive_cells: int = 0
     short_steps: bool = False  # many quick sub-MIPs, which branch on the counts of similar units
     output_bands: bool = False  # units that stay fixed keep near their outputs, which shrinks a large LP
 
@@ -56,14 +55,14 @@ class Neighbourhoods:
         self._fractional = solution.fractional
         self._next_turn, self._wasted, self._failures = 0.0, 0.0, 0
         self._pace = NEIGHBOURHOODS.small_lp_share if how.short_steps else 1.0
-        searches = {
-            "sub-MIP": self._sub_mip,
-            "LP dive": self._lp_dive,
-            "Lagrangian dive": self._lagrangian_dive,
-        }
+        ways = [
+            (self._lagrangian_dive, how.lagrangian_dive_cells),
+            (self._sub_mip, how.sub_mip_cells),
+            (self._lp_dive, how.lp_dive_cells),
+        ]
         rules = [self._differences, self._time_window, self._whole_units]
         rules = rules[number % len(rules) :] + rules[: number % len(rules)]
-        self._moves = [_Move(rule, searches[way], cells) for rule in rules for way, cells in how.ways]
+        self._moves = [_Move(rule, search, cells) for rule in rules for search, cells in ways if cells]
 
     def run(self) -> None:
         """Search until the job is over."""
@@ -76,7 +75,7 @@ class Neighbourhoods:
         job = self._job
         while job.state.best and not job.over and self._failures < 2 * len(self._moves):
             self.step()
-            if any(move.search == self._sub_mip and move.cells >= job.fleet.low.size for move in self._moves):
+            if any(move.search == self._sub_mip and move.cells >= job.fleet.cells for move in self._moves):
                 return
 
     def take_turn(self, fractional: Floats | None = None) -> None:
@@ -106,7 +105,7 @@ class Neighbourhoods:
             usual = self._pace * max(NEIGHBOURHOODS.step_work, self._solution.work / 2)
             work = usual * min(NEIGHBOURHOODS.longest, 1 + self._wasted / 10)
             had_time = move.search(job.limited(work), best.schedule, self._free_cells(best.schedule, move))
-            move.cells = float(np.clip(move.cells * (1.3 if had_time else 0.6), 10, 10 + job.fleet.low.size))
+            move.cells = float(np.clip(move.cells * (1.3 if had_time else 0.6), 10, 10 + job.fleet.cells))
             if state.best and state.best is not best and not state.best.prices:
                 dispatch(job, state.best.schedule.on)
         spent = job.work - began

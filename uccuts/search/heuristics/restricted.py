@@ -13,7 +13,7 @@ from uccuts.formulation import Fleet, Formulation, general
 from uccuts.linear import Bools, Floats
 from uccuts.search.branch_and_cut import Task, branch_and_cut
 from uccuts.search.control.job import Job
-from uccuts.search.parameters import STARTS
+from uccuts.search.parameters import INITIAL
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class RestrictedProblem:
         """
         fleet, program = self.fleet, UnitProgram(self.fleet)
         shift = np.zeros(prices.shape[-1])
-        shift[OUTPUT] = STARTS.price_band * np.abs(prices[..., OUTPUT]).mean()
+        shift[OUTPUT] = INITIAL.price_band * np.abs(prices[..., OUTPUT]).mean()
         chosen = [program.solve(prices + side * shift).schedules[..., OUTPUT] for side in (-1, 0, 1)]
         outputs = np.array([*also, *chosen])
         banded = fleet.fixed[:, None] & fleet.must_on

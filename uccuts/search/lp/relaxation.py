@@ -13,6 +13,7 @@ from uccuts.linear import Floats, Rows
 from uccuts.search.lp.presolve import Presolved
 from uccuts.search.lp.row_generation import RowGeneration
 from uccuts.search.lp.symmetry import Quotient
+from uccuts.separation.combined import Separator
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
 SLACK = 1e-6
@@ -64,7 +65,7 @@ class Rounds:
 
 def cut_rounds(
     relaxation: Relaxation,
-    separator: cuts.Separator | None,
+    separator: Separator | None,
     pool: cuts.Pool | None,
     proved: Callable[[float], None],
     least_gain: float | None = None,

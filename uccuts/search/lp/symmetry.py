@@ -16,7 +16,7 @@ class Quotient:
         if identical is not None:
             _, firsts, label = np.unique(identical, return_index=True, return_inverse=True)
             for _, columns in model.blocks[: formulation.parts.unit_blocks]:
-                origin[columns[columns != ABSENT]] = columns[firsts[label]][columns != ABSENT]
+                origin[columns[columns != ABSENT]] = columns[..., firsts[label], :][columns != ABSENT]
         self._kept = origin == np.arange(len(origin))
         self._place = (np.cumsum(self._kept) - 1)[origin]
         lower, upper, integer = (array[self._kept] for array in (model.lower, model.upper, model.integer))

@@ -5,6 +5,7 @@ the cost of any convex combination that meets every row is a ceiling on the dual
 a box (Marsten, Hogan and Blankenship 1975), bring more columns until the bound and the ceiling meet.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass
 
@@ -39,6 +40,13 @@ class _Master:
 
 def find_hull(job: ProvingJob) -> None:
     """Store the prices in the job's state, and again whenever they improve."""
+    for dual, best, ceiling in best_multipliers(job):
+        job.state.hull = Hull(prices_of(dual.formulation, best.duals, best.limits), best.bound, ceiling)
+        job.state.prove(best.bound)
+
+
+def best_multipliers(job: ProvingJob) -> Iterator[tuple[Dual, Evaluation, float]]:
+    """The best so far after each round, with the ceiling. Nothing comes if the dual is unbounded."""
     generation = ColumnGeneration(job.system, job.fleet, job.settings.threads)
     iterate(job, generation, PROVEN / 2)
     if generation.diverged:
@@ -46,7 +54,7 @@ def find_hull(job: ProvingJob) -> None:
     dual, best, columns = copy(generation.dual), generation.best, generation.master.columns
     dual.hold(dual.cuts, np.vstack([best.limits, lacking(best.limits, dual.limits)]))
     began, ceiling, box = job.work, np.inf, FIRST_BOX * generation.typical
-    _record(job, dual, best, ceiling)
+    yield dual, best, ceiling
     for _ in range(MOST_ROUNDS):
         gap = (ceiling - best.bound) / generation.scale
         if gap <= (EXACT if job.work - began < CHEAP else PROVEN) or box > dual.highest_price:
@@ -65,16 +73,11 @@ def find_hull(job: ProvingJob) -> None:
             dual.hold(dual.cuts, np.vstack([dual.limits, limits]))
         elif not master.boxed:
             ceiling = min(ceiling, master.cost)
-        _record(job, dual, best, ceiling)
+        yield dual, best, ceiling
         if master.boxed:
             box *= 2 if better.any() else 10
         elif not (better.any() or len(limits)):
             return
-
-
-def _record(job: ProvingJob, dual: Dual, best: Evaluation, ceiling: float) -> None:
-    job.state.hull = Hull(prices_of(dual.formulation, best.duals, best.limits), best.bound, ceiling)
-    job.state.prove(best.bound)
 
 
 def _solve_master(

@@ -99,7 +99,7 @@ def prove(
         if not len(suspects):
             return
         detail[suspects] = np.where(runs_do_not_pay, Detail.SEPARATE, detail + 1)[suspects]
-        state.tell("identical units modelled more exactly where their sums allowed too much")
+        state.tell("the aggregation of identical units refined")
 
 
 def _overstated(job: ProvingJob, formulation: Formulation, point: Floats) -> Bools:

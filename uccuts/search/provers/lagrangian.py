@@ -44,7 +44,7 @@ def add_cuts(job: ProvingJob, solution: LagrangianSolution, tolerance: float) ->
     if solution.has_cuts or job.over:
         return solution
     generation = solution.generation.fork()
-    generation.widen_barrier(DUAL.cutting_gap)
+    generation.raise_barrier(DUAL.cutting_gap)
     return _finish(job, generation, tolerance, job.work - solution.work, with_cuts=True) or solution
 
 

@@ -1,10 +1,12 @@
 """The LP bound of a formulation, once none of its cuts is violated."""
 
 import time
+from collections import Counter
 from dataclasses import dataclass
 from threading import Event
 
 from uccuts import cuts
+from uccuts.cut_families import HULL
 from uccuts.errors import LicenceError
 from uccuts.formulation import Fleet, System, formulate, general
 from uccuts.options import Options
@@ -12,8 +14,12 @@ from uccuts.problem import Instance
 from uccuts.problem.result import Status
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.proving import ProvingJob
+from uccuts.search.control.result import own_cuts_note
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.lp.relaxation import Relaxation, Rounds, cut_rounds
+from uccuts.search.parameters import PROOF
+from uccuts.search.provers.hull_rows import with_hull_rows
+from uccuts.separation.combined import pool_for, separator_for
 from uccuts.solvers.base import Solver
 
 
@@ -38,19 +44,23 @@ def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None)
     if options.formulation == "auto":
         formulation = general(System(instance), Fleet.of(instance).pooled())
     else:
-        formulation = formulate(instance, options.formulation)
+        formulation = formulate(instance, options.formulation, lazy=True)
     bounds: list[float] = []
-    notes: list[str] = []
+    notes = own_cuts_note(options)
 
     def rounds_on(solver: Solver) -> Rounds:
-        relaxation = Relaxation(solver, formulation, settings_for(options, began, stop))
-        if options.cuts in ("none", "pool"):
-            return cut_rounds(
-                relaxation, None, formulation.pool() if options.cuts == "pool" else None, bounds.append
-            )
-        separator = formulation.separator(cuts.EXHAUSTIVE) if formulation.paper_cuts else None
-        pool = formulation.other_cuts() if formulation.other_cuts else None
-        return cut_rounds(relaxation, separator, pool, bounds.append)
+        settings = settings_for(options, began, stop)
+        if options.cuts == "none":
+            return cut_rounds(Relaxation(solver, formulation, settings), None, None, bounds.append)
+        separator, pool = separator_for(formulation, options, cuts.EXHAUSTIVE), pool_for(formulation, options)
+        tightened = with_hull_rows(formulation, options, solver, settings)
+        # After its first rows, `hull` goes on finding cuts long after they have stopped raising the bound.
+        least_gain = PROOF.root_gain if tightened is not formulation else None
+        rounds = cut_rounds(
+            Relaxation(solver, tightened, settings), separator, pool, bounds.append, least_gain
+        )
+        rounds.counts.update(+Counter({HULL: len(tightened.model.rows) - len(formulation.model.rows)}))
+        return rounds
 
     solver = choose(options, formulation.model, notes)
     try:

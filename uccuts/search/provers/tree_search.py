@@ -26,7 +26,7 @@ class TreeSearch:
     def run(self, job: ProvingJob, callback: Callback, number: int) -> None:
         state = job.state
         state.tell("branch-and-bound on the counts of similar units")
-        with state.tolerating("the tree on counts"):
+        with state.tolerating("branch-and-bound on unit counts"):
             try:
                 while state.best and not (job.over or state.closed or self._given_up.is_set()):
                     self._grow(job, *self._current_tree(job), callback)

@@ -14,12 +14,12 @@ import numpy as np
 
 from uccuts.cuts import Columns, Envelope, Pool
 from uccuts.cuts.stencil import Stencil, U, X, Y, alike, lay
-from uccuts.linear import Floats, Ints, Rows
+from uccuts.linear import Floats, Ints
 
 Named = Iterator[tuple[str, Floats]]
 
 
-def two_period_rows(envelope: Envelope, columns: Columns, starts: Ints) -> Rows:
+def two_period_rows(envelope: Envelope, columns: Columns, starts: Ints) -> Pool:
     """Four rows for each unit and pair of periods. They hold for any limits.
 
     (2d)  x[t-1] <= SD y[t-1] + (Cmax - SD) n[t]
@@ -40,7 +40,7 @@ def two_period_rows(envelope: Envelope, columns: Columns, starts: Ints) -> Rows:
         )
         for name, row in rows.items()
     )
-    return lay(stencils, columns, starts).rows
+    return lay(stencils, columns, starts)
 
 
 def pool(envelope: Envelope, columns: Columns, starts: Ints) -> Pool:

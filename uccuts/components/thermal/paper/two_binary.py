@@ -2,41 +2,43 @@
 
 import numpy as np
 
-from uccuts.components.thermal.paper.units import PaperUnits
-from uccuts.linear import ABSENT, Builder, Ints, shifted
+from uccuts.components.thermal.fleet import Fleet
+from uccuts.components.thermal.paper.restarts import add_restarts_by_unit
+from uccuts.components.thermal.paper.units import Status
+from uccuts.linear import ABSENT, Builder, Ints, Term, shifted
 
-STARTS = "start"  # the name of u's block of columns
 
-
-def add_rules(builder: Builder, units: PaperUnits, y: Ints) -> None:
+def add_rules(builder: Builder, fleet: Fleet, y: Status, counts_starts: bool) -> Ints:
     """Minimum times after Rajan and Takriti (2005), and the costs of starts and stops.
 
         u[t-L+1] + ... + u[t] <= y[t]
         u[t-l+1] + ... + u[t] <= 1 - y[t-l]
         w[t] = u[t] - y[t] + y[t-1] >= 0
 
-    `y` is by [unit, 1 + period]. The shut-down w adds nothing to the relaxation, but gives F2 the paper's
-    numbers of variables and binaries.
+    The shut-down w adds nothing to the relaxation, but gives F2 the paper's numbers of variables and
+    binaries. Returns the columns u.
     """
-    now, before = y[:, 1:], y[:, :-1]
-    has_previous = before != ABSENT
-    u = builder.columns(STARTS, has_previous, 0, 1, units.startup_cost, integer=True)
-    w = builder.columns("stop", has_previous, 0, 1, units.shutdown_cost, integer=True)
-    builder.rows(has_previous, [(1, u), (-1, now), (1, before), (-1, w)], 0, 0)
+    known = y.before != ABSENT
+    u = builder.columns("start", known, 0, 1, fleet.start_cost, integer=True)
+    w = builder.columns("stop", known, 0, 1, fleet.stop_cost[:, None], integer=True)
+    builder.rows(known, [(1, u), (-1, y.now), (1, y.before), (-1, w)], 0, 0, name="logic")
 
-    _add_windows(builder, u, units.min_up, -1, now, 0)
-    first = np.maximum(np.arange(now.shape[1]) + 1 - units.min_down, ~has_previous[:, :1])
-    _add_windows(builder, u, units.min_down, 1, np.take_along_axis(y, first, axis=1), 1)
+    min_up, min_down = fleet.min_up[:, None], fleet.min_down[:, None]
+    _add_windows(builder, "min_up", u, min_up, (-1, y.now), 0)
+    first = np.maximum(np.arange(fleet.periods) + 1 - min_down, ~known[:, :1])
+    _add_windows(builder, "min_down", u, min_down, (1, np.take_along_axis(y.with_history, first, axis=1)), 1)
+    add_restarts_by_unit(builder, fleet, u, w)
+    return u
 
 
-def _add_windows(builder: Builder, u: Ints, length: Ints, sign: int, y: Ints, limit: int) -> None:
-    """The starts of the last `length` periods + sign × y <= limit.
+def _add_windows(builder: Builder, name: str, u: Ints, length: Ints, status: Term, limit: int) -> None:
+    """The starts of the last `length` periods + `status` <= limit.
 
     A window that the horizon's beginning cuts short is implied by the next, so only the last of them is kept.
     """
     so_far = np.cumsum(u != ABSENT, axis=1)
     rows = builder.rows(
-        (u != ABSENT) & (so_far >= np.minimum(length, so_far[:, -1:])), [(sign, y)], upper=limit
+        (u != ABSENT) & (so_far >= np.minimum(length, so_far[:, -1:])), [status], upper=limit, name=name
     )
     for back in range(length.max(initial=0)):
         builder.add(rows, [(back < length, shifted(u, -back))])

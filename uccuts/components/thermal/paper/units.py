@@ -1,92 +1,124 @@
-"""Units as the paper sees them."""
+"""The output of a unit with one status y: (1d)-(1g) and the cost f, for any unit with a convex cost.
+
+With x the output above the unit's origin, and r and d its upward and downward reserve:
+
+    (1d)  Cmin[t] y[t] <= x[t] - d[t]
+    (1e)  x[t] + r[t] <= Cmax[t] y[t]
+    (1f)  x[t] + r[t] - x[t-1] <= RU[t] y[t-1] + SU[t] (1 - y[t-1])
+    (1g)  x[t-1] - x[t] + d[t] <= RD[t] y[t] + SD[t-1] (1 - y[t])
+
+The paper has no reserve, constant limits, RU = RD = V and SU = SD = Vbar. `Fleet` has already turned history
+and each rule set into these limits, so every further row here is empty for the paper's units.
+"""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uccuts.components.thermal.fleet import Fleet
-from uccuts.components.thermal.limits import FREE
-from uccuts.linear import Builder, Floats, Ints
-
-if TYPE_CHECKING:
-    from uccuts.problem import Instance
-from uccuts.components.thermal.record import Unit, ramps_of
+from uccuts.components.thermal.columns import Products, UnitColumns
+from uccuts.components.thermal.fleet import Fleet, previous
+from uccuts.components.thermal.limits import FREE, OFF, ON, SLACK
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Term, shifted
 
 
 @dataclass(frozen=True)
-class PaperUnits:
-    """One row for each real unit. Parameters have the shape [unit, 1], to broadcast over periods."""
+class Status:
+    """The columns y, by [unit, period]."""
 
-    fleet: Fleet
-    least: Floats  # Cmin
-    most: Floats  # Cmax
-    ramp: Floats  # V
-    startup_ramp: Floats  # Vbar
-    min_up: Ints  # L
-    min_down: Ints  # l
-    startup_cost: Floats
-    shutdown_cost: Floats
-    fixed_cost: Floats
-    status: Ints  # +n on and -n off for n periods; 0 without history
-    initial_output: Floats  # NaN where it is not given
+    now: Ints
+    before: Ints  # in period 1, a constant column for the history, or ABSENT without one
 
-    @classmethod
-    def of(cls, instance: "Instance", fleet: Fleet) -> "PaperUnits":
-        units = [instance.units[entry] for entry in fleet.entry]
-        most = fleet.capacity[:, :1]
-
-        def column(numbers: list) -> np.ndarray:
-            return np.array(numbers).reshape(-1, 1)
-
-        return cls(
-            fleet,
-            fleet.knots[:, :1, 0],
-            most,
-            np.minimum(column([ramps_of(unit).up for unit in units]), most),
-            fleet.start_cap[:, :1],
-            fleet.min_up[:, None],
-            fleet.min_down[:, None],
-            fleet.start_cost[:, :1],
-            fleet.stop_cost[:, None],
-            column([unit.fixed_cost for unit in units]),
-            column([unit.initial_status or 0 for unit in units]),
-            column([np.nan if unit.initial_output is None else unit.initial_output for unit in units]),
-        )
-
-    def add_state(self, builder: Builder, instance: "Instance") -> tuple[Ints, Ints]:
-        """x and y by [unit, 1 + period]. The first are constants of the history, and ABSENT without it."""
-        units, t = [instance.units[entry] for entry in self.fleet.entry], np.arange(self.fleet.periods)
-        owed = np.array([_owed(unit) for unit in units]).reshape(-1, 1)
-        was_on, everywhere = self.status > 0, np.ones(self.fleet.low.shape, bool)
-        y = builder.columns("y", everywhere, t < owed, t >= -owed, self.fixed_cost, integer=True)
-        x = builder.columns("x", everywhere)
-        known, given = self.fleet.before[:, None] != FREE, ~np.isnan(self.initial_output)
-        least, most = (
-            was_on * np.where(given, self.initial_output, limit) for limit in (self.least, self.most)
-        )
-        x0, y0 = builder.columns("x0", known, least, most), builder.columns("y0", known, was_on, was_on)
-        return np.hstack([x0, x]), np.hstack([y0, y])
-
-    def add_limits_and_cost(self, builder: Builder, x: Ints, y: Ints) -> None:
-        """(1d)-(1g), and f as the perspective of each piece of the cost. x and y are from `add_state`."""
-        x_now, y_now, x_before, y_before = x[:, 1:], y[:, 1:], x[:, :-1], y[:, :-1]
-        everywhere, has_previous = np.ones(y_now.shape, bool), y_before >= 0
-        builder.rows(everywhere, [(-1, x_now), (self.least, y_now)], upper=0)
-        builder.rows(everywhere, [(1, x_now), (-self.most, y_now)], upper=0)
-        excess = self.startup_ramp - self.ramp
-        builder.rows(has_previous, [(1, x_now), (-1, x_before), (excess, y_before)], upper=self.startup_ramp)
-        builder.rows(has_previous, [(1, x_before), (-1, x_now), (excess, y_now)], upper=self.startup_ramp)
-
-        fleet, f = self.fleet, builder.columns("f", everywhere, -np.inf, cost=1)
-        for piece in range(fleet.slopes.shape[-1]):
-            slope, knot = fleet.slopes[..., piece], fleet.knots[..., piece]
-            intercept = fleet.cost_at(knot) - slope * knot - self.fixed_cost
-            distinct = everywhere if piece == 0 else slope != fleet.slopes[..., piece - 1]
-            builder.rows(distinct, [(slope, x_now), (intercept, y_now), (-1, f)], upper=0)
+    @property
+    def with_history(self) -> Ints:
+        """[unit, 1 + period]"""
+        return np.hstack([self.before[:, :1], self.now])
 
 
-def _owed(unit: Unit) -> int:
-    """+n if the history holds the unit on for n more periods, and -n if it holds it off."""
-    status = unit.initial_status or 0
-    return max(0, unit.min_up - status) if status > 0 else -max(0, unit.min_down + status) if status else 0
+def add_status(builder: Builder, fleet: Fleet, fixed_cost: Floats) -> Status:
+    everywhere = np.ones(fleet.low.shape, bool)
+    may_run = fleet.must_on | ~fleet.must_off
+    y = builder.columns("y", everywhere, fleet.must_on, may_run, fixed_cost[:, None], integer=True)
+    builder.rows(fleet.must_on & fleet.must_off, [], lower=1)  # no schedule can meet both
+    was_on = fleet.before[:, None] == ON
+    y0 = builder.columns("y0", fleet.before[:, None] != FREE, was_on, was_on)
+    return Status(y, np.hstack([y0, y[:, :-1]]))
+
+
+def add_output(
+    builder: Builder, fleet: Fleet, y: Status, products: Products, fixed_cost: Floats
+) -> UnitColumns:
+    everywhere = np.ones(fleet.low.shape, bool)
+    x = builder.columns("x", everywhere)
+    offered = products.needed[:, None] & fleet.eligible.T[..., None]
+    reserve = builder.columns("reserve", offered, 0, (fleet.high - fleet.floor).clip(0))
+    up, down = reserve[~products.downward], reserve[products.downward]
+
+    builder.rows(everywhere, [(-1, x), (1, down), (fleet.floor, y.now)], upper=0, name="(1d)")
+    builder.rows(everywhere, [(1, x), (1, up), (-fleet.high, y.now)], upper=0, name="(1e)")
+    _add_ramps(builder, fleet, y, x, up, down)
+    _add_first_period(builder, fleet, y, x, reserve, up)
+    _add_floors(builder, fleet, y, x)
+    _add_cost(builder, fleet, y, x, fixed_cost)
+    origin = fleet.origin[:, None]
+    return UnitColumns(y.now, x, origin + np.zeros(x.shape), reserve, origin=origin)
+
+
+def _add_ramps(builder: Builder, fleet: Fleet, y: Status, x: Ints, up: Ints, down: Ints) -> None:
+    """Each row is in the later of its two periods. The ramp from the history is in the first limits."""
+    x_before, up_before = shifted(x, -1), shifted(up, -1)
+    later, held = x_before != ABSENT, (up_before != ABSENT).any(axis=0)
+    rise: list[Term] = [(1, x), (1, up), (-1, x_before), (fleet.start_cap - fleet.ramp_up, y.before)]
+    builder.rows(later, rise, upper=fleet.start_cap, name="(1f)")
+
+    high, stop_cap, stop_reserve_cap = (
+        np.roll(limit, 1, axis=1) for limit in (fleet.high, fleet.stop_cap, fleet.stop_reserve_cap)
+    )
+    reserve_falls = held & fleet.reserve_ramps_down[:, None]
+    cap = np.where(reserve_falls, stop_reserve_cap, stop_cap)
+    fall: list[Term] = [
+        (1, x_before),
+        (reserve_falls, up_before),
+        (-1, x),
+        (1, down),
+        (cap - fleet.ramp_down, y.now),
+    ]
+    builder.rows(later, fall, upper=cap, name="(1g)")
+
+    # With reserve, a stop has two limits: on output, and on output plus reserve. (1g) holds only one.
+    other = np.where(reserve_falls, stop_cap, stop_reserve_cap)
+    needed = held & (other < high - SLACK) & (~reserve_falls | (stop_cap < stop_reserve_cap))
+    last: list[Term] = [(1, x_before), (~reserve_falls, up_before), (-other, y.before), (other - high, y.now)]
+    builder.rows(needed, last, upper=0, name="stop_cap")
+
+
+def _add_first_period(builder: Builder, fleet: Fleet, y: Status, x: Ints, reserve: Ints, up: Ints) -> None:
+    first = np.arange(fleet.periods) == 0
+    starts = first & (fleet.before[:, None] == OFF)
+    builder.rows(starts, [(1, x), (1, up), (-fleet.start_cap, y.now)], upper=0, name="(1f)")
+    limit = fleet.first_reserve[:, None]
+    capped = first & (reserve != ABSENT).any(axis=0) & (limit < fleet.high - fleet.floor)
+    builder.rows(capped, [(1, reserve), (-limit, y.now)], upper=0, name="first_reserve")
+
+
+def _add_floors(builder: Builder, fleet: Fleet, y: Status, x: Ints) -> None:
+    """The least output in the first and last period of a run, as for a unit that takes power."""
+    everywhere = np.ones(x.shape, bool)
+    may_start = previous(everywhere, fleet.before[:, None] == OFF)
+    may_stop = shifted(y.now, 1) != ABSENT
+    for name, floor, where, neighbour in (
+        ("start_floor", fleet.start_floor, may_start, y.before),
+        ("stop_floor", fleet.stop_floor, may_stop, shifted(y.now, 1)),
+    ):
+        terms: list[Term] = [(1, x), (-floor, y.now), (floor - fleet.low, neighbour)]
+        builder.rows(where & (floor > fleet.low + SLACK), terms, lower=0, name=name)
+
+
+def _add_cost(builder: Builder, fleet: Fleet, y: Status, x: Ints, fixed_cost: Floats) -> None:
+    """f is at least the perspective of each piece of the cost."""
+    everywhere = np.ones(x.shape, bool)
+    f = builder.columns("f", everywhere, -np.inf, cost=1)
+    for piece in range(fleet.slopes.shape[-1]):
+        slope, knot = fleet.slopes[..., piece], fleet.knots[..., piece]
+        intercept = fleet.cost_at(knot) - slope * knot - fixed_cost[:, None]
+        distinct = everywhere if piece == 0 else slope != fleet.slopes[..., piece - 1]
+        builder.rows(distinct, [(slope, x), (intercept, y.now), (-1, f)], upper=0, name=f"cost{piece + 1}")

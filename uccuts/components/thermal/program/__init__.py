@@ -106,13 +106,12 @@ class UnitProgram:
 def inexact(fleet: Fleet, products: Products) -> dict[str, Bools]:
     """What the program simplifies, with the groups that it may concern."""
     holds = fleet.eligible & products.needed.any(axis=1)
-    room, may_end = fleet.high - fleet.floor, np.arange(1, fleet.periods) > fleet.min_down[:, None]
-    odd = np.asarray(((np.diff(fleet.restart_cost) < 0) & may_end).any(axis=1))
+    room = fleet.high - fleet.floor
     return {
         "a cost that is not convex": fleet.nonconvex,
         "reserve that counts against the ramp down": fleet.reserve_ramps_down
         & holds[:, ~products.downward].any(axis=1)
         & (fleet.ramp_down[:, 1:] < (fleet.high[:, :-1] - fleet.floor[:, 1:])).any(axis=1),
-        "a short pause that costs more than a longer one": odd,
+        "a short pause that costs more than a longer one": fleet.short_pauses_cost_more,
         "reserve from an unknown initial output": holds.any(axis=1) & (fleet.first_reserve < room[:, 0]),
     }

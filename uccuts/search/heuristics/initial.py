@@ -12,20 +12,20 @@ from uccuts.search.heuristics.lagrangian_diving import lagrangian_dive
 from uccuts.search.heuristics.restricted import RestrictedProblem, lowest, solve_sub_mip, switching_costs
 from uccuts.search.heuristics.rolling import roll
 from uccuts.search.heuristics.rounding import round_up
-from uccuts.search.parameters import STARTS
+from uccuts.search.parameters import INITIAL
 
-Start = Callable[[Job, LagrangianSolution], None]
+InitialHeuristic = Callable[[Job, LagrangianSolution], None]
 
 
 def dive_in_dual(job: Job, solution: LagrangianSolution) -> None:
     job.state.tell("a Lagrangian dive")
-    lagrangian_dive(job, solution.generation, STARTS.careful_tolerance)
+    lagrangian_dive(job, solution.generation, INITIAL.careful_tolerance)
 
 
 def dive_in_dual_at_random(job: Job, solution: LagrangianSolution, number: int) -> None:
     """Dives differ in their luck, so each `number` fixes the units in another order."""
     random = np.random.default_rng([job.options.seed, number])
-    lagrangian_dive(job, solution.generation, 2 * STARTS.careful_tolerance, random)
+    lagrangian_dive(job, solution.generation, 2 * INITIAL.careful_tolerance, random)
 
 
 def solve_fractional_part(job: Job, solution: LagrangianSolution) -> None:
@@ -34,7 +34,7 @@ def solve_fractional_part(job: Job, solution: LagrangianSolution) -> None:
     problem = RestrictedProblem.around(job.fleet, solution.fractional).with_output_bands(solution.prices)
     problem = problem.with_coarse_costs(problem.outputs_at(solution.prices))
     with job.state.tolerating("a sub-MIP"):
-        solve_sub_mip(job.limited(STARTS.sub_mip_work), problem.model(job, solution, counted=True))
+        solve_sub_mip(job.limited(INITIAL.sub_mip_work), problem.model(job, solution, counted=True))
         redispatch(job)
 
 
@@ -49,7 +49,7 @@ class DiveInLp:
     def __call__(self, job: Job, solution: LagrangianSolution) -> None:
         fleet, gap = job.fleet, job.state.gap
         job.state.tell("an LP dive in a restricted problem")
-        cells = min(fleet.low.size // 3, self.free_per_period * fleet.periods)
+        cells = min(fleet.cells // 3, self.free_per_period * fleet.periods)
         problem = RestrictedProblem.around(
             fleet, solution.fractional, lowest(switching_costs(solution), cells)
         )
@@ -58,20 +58,20 @@ class DiveInLp:
         precise = solution.converged and not self.rough
         problem = problem.with_coarse_costs(problem.outputs_at(solution.prices) if precise else None)
         if self.rough:
-            tolerance = min(0.3 * gap, 3 * STARTS.quick_tolerance)
+            tolerance = min(0.3 * gap, 3 * INITIAL.quick_tolerance)
         else:
-            tolerance = min(gap / 4, STARTS.quick_tolerance)
+            tolerance = min(gap / 4, INITIAL.quick_tolerance)
         with job.state.tolerating("a dive"):
             roll(job, problem.model(job, solution, self.counted), tolerance)
             redispatch(job)
 
 
 def last_resort(job: Job, solution: LagrangianSolution) -> None:
-    """After starts that found nothing good: round the master's solution up, and then dive in the dual."""
+    """After heuristics that found nothing good: round the master's solution up, and then dive in the dual."""
     state = job.state
-    if not state.best or state.cost > solution.bound + STARTS.poor_gap * state.scale:
+    if not state.best or state.cost > solution.bound + INITIAL.poor_gap * state.scale:
         round_up(job, solution.fractional)
     if not state.best and not job.over:
         lagrangian_dive(
-            job, solution.generation, STARTS.quick_tolerance, np.random.default_rng(job.options.seed)
+            job, solution.generation, INITIAL.quick_tolerance, np.random.default_rng(job.options.seed)
         )

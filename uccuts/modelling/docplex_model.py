@@ -1,0 +1,166 @@
+"""A formulation as an ordinary docplex model, with an object and a name for each variable and row."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from docplex.mp.model import Model
+
+from uccuts import cuts, solvers
+from uccuts.callbacks.cplex import one_sided, pairs
+from uccuts.callbacks.hook import Ledger
+from uccuts.errors import InputError
+from uccuts.formulation import Formulation, formulate
+from uccuts.linear import ABSENT, Ints
+from uccuts.modelling.solution import Solved, result_from
+from uccuts.options import Options
+from uccuts.plugin.docplex_host import DocplexHost
+from uccuts.problem import Instance, Result
+from uccuts.search.provers.hull_rows import with_hull_rows
+from uccuts.separation.combined import Separator, pool_for, separator_for
+from uccuts.solvers.base import Settings
+from uccuts.solvers.cplex_engine import finite
+
+
+class CommitmentModel(Model):
+    """A copy of it has the rows and columns, but neither the callback nor what this class adds."""
+
+    on: dict[str, list[Any]]  # a unit's name -> its status in each period, from 0
+    output: dict[str, list[Any]]
+
+    @classmethod
+    def of(cls, instance: Instance, options: Options) -> "CommitmentModel":
+        plain = formulate(instance, options.formulation)
+        formulation = with_hull_rows(plain, options, solvers.load("highs"), Settings())
+        model = cls("uccuts")
+        model._build(formulation, options)
+        model._hull_rows = len(formulation.model.rows) - len(plain.model.rows)
+        return model
+
+    def _build(self, formulation: Formulation, options: Options) -> None:
+        self._formulation, self._options, self._ledger = formulation, options, Ledger()
+        self._hull_rows = 0
+        self._columns = self._add_columns()
+        self.minimize(
+            self.scal_prod(self._columns, formulation.model.cost.tolist()) + formulation.model.offset
+        )
+        self.add_constraints(list(self._constraints()), formulation.model.row_names())
+        self._name_units()
+        self._separator: Separator | None = None
+        if options.formulation != "auto" or options.families:
+            self._separator = separator_for(formulation, options, cuts.NODE)
+        if self._separator:
+            DocplexHost(self).separate_with(self._separator, self._ledger)
+        if pool := pool_for(formulation, options):
+            self.get_cplex().linear_constraints.advanced.add_user_cuts(*one_sided(pool.rows))
+        self._as_built = self._rows_and_bounds()
+
+    def _add_columns(self) -> list[Any]:
+        model = self._formulation.model
+        is_binary = model.integer & (model.lower == 0) & (model.upper == 1)
+        kinds = np.where(
+            is_binary,
+            self.binary_vartype,
+            np.where(model.integer, self.integer_vartype, self.continuous_vartype),
+        )
+        columns = zip(kinds, finite(model.lower), finite(model.upper), model.column_names(), strict=True)
+        return [self.var(kind, lower, upper, name) for kind, lower, upper, name in columns]
+
+    def _constraints(self) -> Iterator[Any]:
+        rows = self._formulation.model.rows
+        for (columns, values), lower, upper in zip(
+            pairs(rows), rows.lower.tolist(), rows.upper.tolist(), strict=True
+        ):
+            total = (
+                self.scal_prod([self._columns[j] for j in columns], values) if columns else self.linear_expr()
+            )
+            if lower == upper:
+                yield total == upper
+            elif math.isinf(lower):
+                yield total <= upper
+            elif math.isinf(upper):
+                yield total >= lower
+            else:
+                yield self.range_constraint(lower, total, upper)
+
+    def _name_units(self) -> None:
+        units, names = self._formulation.units, self._formulation.parts.system.instance.unit_names
+
+        def variables(columns: Ints) -> list[Any]:
+            return [self.linear_expr() if column == ABSENT else self._columns[column] for column in columns]
+
+        self.on = {name: variables(columns) for name, columns in zip(names, units.on, strict=True)}
+        self.output = {}
+        for name, above, bases in zip(names, units.above, units.base.tolist(), strict=True):
+            terms = zip(variables(above), bases, self.on[name], strict=True)
+            self.output[name] = [x + base * y if base else x for x, base, y in terms]
+
+    def _rows_and_bounds(self) -> tuple[Any, ...]:
+        """What tells whether the user has changed the feasible set."""
+        engine = self.get_cplex()
+        rows, columns = engine.linear_constraints, engine.variables
+        others = (
+            engine.indicator_constraints,
+            engine.quadratic_constraints,
+            engine.SOS,
+            engine.pwl_constraints,
+        )
+        counts = (
+            rows.get_num_nonzeros(),
+            rows.advanced.get_num_lazy_constraints(),
+            *(each.get_num() for each in others),
+        )
+        types = [variable.vartype.cplex_typecode for variable in self._columns]
+        return (
+            counts,
+            rows.get_rhs(),
+            rows.get_senses(),
+            columns.get_lower_bounds(),
+            columns.get_upper_bounds(),
+            types,
+        )
+
+    def _has_our_objective(self) -> bool:
+        model, objective = self._formulation.model, self.objective_expr
+        if self.has_multi_objective() or not self.is_minimized() or objective.is_quad_expr():
+            return False
+        costs, linear = np.zeros(self.number_of_variables), objective.to_linear_expr()
+        for variable, cost in linear.iter_terms():
+            costs[variable.index] = cost
+        ours = np.pad(model.cost, (0, len(costs) - len(model.cost)))
+        return bool(np.array_equal(costs, ours)) and linear.get_constant() == model.offset
+
+    def result(self) -> Result:
+        """The last solution, verified against the instance.
+
+        Its cost is the instance's own. The status and the bound are those of the model as it was solved, with
+        any rows that you added. Raises InputError if it is unsolved, or if the solution breaks a rule.
+        """
+        details, solution = self.solve_details, self.solution
+        if details is None:
+            raise InputError("the model has not been solved: call its solve() first")
+        point = np.array(solution.get_values(self._columns)) if solution else None
+        is_ours, is_mip = self._has_our_objective(), "LP" not in details.problem_type.replace("MILP", "")
+        bound = -math.inf
+        if solution is None and "infeasible" in details.status and "limit" not in details.status:
+            bound = math.inf
+        elif is_ours and is_mip and abs(details.best_bound) < 1e20:
+            bound = details.best_bound
+        elif is_ours and solution and details.status == "optimal":
+            bound = solution.objective_value
+        counts = dict(self._separator.counts) if self._separator else {}
+        if self._hull_rows:
+            counts["hull"] += self._hull_rows
+        solved = Solved(
+            point,
+            bound,
+            gap=self.parameters.mip.tolerances.mipgap.get(),
+            seconds=details.time,
+            nodes=details.nb_nodes_processed,
+            cuts=counts,
+            timed_out=details.has_hit_limit(),
+            rows_changed=self._rows_and_bounds() != self._as_built,
+            objective_changed=not is_ours,
+        )
+        return result_from(self._formulation, self._options, solved)
