@@ -45,7 +45,8 @@ def foreign_kind(folder: Path) -> str | None:
         )
     except OSError:
         return None
-    if {name.lower() for name in files} & {"units.csv", "demand.csv"}:
+    ours = {name.lower() for name in files} & {"units.csv", "demand.csv"}
+    if "units.csv" in ours or (ours and not {"buses", "snapshots"} <= stems):
         return None
     # Our own tables may be called Buses, Generators and Loads too.
     only_pypsas = (

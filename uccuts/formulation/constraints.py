@@ -132,10 +132,10 @@ class Constraints:
         return np.where(self.summed, table[..., -1:], table)
 
     def rates(self, prices: Floats, kind: str, variable: str, parts: int) -> Floats:
-        """[part, period]: what these prices pay for one more of a variable."""
+        """[part, period]: what prices [constraint, period] pay for one more of a variable."""
         rates = np.zeros((parts, prices.shape[1]))
         if entries := self._entries.get((kind, variable)):
-            paid = self.by_period(prices * self.scale)[entries.constraint]
+            paid = (prices * self.scale)[entries.constraint]
             np.add.at(rates, entries.part, paid * entries.coefficient)
         return rates
 

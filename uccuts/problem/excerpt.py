@@ -58,7 +58,8 @@ def excerpt(instance: Instance, periods: slice) -> Instance:
     for constraint in instance.constraints:
         if constraint.over == "horizon":
             raise InputError(
-                f"constraint {constraint.name!r} is a sum over all periods, so it has no share for some"
+                f"constraint {constraint.name!r} is a sum over all periods, so it has no share for some; "
+                "to plan again from some period to the last, give the earlier result with --after"
             )
     return cut(instance, periods)
 

@@ -1,5 +1,7 @@
 """What each generator earns at the result's prices, and what it would have to be paid on top."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from uccuts.components.renewable import Renewables
@@ -10,10 +12,17 @@ from uccuts.search.control.job import Job
 from uccuts.search.control.state import Incumbent, Prices
 
 
-def settle(job: Job, step: int | None = None) -> None:
-    """Store it in the job's state. Losses are made whole for each `step` periods, or all at once."""
+def settle(job: Job, step: int | None = None, constraint_prices: Floats | None = None) -> None:
+    """Store it in the job's state. Losses are made whole for each `step` periods, or all at once.
+
+    In a simulation, each window has its own price for a sum over the horizon, which its prices of energy
+    contain. `constraint_prices` [constraint, period] then has those.
+    """
     state, instance = job.state, job.state.instance
     assert state.best and state.prices
+    if constraint_prices is None:
+        constraint_prices = job.system.constraints.by_period(state.prices.constraint)
+    prices = replace(state.prices, constraint=constraint_prices)
     taken = set(instance.unit_names)
     names = [
         *instance.unit_names,
@@ -21,7 +30,7 @@ def settle(job: Job, step: int | None = None) -> None:
     ]
     revenue, cost, most = map(
         np.concatenate,
-        zip(*(side(job, state.best, state.prices) for side in (_units, _renewables)), strict=True),
+        zip(*(side(job, state.best, prices) for side in (_units, _renewables)), strict=True),
     )
     losses = np.add.reduceat(cost - revenue, np.arange(0, instance.periods, step or instance.periods), axis=1)
     figures = {

@@ -28,7 +28,7 @@ from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, Term
 from uccuts.separation.nearest_point import Simplices, add_vertices
 
 MOST_PERIODS = 1500  # the one-unit program needs a table of periods²
-SAFETY = 1e-9  # the share of a row's terms by which it is loosened, against rounding
+SAFETY = 1e-11  # the share of a row's terms by which it is loosened, against rounding
 
 
 @dataclass

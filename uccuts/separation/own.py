@@ -49,7 +49,8 @@ class UnitNumbers(NamedTuple):
 def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[Unit | None]:
     """Each unit with plain numbers for all its limits, which admit every schedule that its rule set does.
 
-    So a cut that is valid for constant limits is valid here. None stands for a unit that can take power.
+    So a cut that is valid for constant limits is valid here. History is left out where those limits would
+    not hold into period 1. None stands for a unit that can take power.
     """
     safe, seen = fleet.envelope(), list[Unit | None]()
     for g, (unit, name) in enumerate(zip(units, names, strict=True)):
@@ -58,7 +59,7 @@ def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[U
             float(needed if math.isinf(given) else max(given, needed))
             for given, needed in zip(ramps_of(unit), least, strict=True)
         )
-        limits = {
+        limits: dict[str, Any] = {
             "min_output": float(np.min(unit.min_output)),
             "max_output": float(max(np.min(unit.min_output), np.max(unit.max_output))),
             "ramp": max(up, down),
@@ -69,11 +70,23 @@ def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[U
             "min_up": max(1, unit.min_up),
             "min_down": max(1, unit.min_down),
         }
+        if not _history_fits(unit, limits, fleet, g):
+            limits |= {"initial_status": None, "initial_output": None}
         takes_power = fleet.origin[g] < 0
         if takes_power:
             warn(f"unit {unit.name!r} can take power, so your separators are not called for it")
         seen.append(None if takes_power else unit.model_copy(update=limits | {"name": name, "count": 1}))
     return seen
+
+
+def _history_fits(unit: Unit, limits: dict[str, Any], fleet: Fleet, g: int) -> bool:
+    """Whether these limits also hold into period 1. Some rule sets are looser there."""
+    if (unit.initial_status or 0) <= 0:
+        return fleet.start_cap[g, 0] <= limits["startup_ramp"]
+    if unit.initial_output is None:
+        return True
+    may_stop = unit.initial_output <= limits["shutdown_ramp"] or fleet.must_on[g, 0]
+    return bool(may_stop and limits["min_output"] <= unit.initial_output <= limits["max_output"])
 
 
 class OwnFunction:

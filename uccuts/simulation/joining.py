@@ -40,7 +40,8 @@ def finished(windows: Windows, options: Options, rolling: Rolling, began: float)
     if windows.horizon.planning_seconds:
         state.spend("planning", windows.horizon.planning_seconds)
     if state.prices:
-        side_step(job, "settlement", partial(settle, step=rolling.step))
+        paid = end_to_end([vars(piece.prices) for piece in pieces])["constraint"]
+        side_step(job, "settlement", partial(settle, step=rolling.step, constraint_prices=paid))
     result = result_of(state, options, solver, "feasible")
     gaps = [piece.effort.dual_gap for piece in pieces if piece.effort.dual_gap is not None]
     return replace(result, options=result.options | vars(rolling), dual_gap=max(gaps, default=None), trace=[])

@@ -166,7 +166,8 @@ class Fleet:
     def envelope(self) -> Envelope:
         """Constant limits that admit every schedule, for the paper's cuts."""
         ramps = (ramp[:, 1:].max(axis=1, initial=0) for ramp in (self.ramp_up, self.ramp_down))
-        caps = (cap.max(axis=1) for cap in (self.start_cap, self.stop_cap))
+        # The cuts know of no start in the first period, and of no stop after the last.
+        caps = (cap.max(axis=1, initial=0) for cap in (self.start_cap[:, 1:], self.stop_cap[:, :-1]))
         ramp_up, ramp_down, startup, shutdown = *ramps, *caps
         return Envelope.of(
             self.knots[..., 0],

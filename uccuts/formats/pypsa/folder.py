@@ -35,6 +35,7 @@ class Folder:
         """`network` is an empty one, which `fill` fills."""
         self._path, self._network, self._notes = path, network, notes
         self._sheets: list[Sheet] = []
+        self._emissions: tuple[Sheet, int] | None = None  # a column that may be meant as co2_emissions
         self._kinds = {component.name: component for component in network.c.values()}
         self._files = self._sorted_files()
 
@@ -103,6 +104,7 @@ class Folder:
                 )
         for (kind, attribute), sheet in series.items():
             self._add_series(kind, attribute, sheet, snapshots)
+        self._check_emissions()
 
     def _name(self) -> None:
         if "network" in self._files:
@@ -153,11 +155,32 @@ class Folder:
         for column in unread:
             if kind == "Carrier" and sheet.has_numbers(column):  # a global constraint may name any attribute
                 columns[sheet.headers[column]] = np.nan_to_num(sheet.numbers(column)).tolist()
+                if "co2_emissions" in absent and re.search("co2|emission", spelling(sheet.headers[column])):
+                    self._emissions = self._emissions or (sheet, column)
+            elif kind == "Generator" and "marginal_cost" in absent and self._may_be_the_cost(sheet, column):
+                cause = "no generator has a marginal_cost, but the numbers under {!r} were not read"
+                advice = "name the cost of a MWh 'marginal_cost', or add that column with 0"
+                raise sheet.error(None, column, f"{cause.format(sheet.headers[column])}: {advice}")
             elif not re.fullmatch(r"(efficiency|delay|cyclic_delay|rate|p)\d+|v_nom", sheet.headers[column]):
                 doubts.check_column(
                     sheet, column, absent, self._notes, _is_weighty(kind, sheet.headers[column], absent)
                 )
         return columns
+
+    def _may_be_the_cost(self, sheet: Sheet, column: int) -> bool:
+        """A slip of the pen gets its own, more exact advice."""
+        header, known = sheet.headers[column], self._kinds["Generator"].defaults.index
+        return sheet.has_numbers(column) and not (
+            doubts.slip_for(header, known) or _is_weighty("Generator", header, list(known))
+        )
+
+    def _check_emissions(self) -> None:
+        """A cap on co2_emissions would cover nothing, and so be lost."""
+        caps = self._network.c["GlobalConstraint"].static
+        if self._emissions and (caps["carrier_attribute"] == "co2_emissions").any():
+            sheet, column = self._emissions
+            cause = "a global constraint limits 'co2_emissions', and there is no such column"
+            raise sheet.error(None, column, f"{cause}: if it is {sheet.headers[column]!r}, name it so")
 
     def _add_series(self, kind: str, attribute: str, sheet: Sheet, snapshots: Snapshots) -> None:
         component = self._network.c[kind]

@@ -156,7 +156,7 @@ class Folder:
         for column in unread:
             header = sheet.headers[column]
             weighty = doubts.WEIGHTY.search(spelling(header)) or re.search(
-                r"(?i)[$€£]|vom|heat|must|status", header
+                r"(?i)[$€£]|vom|heat|must|status|o ?& ?m|\btax", header
             )
             doubts.check_column(sheet, column, absent, self.notes, bool(weighty))
         return (Row(sheet, row, columns) for row in range(len(sheet.rows)))

@@ -13,6 +13,8 @@ NEAR = 0.8  # how alike two names must be for one to pass as a slip for the othe
 WEIGHTY = re.compile(
     r"cost|price|tariff|penalt|limit|rating|capacity|ramp|heatrate|initial|^p?m(in|ax)|m(in|ax)$"
 )
+_PRICES = re.compile(r"fuel(cost|price)|^(costs?|prices?|tariffs?)$")
+_WEIGHTY_FILE = re.compile(r"cost|limit|^init|availab|outage|constraint|^demand$|^loads?$|inflow")
 _COPY = re.compile(r"(?i)([\s_-]*(copy|kopie|old|new|final|v?\d+|\(\d+\)))+$")
 
 
@@ -27,8 +29,17 @@ def slip_for(name: str, absent: Iterable[str]) -> str | None:
 
 def check_file(name: str, stem: str, absent: Iterable[str], notes: Notes) -> None:
     """`absent` are the tables that the format has, and the folder lacks."""
-    if meant := slip_for(stem, absent):
+    absent, spelt = list(absent), columns.spelling(stem)
+    alike = [
+        table for table in absent if len(spelt) > 4 and "-" not in table and spelt in columns.spelling(table)
+    ]
+    if (meant := slip_for(stem, absent) or next(iter(alike), None)) and not _PRICES.search(spelt):
         raise InputError(f"{name} was not read: if it is the table {meant}, name it so, or else move it away")
+    if _PRICES.search(spelt) or _WEIGHTY_FILE.search(spelt):
+        raise InputError(
+            f"{name} looks like costs, limits or history, but is not a table that we read: "
+            "move its values to one that is, or move it away"
+        )
     notes.add("these files are not part of the format, and were not read", name)
 
 

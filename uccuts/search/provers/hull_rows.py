@@ -10,6 +10,7 @@ from uccuts import cuts
 from uccuts.cut_families import HULL
 from uccuts.errors import LicenceError
 from uccuts.formulation import Formulation
+from uccuts.linear import Rows
 from uccuts.machine import serial_blas
 from uccuts.options import Options
 from uccuts.search.control.proving import ProvingJob, ProvingState
@@ -21,12 +22,19 @@ from uccuts.solvers.base import Settings, Solver
 def with_hull_rows(
     formulation: Formulation, options: Options, solver: Solver, settings: Settings
 ) -> Formulation:
-    """Unchanged unless the options ask for `hull`. The multipliers get at most half of the time.
+    rows = hull_rows(formulation, options, solver, settings)
+    return replace(
+        formulation, model=formulation.model.with_named_rows(rows, HULL, np.arange(len(rows))[:, None])
+    )
+
+
+def hull_rows(formulation: Formulation, options: Options, solver: Solver, settings: Settings) -> Rows:
+    """There are none unless the options ask for `hull`. The multipliers get at most half of the time.
 
     Their own bound goes to a state that is thrown away: the formulation must prove it through these rows.
     """
     if HULL not in options.chosen_families or not len(formulation.fleet):
-        return formulation
+        return Rows.stack()
     separator, system = HullSeparator.of(formulation, cuts.NODE), formulation.parts.system
     fleet, halfway = system.thermal.fleet.pooled(), time.monotonic() + settings.seconds_left() / 2
     state = ProvingState(system.instance, 0.0, time.monotonic())
@@ -36,9 +44,4 @@ def with_hull_rows(
     with serial_blas(), suppress(LicenceError):
         for dual, best, _ in best_multipliers(job.limited(until=lambda: time.monotonic() > halfway)):
             prices = dual.thermal_prices(best)
-    if prices is None:
-        return formulation
-    rows = separator.rows_at(prices[fleet.group_of])
-    return replace(
-        formulation, model=formulation.model.with_named_rows(rows, HULL, np.arange(len(rows))[:, None])
-    )
+    return Rows.stack() if prices is None else separator.rows_at(prices[fleet.group_of])

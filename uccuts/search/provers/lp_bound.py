@@ -1,7 +1,6 @@
 """The LP bound of a formulation, once none of its cuts is violated."""
 
 import time
-from collections import Counter
 from dataclasses import dataclass
 from threading import Event
 
@@ -18,7 +17,7 @@ from uccuts.search.control.result import own_cuts_note
 from uccuts.search.control.solver_choice import choose, free_solver
 from uccuts.search.lp.relaxation import Relaxation, Rounds, cut_rounds
 from uccuts.search.parameters import PROOF
-from uccuts.search.provers.hull_rows import with_hull_rows
+from uccuts.search.provers.hull_rows import hull_rows
 from uccuts.separation.combined import pool_for, separator_for
 from uccuts.solvers.base import Solver
 
@@ -53,13 +52,17 @@ def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None)
         if options.cuts == "none":
             return cut_rounds(Relaxation(solver, formulation, settings), None, None, bounds.append)
         separator, pool = separator_for(formulation, options, cuts.EXHAUSTIVE), pool_for(formulation, options)
-        tightened = with_hull_rows(formulation, options, solver, settings)
-        # After its first rows, `hull` goes on finding cuts long after they have stopped raising the bound.
-        least_gain = PROOF.root_gain if tightened is not formulation else None
-        rounds = cut_rounds(
-            Relaxation(solver, tightened, settings), separator, pool, bounds.append, least_gain
+        relaxation, first_cuts = (
+            Relaxation(solver, formulation, settings),
+            hull_rows(formulation, options, solver, settings),
         )
-        rounds.counts.update(+Counter({HULL: len(tightened.model.rows) - len(formulation.model.rows)}))
+        if not len(first_cuts):
+            return cut_rounds(relaxation, separator, pool, bounds.append)
+        cut_rounds(relaxation, None, None, bounds.append)  # the dense rows go in much faster from a basis
+        relaxation.add(first_cuts)
+        # `hull` goes on finding cuts long after they have stopped raising the bound.
+        rounds = cut_rounds(relaxation, separator, pool, bounds.append, PROOF.root_gain)
+        rounds.counts[HULL] += len(first_cuts)
         return rounds
 
     solver = choose(options, formulation.model, notes)
