@@ -36,7 +36,7 @@ def cases() -> Iterator[tuple[str, uccuts.Instance]]:
     for name in ("auto", *RECIPES):
         yield name, uccuts.read("ostrowski-01")
         for seed in range(10):
-            yield name, papers(seed, history=seed % 2 == 1)
+            yield name, papers(seed)
     for name in ("F1+", "F1+-X"):
         yield name, uccuts.read("case118-01")
 

@@ -1,6 +1,7 @@
 """The manual's examples run: a page's `python` blocks and the `ucsolve` lines of its `sh` blocks, in order.
 
-A `console` block is for what takes long or needs a cluster, and is not run.
+A `python FILE` block is saved under that name. A `console` block is for what takes long or needs a
+cluster, and is not run.
 """
 
 import os
@@ -18,9 +19,11 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 def examples(page):
-    """Yield ("python", code) and ("sh", one command)."""
-    for kind, code in re.findall(r"(?ms)^```(python|sh)\n(.*?)^```", page.read_text(encoding="utf-8")):
-        if kind == "python":
+    """Yield ("python", code), ("python FILE", its text) and ("sh", one command)."""
+    for kind, code in re.findall(
+        r"(?ms)^```(python(?: \S+)?|sh)\n(.*?)^```", page.read_text(encoding="utf-8")
+    ):
+        if kind != "sh":
             yield kind, code
         else:
             for arguments in re.findall(r"(?m)^(?:\S*/)?ucsolve\b(.*)", code.replace("\\\n", " ")):
@@ -46,8 +49,10 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
     for kind, code in examples(page):
         if kind == "python":
             exec(compile(code, page.name, "exec"), names)
-        else:
+        elif kind == "sh":
             run_in_shell(code)
+        else:
+            (tmp_path / kind.split()[1]).write_text(code)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -12,6 +12,8 @@ from pathlib import Path
 import pytest
 
 import uccuts
+from tests.experiments.test_comparison import MINE
+from tests.separation.test_own import FLEET
 from uccuts.experiments import read_batch
 
 pytestmark = pytest.mark.slurm
@@ -109,6 +111,15 @@ def test_a_batch_larger_than_an_array_runs_whatever_its_names(ucsolve, fleet, tm
     done = ucsolve("batch", "in", *FLAGS, "--wait", "--output", output)
     assert done.returncode == 0
     assert "submitted 1 run;" in done.stderr
+
+
+def test_a_separator_of_the_users_runs_on_the_nodes(ucsolve, tmp_path):
+    uccuts.write(FLEET, tmp_path / "fleet.json")
+    (tmp_path / "mine.py").write_text(MINE)
+    done = ucsolve("batch", "fleet.json", *FLAGS, "--separator=mine:start_up", "--wait", "--output=out")
+    assert done.returncode == 0
+    (row,) = read_batch(tmp_path / "out")
+    assert uccuts.read_result(tmp_path / "out" / row["file"]).cuts["start_up"] > 0
 
 
 def test_a_cancelled_job_keeps_its_schedule_and_is_resumed(ucsolve, fleet, tmp_path, until):

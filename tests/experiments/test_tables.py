@@ -99,9 +99,9 @@ def test_every_table_says_in_every_form_where_it_ran_and_what_stands_in(study, n
     sheet = sheet_of(study, number)
     experiment = sheet.table.experiment
     for form in (
-        lambda sheet: render.terminal(sheet, 80),
-        render.markdown,
-        render.latex,
+        lambda sheet: render.terminal(render.Layout.of(sheet), 80),
+        lambda sheet: render.markdown(render.Layout.of(sheet)),
+        lambda sheet: render.latex(render.Layout.of(sheet)),
         render.comma_separated,
     ):
         text = " ".join(form(sheet).split())
@@ -109,12 +109,12 @@ def test_every_table_says_in_every_form_where_it_ran_and_what_stands_in(study, n
         assert "The time limit is 5 s" in text
         assert ("reconstructed" in text) == ("F2-Y" in experiment.formulations)
         assert ("stand-ins" in text) == bool(experiment.demand)
-    assert max(map(len, render.terminal(sheet, 80).splitlines())) <= 80
+    assert max(map(len, render.terminal(render.Layout.of(sheet), 80).splitlines())) <= 80
 
 
 def test_text_stays_text_in_latex_and_csv(study):
     sheet = sheet_of(study, "5")
-    assert r"=a\_b \$1 \& 5\%" in render.latex(sheet)
+    assert r"=a\_b \$1 \& 5\%" in render.latex(render.Layout.of(sheet))
     assert "'=a_b" in render.comma_separated(sheet)
 
 

@@ -50,6 +50,7 @@ def test_a_folder_with_results_in_it_reads_as_before(tmp_path):
     [
         ("generators.csv", "marginal_cost", "marginal_costs", "if it is 'marginal_cost'"),
         ("generators.csv", "marginal_cost", "fuel price", "'fuel price' looks like a cost"),
+        ("generators.csv", "marginal_cost", "mc", "no generator has a marginal_cost"),
         ("generators.csv", "p_nom", "p_nom (kW)", "'kW' is not converted"),
         ("generators.csv", "True", "maybe", "committable: expected true or false"),
         ("loads-p_set.csv", "homes", "houses", "loads.csv has no 'houses'"),
@@ -69,6 +70,26 @@ def test_a_series_under_a_near_name_stops_the_reading(tmp_path):
     town().export_to_csv_folder(tmp_path)
     (tmp_path / "loads-p_set.csv").rename(tmp_path / "loads-p_set (1).csv")
     with pytest.raises(uccuts.InputError, match="if it is the table loads-p_set"):
+        uccuts.read(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["demand", "generators-availability", "constraints", "storage", "costs"])
+def test_a_file_that_may_hold_costs_or_limits_stops_the_reading(name, tmp_path):
+    town().export_to_csv_folder(tmp_path)
+    (tmp_path / f"{name}.csv").write_text("name,value\ncoal,3\n")
+    with pytest.raises(uccuts.InputError, match=rf"{name}\.csv (was not read|looks like costs)"):
+        uccuts.read(tmp_path)
+
+
+def test_a_cap_is_not_lost_with_its_misnamed_column(tmp_path):
+    network = town()
+    network.add("Carrier", "lignite", co2_emissions=0.4)
+    network.add("GlobalConstraint", "cap", carrier_attribute="co2_emissions", sense="<=", constant=100)
+    network.export_to_csv_folder(tmp_path)
+    (tmp_path / "carriers.csv").write_text(
+        (tmp_path / "carriers.csv").read_text().replace("co2_emissions", "co2")
+    )
+    with pytest.raises(uccuts.InputError, match="if it is 'co2', name it so"):
         uccuts.read(tmp_path)
 
 

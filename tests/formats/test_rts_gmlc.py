@@ -162,6 +162,14 @@ def test_a_category_matches_in_any_letter_case(tmp_path):
             "Startup Cost",
             "'Startup Cost' .*(was not read|looks like a cost)",
         ),
+        ("gen.csv", "Non Fuel Start Cost $", "Variable O&M", "'Variable O&M' looks like a cost"),
+        ("fuel_prices.csv", "", "Fuel,Price\nNG,3", "fuel_prices.csv looks like costs"),
+        (
+            "initial_conditions.csv",
+            "",
+            "8_CC\n4",
+            "initial_conditions.csv looks like costs, limits or history",
+        ),
         ("gen.csv", "PMin MW", "PMin kW", "'PMin kW' was not read"),
         ("gen.csv", "0.4,0.6,0.8,1", "0.4,,0.8,1", "Output_pct_1 is missing"),
         (

@@ -204,3 +204,37 @@ def test_a_solved_scip_model_must_be_reopened_first():
     built.host.solve()
     with pytest.raises(uccuts.InputError, match="freeTransform"):
         uccuts.attach(*built.arguments)
+
+
+@pytest.mark.parametrize("with_cost", [False, True])
+@pytest.mark.parametrize("seed", range(4))
+def test_hull_keeps_the_optimum_with_and_without_the_units_costs(kind, seed, with_cost):
+    plain, built = (build(kind, 1, *user_models.random_fleet(seed)) for _ in range(2))
+    costs = [
+        sum(unit["fixed_cost"] * on + unit["linear_cost"] * output for output, on in zip(x, y, strict=True))
+        for unit, x, y in zip(built.units, built.x, built.y, strict=True)
+    ]
+    cuts = uccuts.attach(*built.arguments, families="hull", cost=costs if with_cost else None)
+    assert built.host.solve() == pytest.approx(plain.host.solve())
+    assert total(cuts) == cuts.counts["hull"] > 0
+
+
+def test_hull_and_an_own_separator_hold_for_a_row_that_counts_copies(kind):
+    def two_steps(unit, x, y):
+        first = unit.max_output - unit.startup_ramp
+        second = max(0, first - unit.ramp_up) * (unit.min_up > 1)
+        for t in range(2, len(x)):
+            yield uccuts.Cut({t: 1}, {t: first - unit.max_output, t - 1: second - first, t - 2: -second})
+        yield uccuts.Cut({0: 1}, upper=unit.max_output)
+
+    units, demand = user_models.random_fleet(3)
+    units = [units[0] | {"count": 2}, *units[1:3]]
+    singles = [units[0] | {"name": name, "count": 1} for name in "ab"] + units[1:]
+    built, summed = (build(kind, 2, units, demand) for _ in range(2))
+    cuts = uccuts.attach(*built.arguments, families="hull", separators=[two_steps])
+    assert (
+        summed.host.solve() - 1e-4
+        <= built.host.solve()
+        <= build(kind, 2, singles, demand).host.solve() + 1e-4
+    )
+    assert cuts.counts["two_steps"] > 0

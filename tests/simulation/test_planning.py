@@ -130,3 +130,44 @@ def test_a_season_in_daily_windows_is_near_its_bound(seed, cells, monkeypatch):
     result = simulated(season(seed, days=4), 24, 24, gap=5e-3)
     assert result.shed == {}
     assert 0 <= result.gap < 0.03
+
+
+def test_each_step_is_settled_at_the_price_of_the_cap_that_its_own_prices_contain():
+    demand = [
+        100,
+        119,
+        134,
+        140,
+        136,
+        124,
+        106,
+        86,
+        70,
+        61,
+        62,
+        72,
+        89,
+        109,
+        126,
+        138,
+        140,
+        132,
+        116,
+        97,
+        78,
+        65,
+        60,
+        65,
+    ]
+    coal = {"name": "coal", "min_output": 0, "max_output": 80, "linear_cost": 20}
+    gas = {"name": "gas", "min_output": 10, "max_output": 50, "linear_cost": 60, "fixed_cost": 50}
+    lake = {"name": "lake", "max_level": 600, "max_charge": 0, "max_discharge": 60, "initial_level": 100}
+    cap = {"name": "co2", "over": "horizon", "max": 1500, "terms": [{"unit": "coal", "output": 1}]}
+    instance = Instance(
+        demand=demand, shed_penalty=1000, units=[coal, gas], storage=[lake], constraints=[cap]
+    )
+    for step in (2, 3):  # a unit with a convex cost, and no rules, never loses at its own prices
+        result = simulated(instance, step, 3)
+        assert [result.settlement["coal"]["make_whole"], result.uplift["coal"]] == pytest.approx(
+            [0, 0], abs=1e-3
+        )

@@ -1,7 +1,6 @@
 """A formulation as an ordinary docplex model, with an object and a name for each variable and row."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -45,7 +44,7 @@ class CommitmentModel(Model):
         self.minimize(
             self.scal_prod(self._columns, formulation.model.cost.tolist()) + formulation.model.offset
         )
-        self.add_constraints(list(self._constraints()), formulation.model.row_names())
+        self._add_rows()
         self._name_units()
         self._separator: Separator | None = None
         if options.formulation != "auto" or options.families:
@@ -67,22 +66,27 @@ class CommitmentModel(Model):
         columns = zip(kinds, finite(model.lower), finite(model.upper), model.column_names(), strict=True)
         return [self.var(kind, lower, upper, name) for kind, lower, upper, name in columns]
 
-    def _constraints(self) -> Iterator[Any]:
-        rows = self._formulation.model.rows
-        for (columns, values), lower, upper in zip(
-            pairs(rows), rows.lower.tolist(), rows.upper.tolist(), strict=True
+    def _add_rows(self) -> None:
+        """docplex takes a row with two sides only by itself, so those come last."""
+        model, plain, ranged = self._formulation.model, [], []
+        sides = model.rows.lower.tolist(), model.rows.upper.tolist()
+        for (columns, values), lower, upper, name in zip(
+            pairs(model.rows), *sides, model.row_names(), strict=True
         ):
             total = (
                 self.scal_prod([self._columns[j] for j in columns], values) if columns else self.linear_expr()
             )
             if lower == upper:
-                yield total == upper
+                plain.append((total == upper, name))
             elif math.isinf(lower):
-                yield total <= upper
+                plain.append((total <= upper, name))
             elif math.isinf(upper):
-                yield total >= lower
+                plain.append((total >= lower, name))
             else:
-                yield self.range_constraint(lower, total, upper)
+                ranged.append((lower, total, upper, name))
+        self.add_constraints([row for row, _ in plain], [name for _, name in plain])
+        for row in ranged:
+            self.add_range(*row)
 
     def _name_units(self) -> None:
         units, names = self._formulation.units, self._formulation.parts.system.instance.unit_names

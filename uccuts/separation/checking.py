@@ -71,7 +71,12 @@ def _draw_unit(random: np.random.Generator, number: int) -> tuple[Unit, float, i
     else:
         low = draw(0, 4)
         high = low + draw(1, 7)
-        up, down, start, stop = draw(1, high - low), draw(1, high - low), draw(low, high), draw(low, high)
+        up, down, start, stop = (
+            draw(1, high - low + 1),
+            draw(1, high - low + 1),
+            draw(low, high),
+            draw(low, high),
+        )
     fields: dict[str, Any] = {
         field: step * value for field, value in zip(_FIELDS, (low, high, up, down, start, stop), strict=False)
     }

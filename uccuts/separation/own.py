@@ -54,14 +54,21 @@ def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[U
     """
     safe, seen = fleet.envelope(), list[Unit | None]()
     for g, (unit, name) in enumerate(zip(units, names, strict=True)):
-        least = safe.up[g], safe.down[g], safe.start[g], safe.stop[g]
-        up, down, start, stop = (
-            float(needed if math.isinf(given) else max(given, needed))
-            for given, needed in zip(ramps_of(unit), least, strict=True)
+        low = float(np.min(unit.min_output))
+        high = float(max(low, np.max(unit.max_output)))
+        up, down, start, stop = ramps_of(unit)
+        widest = high - low or max(high, 1.0)
+        up, down = (
+            widest if math.isinf(given) else float(max(given, needed))
+            for given, needed in ((up, safe.up[g]), (down, safe.down[g]))
+        )
+        start, stop = (
+            float(needed if math.isinf(given) else np.clip(given, needed, high))
+            for given, needed in ((start, safe.start[g]), (stop, safe.stop[g]))
         )
         limits: dict[str, Any] = {
-            "min_output": float(np.min(unit.min_output)),
-            "max_output": float(max(np.min(unit.min_output), np.max(unit.max_output))),
+            "min_output": low,
+            "max_output": high,
             "ramp": max(up, down),
             "ramp_up": up,
             "ramp_down": down,
