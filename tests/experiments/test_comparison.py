@@ -98,3 +98,18 @@ def test_an_edited_separator_is_run_again_and_a_broken_one_is_named(tmp_path):
     done = run(tmp_path, *BATCH, "--separator", "mine.py:start_up")
     assert (done.returncode, "Traceback" in done.stderr) == (2, False)
     assert "mine.py:start_up: line 7: ZeroDivisionError" in done.stderr
+
+
+def test_a_package_with_an_edited_helper_and_a_function_of_the_same_name_get_columns_of_their_own(tmp_path):
+    uccuts.write(FLEET, tmp_path / "a_&b.json")
+    (tmp_path / "pkg").mkdir()
+    files = {"pkg/__init__.py": "", "pkg/top.py": "from .base import start_up", "other.py": MINE}
+    for text in (MINE, "def start_up(unit, x, y): return []"):
+        for name, content in (files | {"pkg/base.py": text}).items():
+            (tmp_path / name).write_text(content)
+        assert (done := run(tmp_path, *BATCH, "--separator", "pkg.top:start_up")).returncode == 0, done.stderr
+    assert run(tmp_path, *BATCH, "--separator", "other:start_up").returncode == 0
+    found = [(row["superseded"], row["user_cuts"] != "0") for row in summary(tmp_path)]
+    assert found == [("True", True), ("False", False), ("False", True)]
+    assert run(tmp_path, "report", "runs", "--output", "table.md").returncode == 0
+    assert all(name in (tmp_path / "table.md").read_text() for name in ("top.py:start", "other.py:start"))

@@ -92,3 +92,33 @@ def test_rows_keep_their_names_in_a_file_and_any_size_can_be_built():
     model = uccuts.formulate(uccuts.read("ostrowski-01"), "F1-X")
     text = model.export_as_lp_string()
     assert all(f" {name}:" in text for name in ("c1b_k1_1_2", "c1f_28_24", "c1k_24", "c10_1_1"))
+
+
+def test_the_result_is_of_the_model_as_it_was_solved():
+    model = uccuts.formulate(FLEET)
+    plain = solved(model)
+    row = model.add(model.on[FIRST][3] == 1 - plain.units[FIRST]["on"][3])
+    assert (model.result().objective, model.result().notes) == (plain.objective, [])
+    model.solve()
+    model.remove_constraint(row)
+    assert "the model was changed" in model.result().notes[0]
+    assert solved(model).notes == []
+
+
+@pytest.mark.parametrize(("name", "has_bound"), [("F1", True), ("F1-X", False)])
+def test_an_edited_coefficient_is_noticed_and_leaves_no_bound_from_our_cuts(name, has_bound):
+    model = uccuts.formulate(FLEET, name)
+    model.get_constraint_by_name("c1e_1_2").left_expr.set_coefficient(model.on[FIRST][1], -300)
+    result = solved(model)
+    assert result.units[FIRST]["output"][1] <= 300 + 1e-6
+    assert (result.bound is not None, "changed" in result.notes[0] or "edited" in result.notes[0]) == (
+        has_bound,
+        True,
+    )
+
+
+def test_a_cutoff_is_no_proof_of_infeasibility():
+    model = uccuts.formulate(FLEET)
+    model.parameters.mip.tolerances.uppercutoff = 100
+    result = solved(model)
+    assert (result.status, result.objective, result.bound) == ("interrupted", None, 100)

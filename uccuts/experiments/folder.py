@@ -7,6 +7,7 @@ the file's size and time, so that resuming a batch parses no result twice.
 import csv
 import io
 import json
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
@@ -83,10 +84,11 @@ class Folder:
         for name, entry in list(index.items()):
             source, files = entry["source"], RunFiles(self.path, name)
             if source["place"] in digests:
-                own_code = zip(entry["options"].get("separators", ()), entry.get("code", ()), strict=True)
-                edited = any(code.get(separator, digest) != digest for separator, digest in own_code)
-                still_edited = entry.get("superseded", False) and "code" in entry and not code
-                entry["superseded"] = digests[source["place"]] != source["digest"] or edited or still_edited
+                if run_code := entry.get("code"):
+                    now = entry.get("code_now", {}) | code
+                    entry["code_now"] = {each: now[each] for each in entry["options"]["separators"]}
+                edited = bool(run_code) and list(run_code) != list(entry["code_now"].values())
+                entry["superseded"] = digests[source["place"]] != source["digest"] or edited
                 if entry["superseded"] and not any(
                     map(Path.exists, (files.result, files.checkpoint, files.windows))
                 ):
@@ -94,7 +96,13 @@ class Folder:
                     del index[name]
 
     def _rows(self, index: Index) -> dict[str, Row]:
-        return {name: _row(RunFiles(self.path, name), entry) for name, entry in index.items()}
+        """A separator goes by its function's name, unless another file has one of that name."""
+        separators = {each for entry in index.values() for each in entry["options"].get("separators", ())}
+        uses = Counter(map(separator_name, separators))
+        labels = {
+            each: each if uses[separator_name(each)] > 1 else separator_name(each) for each in separators
+        }
+        return {name: _row(RunFiles(self.path, name), entry, labels) for name, entry in index.items()}
 
 
 def read_batch(folder: AnyPath) -> list[Row]:
@@ -105,7 +113,7 @@ def read_batch(folder: AnyPath) -> list[Row]:
     return list(rows.values())
 
 
-def _row(files: RunFiles, entry: dict[str, Any]) -> Row:
+def _row(files: RunFiles, entry: dict[str, Any], labels: dict[str, str]) -> Row:
     stamp = _stamp(files.result)
     if stamp != entry.get("stamp") or "reason" not in (
         entry.get("row") or COLUMNS
@@ -118,7 +126,7 @@ def _row(files: RunFiles, entry: dict[str, Any]) -> Row:
         "source": entry["source"]["place"],
         **{column: entry.get(column) for column in ("kind", "periods", "step", "lookahead")},
         "gap": None,
-        "separators": " ".join(map(separator_name, options["separators"])),
+        "separators": " ".join(labels[each] for each in options["separators"]),
         "target_gap": options["gap"],
         "reconstructed": options["formulation"] in RECONSTRUCTED,
         "superseded": entry.get("superseded", False),

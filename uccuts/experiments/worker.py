@@ -9,11 +9,13 @@ import threading
 import time
 import traceback
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from uccuts import __version__, machine
+from uccuts.cut_families import HULL
 from uccuts.errors import InputError, InputWarning, SolverError
 from uccuts.experiments import lp_bounds
 from uccuts.experiments.records import BOUND_FORMAT, WARNING, RunFiles
@@ -47,6 +49,7 @@ class Worker:
         from uccuts.formats import read
 
         import_module("uccuts.search")  # loading the libraries is no part of the run's time
+        self._compile_separators()
 
         began = time.monotonic()
         with warnings.catch_warnings(record=True) as caught:
@@ -60,6 +63,16 @@ class Worker:
             self._simulate(instance, self.run.rolling, began)
         else:
             self._solve(instance, began)
+
+    def _compile_separators(self) -> None:
+        """Nor is compiling `hull` or the user's functions, which a table would charge to their method."""
+        from uccuts import search
+        from uccuts.formats import read
+
+        if self.options.separators or HULL in self.options.chosen_families:
+            with suppress(InputError):  # a function may know only the real units
+                options = dataclasses.replace(self.options, solver="highs", cuts=None, time_limit=60)
+                search.lp_bound(read("example"), options, stop=self.stop)
 
     def _simulate(self, instance: "Instance", rolling: Rolling, began: float) -> None:
         from uccuts.simulation import Journal, roll

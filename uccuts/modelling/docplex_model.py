@@ -12,6 +12,7 @@ from uccuts.callbacks.hook import Ledger
 from uccuts.errors import InputError
 from uccuts.formulation import Formulation, formulate
 from uccuts.linear import ABSENT, Ints
+from uccuts.modelling.changes import Change, FeasibleSet
 from uccuts.modelling.solution import Solved, result_from
 from uccuts.options import Options
 from uccuts.plugin.docplex_host import DocplexHost
@@ -53,7 +54,8 @@ class CommitmentModel(Model):
             DocplexHost(self).separate_with(self._separator, self._ledger)
         if pool := pool_for(formulation, options):
             self.get_cplex().linear_constraints.advanced.add_user_cuts(*one_sided(pool.rows))
-        self._as_built = self._rows_and_bounds()
+        self._as_built = FeasibleSet.of(self)
+        self._solved: Solved | None = None
 
     def _add_columns(self) -> list[Any]:
         model = self._formulation.model
@@ -100,31 +102,6 @@ class CommitmentModel(Model):
             terms = zip(variables(above), bases, self.on[name], strict=True)
             self.output[name] = [x + base * y if base else x for x, base, y in terms]
 
-    def _rows_and_bounds(self) -> tuple[Any, ...]:
-        """What tells whether the user has changed the feasible set."""
-        engine = self.get_cplex()
-        rows, columns = engine.linear_constraints, engine.variables
-        others = (
-            engine.indicator_constraints,
-            engine.quadratic_constraints,
-            engine.SOS,
-            engine.pwl_constraints,
-        )
-        counts = (
-            rows.get_num_nonzeros(),
-            rows.advanced.get_num_lazy_constraints(),
-            *(each.get_num() for each in others),
-        )
-        types = [variable.vartype.cplex_typecode for variable in self._columns]
-        return (
-            counts,
-            rows.get_rhs(),
-            rows.get_senses(),
-            columns.get_lower_bounds(),
-            columns.get_upper_bounds(),
-            types,
-        )
-
     def _has_our_objective(self) -> bool:
         model, objective = self._formulation.model, self.objective_expr
         if self.has_multi_objective() or not self.is_minimized() or objective.is_quad_expr():
@@ -135,36 +112,57 @@ class CommitmentModel(Model):
         ours = np.pad(model.cost, (0, len(costs) - len(model.cost)))
         return bool(np.array_equal(costs, ours)) and linear.get_constant() == model.offset
 
+    def solve(self, **options: Any) -> Any:
+        """docplex's own, after which the solution and the state of the model are kept for `result`."""
+        self._solved = None
+        solution = super().solve(**options)
+        if self._ledger.error is None and self.solve_details is not None:
+            self._solved = self._record(solution, self.solve_details)
+        return solution
+
     def result(self) -> Result:
         """The last solution, verified against the instance.
 
         Its cost is the instance's own. The status and the bound are those of the model as it was solved, with
         any rows that you added. Raises InputError if it is unsolved, or if the solution breaks a rule.
         """
-        details, solution = self.solve_details, self.solution
-        if details is None:
+        if self._solved is None:
             raise InputError("the model has not been solved: call its solve() first")
-        point = np.array(solution.get_values(self._columns)) if solution else None
-        is_ours, is_mip = self._has_our_objective(), "LP" not in details.problem_type.replace("MILP", "")
-        bound = -math.inf
-        if solution is None and "infeasible" in details.status and "limit" not in details.status:
-            bound = math.inf
-        elif is_ours and is_mip and abs(details.best_bound) < 1e20:
-            bound = details.best_bound
-        elif is_ours and solution and details.status == "optimal":
-            bound = solution.objective_value
+        return result_from(self._formulation, self._options, self._solved)
+
+    def _record(self, solution: Any, details: Any) -> Solved:
+        change, notes = FeasibleSet.of(self).change_from(self._as_built), []
+        bound = self._bound(solution, details)
+        if not self._has_our_objective() and bound < math.inf:
+            bound, notes = (
+                -math.inf,
+                ["the objective was changed, so there is no bound on the instance's cost"],
+            )
+        elif change == Change.EDITED and (self._separator or self._formulation.other_cuts):
+            bound, notes = -math.inf, [f"{change.value}: the cuts may not hold for it, so there is no bound"]
+        elif change != Change.NONE:
+            notes = ["the model was changed: the status and the bound hold for it, not for the instance"]
         counts = dict(self._separator.counts) if self._separator else {}
         if self._hull_rows:
             counts["hull"] += self._hull_rows
-        solved = Solved(
-            point,
+        return Solved(
+            np.array(solution.get_values(self._columns)) if solution else None,
             bound,
             gap=self.parameters.mip.tolerances.mipgap.get(),
             seconds=details.time,
             nodes=details.nb_nodes_processed,
             cuts=counts,
-            timed_out=details.has_hit_limit(),
-            rows_changed=self._rows_and_bounds() != self._as_built,
-            objective_changed=not is_ours,
+            status=details.status,
+            changed=change != Change.NONE,
+            notes=notes,
         )
-        return result_from(self._formulation, self._options, solved)
+
+    def _bound(self, solution: Any, details: Any) -> float:
+        """On the model's own objective. Under a cutoff, "infeasible" only means that nothing is cheaper."""
+        cutoff = self.get_cplex().parameters.mip.tolerances.uppercutoff.get()
+        cutoff = cutoff if cutoff < 1e20 else math.inf
+        if solution is None and "infeasible" in details.status and "limit" not in details.status:
+            return cutoff
+        if details.problem_type.startswith("MI"):
+            return min(details.best_bound, cutoff) if abs(details.best_bound) < 1e20 else -math.inf
+        return solution.objective_value if solution and details.status == "optimal" else -math.inf

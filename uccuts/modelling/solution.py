@@ -1,5 +1,6 @@
 """What the user's own solve of a formulation found, as a verified result."""
 
+import math
 import time
 from dataclasses import dataclass, replace
 from threading import Event
@@ -30,9 +31,9 @@ class Solved:
     seconds: float
     nodes: int
     cuts: dict[str, int]
-    timed_out: bool
-    rows_changed: bool
-    objective_changed: bool
+    status: str  # in CPLEX's words
+    changed: bool  # whether its feasible set is no longer the instance's
+    notes: list[str]
 
 
 def result_from(formulation: Formulation, options: Options, solved: Solved) -> Result:
@@ -49,20 +50,20 @@ def result_from(formulation: Formulation, options: Options, solved: Solved) -> R
     state.tell("the caller's own solve of the docplex model")
     state.size = formulation.model.size
     state.count(solved.nodes, solved.cuts)
-    state.notes += own_cuts_note(options)
-    if solved.objective_changed:
-        state.notes.append("the objective was changed, so there is no bound on the instance's cost")
-    elif solved.rows_changed:
-        state.notes.append(
-            "the model was changed: the status and the bound hold for it, not for the instance"
+    state.notes += own_cuts_note(options) + solved.notes
+    if solved.changed or solved.bound < math.inf:
+        state.reason = (
+            f"the model{', as changed,' if solved.changed else ''} has no solution here: {solved.status}"
         )
     if solved.point is not None:
         schedule = _verified(job, formulation, solved.point)
         side_step(job, "prices", lambda own: _add_prices(own, schedule))
-    state.prove(min(solved.bound, state.cost) if solved.rows_changed else solved.bound)
+    state.prove(min(solved.bound, state.cost) if solved.changed else solved.bound)
     if state.best and state.bound >= state.target - 10 * PRECISION * state.scale:
         state.finish()
-    unfinished: Status = "time_limit" if solved.timed_out else "feasible" if state.best else "interrupted"
+    unfinished: Status = (
+        "time_limit" if "time limit" in solved.status else "feasible" if state.best else "interrupted"
+    )
     return result_of(state, options, job.solver, unfinished)
 
 

@@ -1,6 +1,7 @@
 """Any batch as the paper lays out its tables: a row for each instance, and a column for each method."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -63,6 +64,10 @@ def layout(rows: Sequence[Row], name: str, lp_bound: Callable[[Row], StoredBound
         if run["objective"] is not None:
             best[_instance(run)] = min(run["objective"], best.get(_instance(run), math.inf))
     methods = method_names([run | {"formulation": formulation(run["formulation"])} for run in runs])
+    seen: Counter[object] = Counter()
+    for number, run in enumerate(runs):  # such as runs that differ only in their threads
+        seen[key := (problem_of(run), methods[number])] += 1
+        methods[number] += f" (run {seen[key]})" if seen[key] > 1 else ""
     cells = {
         (problem_of(run), method): _Cell(
             run, lp_bound(run) if run["status"] in FINISHED else None, best.get(_instance(run))
@@ -85,6 +90,8 @@ def layout(rows: Sequence[Row], name: str, lp_bound: Callable[[Row], StoredBound
         for heading, measure in _MEASURES.items()
     ]
     notes = [f"{key}: {method}." for method, key in keys.items() if key != method]
+    if any(run["separators"] for run in runs):
+        notes.append("The figures of a method with a separator hold only if its cuts are valid.")
     return Layout(
         f"The batch {name}", 2, ["", "Instance", *labels.values()], groups, [*notes, _setting(runs), _LEGEND]
     )
@@ -101,7 +108,10 @@ def _labels(runs: Sequence[Row]) -> dict[object, str]:
     for run in runs:
         places.setdefault(run["instance"], set()).add(run["source"])
     for run in runs:
-        words = [run["instance"] if len(places[run["instance"]]) == 1 else run["source"], run["periods"]]
+        words = [
+            run["instance"] if len(places[run["instance"]]) == 1 else run["source"],
+            run["periods"] and f"periods {run['periods']}",
+        ]
         labels[problem_of(run)] = ", ".join(
             filter(None, [*words, f"seed {run['seed']}" if several_seeds else None])
         )

@@ -3,6 +3,7 @@
 import math
 import numbers
 import reprlib
+import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -193,7 +194,9 @@ def _finite(field: str, value: Any) -> float:
 
 
 def _described(error: Exception) -> str:
-    """With the line of the user's function from which it came."""
-    frames = traceback.extract_tb(error.__traceback__)[1:2]
+    """With the innermost line of the user's own code."""
+    libraries = (sys.prefix, sys.base_prefix, "<")
+    inner = traceback.extract_tb(error.__traceback__)[1:]
+    frames = [frame for frame in inner if not frame.filename.startswith(libraries)][-1:] or inner[:1]
     place = "".join(f"{frame.filename}, line {frame.lineno}: " for frame in frames)
     return f"{place}{type(error).__name__}: {' '.join(str(error).split())[:400]}"
