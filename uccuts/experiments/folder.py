@@ -87,7 +87,7 @@ class Folder:
                 if run_code := entry.get("code"):
                     now = entry.get("code_now", {}) | code
                     entry["code_now"] = {each: now[each] for each in entry["options"]["separators"]}
-                edited = bool(run_code) and list(run_code) != list(entry["code_now"].values())
+                edited = bool(run_code) and list(entry["code"]) != list(entry["code_now"].values())
                 entry["superseded"] = digests[source["place"]] != source["digest"] or edited
                 if entry["superseded"] and not any(
                     map(Path.exists, (files.result, files.checkpoint, files.windows))
