@@ -1,4 +1,4 @@
-"""Seeded instances for the benchmarks: fleets of twins, fleets without twins, and a large network."""
+"""Seeded instances for the benchmarks: fleets with identical units and without, and a large network."""
 
 import numpy as np
 
@@ -50,7 +50,7 @@ def _serving(units: list[Unit], random: np.random.Generator, periods: int) -> In
     )
 
 
-def twin_fleet(seed: int) -> Instance:
+def pooled_fleet(seed: int) -> Instance:
     """Eight types, with 30 to 200 units in all, for a day."""
     random = np.random.default_rng(seed)
     counts = 1 + random.multinomial(random.integers(22, 193), random.dirichlet([9, 9, 2, 2, 2, 2, 2, 2]))

@@ -9,7 +9,7 @@ from importlib.resources import files
 from statistics import median
 from typing import Any
 
-from benchmarks.fleets import mixed_fleet, similar_units, twin_fleet
+from benchmarks.fleets import mixed_fleet, similar_units, pooled_fleet
 from benchmarks.harness import figure, first_schedule, percent, table, ucsolve
 from uccuts import machine
 from uccuts.instances import ostrowski
@@ -46,7 +46,7 @@ def paper() -> None:
 
 
 def unseen() -> None:
-    summarise("Generated fleets", [solve(twin_fleet(seed)) for seed in UNSEEN_SEEDS])
+    summarise("Generated fleets", [solve(pooled_fleet(seed)) for seed in UNSEEN_SEEDS])
 
 
 def alike() -> None:
@@ -65,7 +65,7 @@ def against_f1x() -> None:
         return name, f"{ours:.1f}", f"{theirs['wall']:.0f}", percent(theirs["gap"])
 
     cases = {f"ostrowski-{number:02}": ostrowski.build(number) for number in (1, 3, 7, 11)}
-    cases[f"generated {UNSEEN_SEEDS[0]}"] = twin_fleet(UNSEEN_SEEDS[0])
+    cases[f"generated {UNSEEN_SEEDS[0]}"] = pooled_fleet(UNSEEN_SEEDS[0])
     table(
         ("Instance", "auto, s", f"F1-X given {FACTOR} times that, s", "Its gap"),
         map(row, cases, cases.values()),
@@ -82,7 +82,7 @@ def tenfold() -> None:
     table(("Instance", "Units × 10", "Seconds", "Seconds × 10", "Ratio", "MB"), map(row, (1, 10, 20)))
 
 
-def no_twins() -> None:
+def all_different() -> None:
     def row(units: int) -> tuple[object, ...]:
         runs = [solve(mixed_fleet(units, 24), "--formulation", name, seconds=30) for name in ("auto", "F1-X")]
         return units, *(f"{run['wall']:.1f} s, {percent(run['gap'])}" for run in runs)
@@ -91,7 +91,7 @@ def no_twins() -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (paper, unseen, alike, tenfold, no_twins, against_f1x)}
+    parts = {part.__name__: part for part in (paper, unseen, alike, tenfold, all_different, against_f1x)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--part", choices=parts, action="append")
     print(machine.describe())

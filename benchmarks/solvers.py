@@ -20,8 +20,8 @@ if __name__ == "__main__":
     if is_limited():
         raise SystemExit("this CPLEX is the free edition: docs/cplex.md says how to use a licensed one")
     cases: dict[str, object] = {
-        "Twins": "ostrowski-20",
-        "Near twins": similar_units(10),
+        "Identical units": "ostrowski-20",
+        "Similar units": similar_units(10),
         "300 units, none alike": mixed_fleet(300, 48),
         "A long horizon": mixed_fleet(30, 168),
         "A congested network": "case118-01",

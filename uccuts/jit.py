@@ -39,6 +39,7 @@ _INTERNALS = {
     "core.config": ("BOUNDSCHECK",),
     "core.runtime": ("rtsys.initialize",),
     "core.serialize": ("dumps",),
+    "core.types": ("unliteral",),
     "cpython.hashing": (),
 }
 _busy = threading.Event()
@@ -60,6 +61,8 @@ class Kernel(Generic[P, R]):
         update_wrapper(self, function)
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        if self._options.get("no_cpython_wrapper"):
+            return self.plain(*args, **kwargs)
         return self._dispatcher(*args, **kwargs)
 
     @cached_property
@@ -119,9 +122,18 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     return Kernel(function)
 
 
+def subroutine(function: Callable[P, R]) -> Kernel[P, R]:
+    """A kernel for other kernels to call. It can neither create nor return an array.
+
+    It has no entry point for Python, which would take longer to compile than the function itself. Called from
+    Python, it runs as plain Python.
+    """
+    return Kernel(function, no_cpython_wrapper=True, _nrt=False)
+
+
 def inlined(function: Callable[P, R]) -> Kernel[P, R]:
-    """A kernel for inner loops: its calls cost nothing, but it can neither create nor return an array."""
-    return Kernel(function, forceinline=True, _nrt=False)
+    """A `subroutine` for inner loops: its calls cost nothing."""
+    return Kernel(function, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
 def _has_internals(dispatcher: Any) -> bool:
@@ -154,7 +166,9 @@ class _Cache:
 
     def compile(self, signature: Any) -> Any:
         from numba.core.compiler_lock import global_compiler_lock
+        from numba.core.types import unliteral
 
+        signature = tuple(map(unliteral, signature))  # or a callee is compiled anew for each constant argument
         with global_compiler_lock:  # always before the file lock, or two threads could block each other
             if compiling() or self._read(signature):
                 return self._compile(signature)

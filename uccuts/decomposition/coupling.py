@@ -144,10 +144,11 @@ class Coupling:
             columns = spreads.take(self._slot, axis=1) * self._pieces.T.astype(spreads.dtype)[groups]
             return (columns.T @ columns).astype(float, copy=False)
         present, begins = np.unique(groups, return_index=True)
-        matrix, pieces = np.zeros((len(slot), len(slot))), np.ascontiguousarray(self._pieces[:, present].T)
-        spreads = np.ascontiguousarray(spreads[:, slots], float)
+        matrix = np.zeros((len(slot), len(slot)))
+        pieces = np.ascontiguousarray(self._pieces.T[present], spreads.dtype)
+        spreads = np.ascontiguousarray(spreads[:, slots])
         begins, firsts = np.append(begins, len(groups)), np.append(firsts, len(slot))
-        room, varies = np.empty(pieces.size), np.logical_or.reduceat(spreads != 0, begins[:-1])
+        room, varies = np.empty(pieces.size, spreads.dtype), np.logical_or.reduceat(spreads != 0, begins[:-1])
         for e, (begin, end) in enumerate(pairwise(firsts.tolist())):
             varied = np.flatnonzero(varies[:, e])
             weighted = room[: len(varied) * end].reshape(len(varied), end)
@@ -210,9 +211,10 @@ def _weigh(spreads: Floats, begins: Ints, groups: Ints, pieces: Floats, firsts: 
 
     Group g has the spreads from begins[g], and slot e the pieces from firsts[e].
     """
-    moment = np.empty(len(firsts) - 1)
+    moment = np.empty(len(firsts) - 1, spreads.dtype)
     for k, g in enumerate(groups):
-        moment[:] = 0
+        for e in range(len(moment)):
+            moment[e] = 0
         for column in range(begins[g], begins[g + 1]):
             spread, own = spreads[column], spreads[column, len(moment) - 1]
             for e in range(len(moment)):

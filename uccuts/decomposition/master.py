@@ -202,9 +202,10 @@ class Master:
         """The Newton matrix: the diagonal, plus the covariance of each set's entries under `scaling`."""
         choices, columns = self._choices, self.columns
         mean = self._combined(scaling / choices.summed(scaling)[choices.owner])[0]
+        single = rough or len(self.duals) >= NEWTON.single_precision_from
         several = np.diff(choices.starts)[columns.groups] > 1
         groups = columns.groups[several]
-        spreads = np.empty((len(groups), mean.shape[1]), np.float32 if rough else float)
+        spreads = np.empty((len(groups), mean.shape[1]), np.float32 if single else float)
         _spread(columns.entries, np.flatnonzero(several), groups, mean, np.sqrt(scaling), spreads)
         at_bounds = scaling[len(columns.groups) :].reshape(-1, 2)
         variances = self._width**2 * at_bounds.prod(axis=1) / at_bounds.sum(axis=1)

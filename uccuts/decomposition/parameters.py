@@ -16,6 +16,7 @@ class BarrierParameters:
 @dataclass
 class NewtonParameters:
     first_damping: float = 0.1
+    single_precision_from: int = 400  # rows, from which forming the matrix takes most of a step
     least_remainder: float = 0.1  # what one step leaves of a share, or of a multiplier that has a sign
     # Without a schedule the dual is unbounded. Multipliers stop at the larger of a price and a multiple of
     # the dearest MW.

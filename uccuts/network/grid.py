@@ -8,7 +8,7 @@ from scipy import sparse
 from uccuts.components.rules import RULE_SETS
 from uccuts.linear import Floats, Ints
 from uccuts.network.flows import Flows
-from uccuts.network.screening import worst_outages
+from uccuts.network.screening import OutageFactors, worst_outages
 from uccuts.problem import Instance
 from uccuts.problem.graph import outages
 from uccuts.records.fields import by_period
@@ -51,8 +51,8 @@ class Grid:
         return len(self._limited) > 0
 
     @cached_property
-    def _lodf(self) -> Floats:
-        return self._flows.lodf(self._limited, self.outages)
+    def _outage_factors(self) -> OutageFactors:
+        return OutageFactors.of(self._flows.lodf(self._limited, self.outages))
 
     def rating(self, limits: Ints) -> Floats:
         line, outage, period, _ = limits.T
@@ -78,7 +78,7 @@ class Grid:
         (line, outage), share = pairs.T, np.zeros(len(pairs))
         if (after := outage != INTACT).any():
             places = np.searchsorted(self._limited, line[after]), np.searchsorted(self.outages, outage[after])
-            share[after] = self._lodf[places]
+            share[after] = self._outage_factors.lodf[places]
         places = np.tile(np.arange(len(pairs)), 2), np.append(line, np.maximum(outage, 0))
         return sparse.csr_array(
             (np.append(np.ones(len(pairs)), share), places), (len(pairs), len(self.limit))
@@ -102,7 +102,7 @@ class Grid:
         excess, outage = np.abs(flow) - (self.limit + overflow)[limited], np.full(flow.shape, INTACT)
         if len(self.outages):
             lost, after, cause = flows[self.outages], np.zeros(flow.shape), outage.copy()
-            worst_outages(flow, allowed, lost, np.abs(lost).max(axis=1), self._lodf, after, cause)
+            worst_outages(flow, allowed, lost, np.abs(lost).max(axis=1), self._outage_factors, after, cause)
             worse = (cause != INTACT) & (np.abs(after) - allowed > excess)
             flow[worse], excess[worse] = after[worse], np.abs(after[worse]) - allowed[worse]
             outage[worse] = self.outages[cause[worse]]

@@ -17,7 +17,7 @@ from uccuts.verify.places import Places
 from uccuts.verify.system import charged
 
 _OUTAGES_AT_ONCE = 64
-_KEPT_FACTORS = 50_000_000  # outage factors kept between checks (400 MB); the rest are computed each time
+_KEPT_FACTORS = 125_000_000  # outage factors kept between checks (1 GB); the rest are computed each time
 
 
 class Network:
@@ -38,7 +38,7 @@ class Network:
         listed = np.array(outages(instance.lines) if len(self._limited) else [], np.int64)
         self._batches = [listed[k : k + _OUTAGES_AT_ONCE] for k in range(0, len(listed), _OUTAGES_AT_ONCE)]
         room = _KEPT_FACTORS // (_OUTAGES_AT_ONCE * max(1, len(self._limited)))
-        self._kept = [self._shares(batch) for batch in self._batches[:room]]
+        self._kept = [self._shares_and_largest(batch) for batch in self._batches[:room]]
 
     def check(
         self, shed: Floats, activities: Sequence[Activity], found: Findings
@@ -80,17 +80,21 @@ class Network:
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
         margin, peak = (self._emergency - np.abs(flows)).min(axis=1)[self._limited], np.abs(flows).max(axis=1)
         for number, batch in enumerate(self._batches):
-            shares = self._kept[number] if number < len(self._kept) else self._shares(batch)
-            # No other line can reach its limit, in any period.
-            near = np.abs(shares) * peak[batch] > margin[:, None]
-            for row in np.flatnonzero(near.any(axis=1)):
-                line, lost = self._limited[row], batch[near[row]]
-                after = np.abs(flows[line] + shares[row, near[row], None] * flows[lost])
-                cause[line] = np.where(
-                    after.max(axis=0) > worst[line], lost[after.argmax(axis=0)], cause[line]
-                )
-                worst[line] = np.maximum(after.max(axis=0), worst[line])
+            shares, largest = self._kept[number] if number < len(self._kept) else self._shares_and_largest(batch)
+            # No other pair of line and outage can reach the limit, in any period.
+            rows = np.flatnonzero(largest * peak[batch].max() > margin)
+            row, column = np.nonzero(np.abs(shares[rows]) * peak[batch] > margin[rows, None])
+            line, lost = self._limited[rows[row]], batch[column]
+            after = np.abs(flows[line] + shares[rows[row], column, None] * flows[lost])
+            pair, t = np.nonzero(after > np.maximum(self._emergency[line], worst[line]))
+            np.maximum.at(worst, (line[pair], t), after[pair, t])
+            is_worst = after[pair, t] == worst[line[pair], t]
+            cause[line[pair[is_worst]], t[is_worst]] = lost[pair[is_worst]]
         return worst, cause
+
+    def _shares_and_largest(self, batch: Ints) -> tuple[Floats, Floats]:
+        shares = self._shares(batch)
+        return shares, np.abs(shares).max(axis=1)
 
     def _shares(self, batch: Ints) -> Floats:
         """[limited line, outage]: the share of the lost flow that moves there.

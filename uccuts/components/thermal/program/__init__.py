@@ -15,14 +15,15 @@ import numpy as np
 from uccuts.components.thermal import limits as history
 from uccuts.components.thermal.columns import Products
 from uccuts.components.thermal.fleet import Fleet
-from uccuts.components.thermal.program.paths import Units, solve
-from uccuts.components.thermal.program.run_costs import ON, OUTPUT
+from uccuts.components.thermal.program.paths import Paths, Units, solve
+from uccuts.components.thermal.program.run_costs import ON, OUTPUT, Scratch
 from uccuts.components.thermal.program.sweep import least_costs
-from uccuts.linear import Bools, Floats
+from uccuts.linear import Bools, Floats, Ints
 
 VARIABLES = 5  # that have a price: see `run_costs`
 CELLS_PER_THREAD = 4000  # groups × periods
 COMPILED_FROM = 400  # groups × periods; below that, plain Python has ended before numba has loaded
+SWEEP_FROM = 200  # periods; below that, `sweep` would save less time than it takes to compile
 
 
 @dataclass(frozen=True)
@@ -82,6 +83,8 @@ class UnitProgram:
     def least(self, prices: Floats) -> Floats:
         """`solve(prices).best`, for a horizon of any length."""
         best, small = np.empty(len(prices)), prices[..., 0].size < COMPILED_FROM
+        if not small and prices.shape[1] < SWEEP_FROM:
+            return self.solve(prices).best
         (least_costs.plain if small else least_costs)(self._units, self._complete(prices), best)
         return best
 
@@ -91,10 +94,14 @@ class UnitProgram:
         prices = self._complete(prices)
         best, schedules = np.empty(groups), np.zeros(prices.shape)
         reduced_costs = np.empty((groups if with_reduced_costs else 0, periods, 4))
-        arrays = prices, best, schedules, reduced_costs
+
+        def solve_share(share: Ints) -> None:
+            scratch = Scratch.of(periods, self._units.slopes.shape[2])
+            solve(self._units, share, prices, (best, schedules, reduced_costs), scratch, Paths.of(periods))
+
         with ThreadPoolExecutor(len(self._shares)) as pool:
-            others = [pool.submit(solve, self._units, share, *arrays) for share in self._shares[1:]]
-            solve(self._units, self._shares[0], *arrays)
+            others = [pool.submit(solve_share, share) for share in self._shares[1:]]
+            solve_share(self._shares[0])
             for other in others:
                 other.result()
         schedules[..., OUTPUT] += self._origin * schedules[..., ON]

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uccuts.components.thermal.program.run_costs import Unit, cost_runs, dispatch_run, room_for
-from uccuts.jit import inlined, kernel
+from uccuts.components.thermal.program.run_costs import Scratch, Unit, cost_runs, dispatch_run, fill
+from uccuts.jit import inlined, kernel, subroutine
 from uccuts.linear import Bools, Floats, Ints
 
 # The columns of a unit's reduced costs: what its best schedule costs more if it must be so in that period.
@@ -34,18 +34,18 @@ class Units(NamedTuple):
     stop_cost: Floats
 
 
-@kernel
-def unit_of(units: Units, g: int, prices: Floats) -> Unit:
-    return Unit(
-        units.limits[g],
-        prices,
-        units.knots[g],
-        units.slopes[g],
-        units.opens[g],
-        units.pauses[g, 1:],
-        units.must_off[g],
-        units.min_up[g],
-    )
+class Paths(NamedTuple):
+    """Work space for one thread. Row 0 is for runs, row 1 for pauses, and number T + 1 is the horizon's end."""
+
+    costs: Floats  # [last period, run]
+    reach: Floats  # the least cost up to the beginning of a run or a pause
+    came: Ints  # the pause or run before it on that path
+    rest: Floats  # the least cost from there on
+
+    @classmethod
+    def of(cls, periods: int) -> "Paths":
+        shape = 2, periods + 2
+        return cls(np.empty((periods, periods + 1)), np.empty(shape), np.empty(shape, np.int64), np.empty(shape))
 
 
 @inlined
@@ -63,14 +63,13 @@ def pause_cost(units: Units, g: int, b: int, t: int) -> float:
     return units.start_cost[g, t]
 
 
-@kernel
-def forward(units: Units, g: int, costs: Floats, reach: Floats, came: Ints) -> float:
-    """reach[0, a] and reach[1, b]: the least cost up to the beginning of a run or a pause; `came` says how.
-
-    Number T + 1 stands for the end of the horizon. Returns the least cost of a whole schedule.
-    """
+@subroutine
+def forward(units: Units, g: int, paths: Paths) -> float:
+    """Fill `reach` and `came`. Returns the least cost of a whole schedule."""
+    costs, reach, came, _ = paths
     periods = len(costs)
-    reach[:] = np.inf
+    for row in range(2):
+        fill(reach[row], 0, periods + 2, np.inf)
     if units.opens[g, 0]:
         reach[0, 0] = 0.0
     if units.pauses[g, 0]:
@@ -92,13 +91,16 @@ def forward(units: Units, g: int, costs: Floats, reach: Floats, came: Ints) -> f
     return min(reach[0, -1], reach[1, -1])
 
 
-@kernel
-def backward(units: Units, g: int, costs: Floats, reach: Floats, reduced_costs: Floats) -> None:
+@subroutine
+def backward(units: Units, g: int, paths: Paths, reduced_costs: Floats) -> None:
     """Fill reduced_costs[period] with the least cost of a schedule that is on, off, starts or stops there."""
+    costs, reach, _, rest = paths
     periods = len(costs)
-    rest = np.full((2, periods + 2), np.inf)  # the least cost from the beginning of a run or a pause
-    rest[:, -1] = 0.0
-    reduced_costs[:] = np.inf
+    for row in range(2):
+        fill(rest[row], 0, periods + 1, np.inf)
+        rest[row, -1] = 0.0
+    for t in range(periods):
+        fill(reduced_costs[t], 0, 4, np.inf)
     for number in range(periods, -1, -1):
         first = max(number - 1, 0)
         for t in range(periods - 1, first - 1, -1):
@@ -116,21 +118,28 @@ def backward(units: Units, g: int, costs: Floats, reach: Floats, reduced_costs: 
 
 @kernel
 def solve(
-    units: Units, groups: Ints, prices: Floats, best: Floats, schedules: Floats, reduced_costs: Floats
+    units: Units, groups: Ints, prices: Floats, out: tuple[Floats, Floats, Floats], scratch: Scratch, paths: Paths
 ) -> None:
-    """For each of these groups: one unit's least cost, its schedule and, if asked, its reduced costs."""
-    periods = prices.shape[1]
-    curves, costs = room_for(periods, units.slopes.shape[2]), np.empty((periods, periods + 1))
-    reach, came = np.empty((2, periods + 2)), np.empty((2, periods + 2), np.int64)
+    """For each of these groups, write one unit's least cost, its schedule and, if asked, its reduced costs."""
+    best, schedules, reduced_costs = out
     for g in groups:
-        unit = unit_of(units, g, prices[g])
-        cost_runs(unit, curves, costs)
-        best[g] = forward(units, g, costs, reach, came)
+        unit = Unit(
+            units.limits[g],
+            prices[g],
+            units.knots[g],
+            units.slopes[g],
+            units.opens[g],
+            units.pauses[g],
+            units.must_off[g],
+            units.min_up[g],
+        )
+        cost_runs(unit, scratch, paths.costs)
+        best[g] = forward(units, g, paths)
         if len(reduced_costs):
-            backward(units, g, costs, reach, reduced_costs[g])
-        resting, number = int(reach[1, -1] < reach[0, -1]), periods + 1
+            backward(units, g, paths, reduced_costs[g])
+        resting, number = int(paths.reach[1, -1] < paths.reach[0, -1]), prices.shape[1] + 1
         while number > 0 and best[g] < np.inf:
-            earlier = came[resting, number]
+            earlier = paths.came[resting, number]
             if resting and earlier >= 0:
-                dispatch_run(unit, earlier, number - 1, curves, schedules[g])
+                dispatch_run(unit, earlier, number - 1, scratch.curves, schedules[g])
             resting, number = 1 - resting, earlier

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uccuts.components.thermal.program.curves import EMPTY, Period, charge, lowest, same_shape, spread
-from uccuts.jit import inlined, kernel
-from uccuts.linear import Bools, Floats
+from uccuts.jit import inlined, subroutine
+from uccuts.linear import Bools, Floats, Ints
 
 # The columns of Unit.limits, and of Unit.prices and a schedule.
 LOW, TOP, HIGH, UP, DOWN, START_CAP, STOP_CAP, STOP_RESERVE_CAP, FIRST_COST = range(9)
@@ -23,9 +23,32 @@ class Unit(NamedTuple):
     knots: Floats
     slopes: Floats
     opens: Bools  # [a]: whether run a may be made
-    may_stop: Bools  # [first period off]
+    pauses: Bools  # [first period off + 1]: whether it may stop
     must_off: Bools
     min_up: int
+
+
+class Scratch(NamedTuple):
+    """Work space for one thread. Kernels that create no arrays are much quicker to compile."""
+
+    curves: Floats  # two more than there are runs
+    oldest: Ints  # [shape]: its first run
+    sizes: Ints  # [shape]
+    level: Floats  # [shape]: the value at its first output
+    offset: Floats  # [run]: its value, less that of its shape
+
+    @classmethod
+    def of(cls, periods: int, pieces: int) -> "Scratch":
+        """A step adds at most pieces + 3 bends to a curve."""
+        curves = np.empty((periods + 3, 2, (periods + 1) * (pieces + 3) + 4))
+        return cls(curves, *np.empty((2, periods + 2), np.int64), *np.empty((2, periods + 2)))
+
+
+@inlined
+def fill(array: Floats, begin: int, end: int, value: float) -> None:
+    """array[begin:end] = value, which numba takes long to compile."""
+    for index in range(begin, end):
+        array[index] = value
 
 
 @inlined
@@ -59,19 +82,18 @@ def period(unit: Unit, t: int, first: bool, starts: bool, stops: bool) -> Period
     )
 
 
-@kernel
-def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
+@subroutine
+def cost_runs(unit: Unit, scratch: Scratch, costs: Floats) -> None:
     """Fill costs[t, a]: the least cost of run a if t is its last period, for each a <= t + 1.
 
     Runs that began long enough ago have curves that differ only by a constant, so they share one shape.
-    `curves` is room for two curves more than there are runs.
     """
     periods = len(unit.limits)
-    oldest, sizes = np.empty(periods + 2, np.int64), np.empty(periods + 1, np.int64)
-    level, offset = np.empty(periods + 1), np.full(periods + 1, np.inf)
+    curves, oldest, sizes, level, offset = scratch
+    fill(offset, 0, periods + 1, np.inf)
     moved, ending, shapes = curves[-1], curves[-2], 0
     for t in range(periods):
-        costs[t, : t + 2] = np.inf
+        fill(costs[t], 0, t + 2, np.inf)
         if unit.must_off[t]:
             shapes = 0
             continue
@@ -84,7 +106,7 @@ def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
         for shape in range(shapes):
             a, after = oldest[shape], oldest[shape + 1]
             starts = a == t + 1
-            if last or (unit.may_stop[t + 1] and (a == 0 or t + 2 - a >= unit.min_up)):
+            if last or (unit.pauses[t + 2] and (a == 0 or t + 2 - a >= unit.min_up)):
                 now = period(unit, t, starts or t == 0, starts, not last)
                 size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
                 size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], ending)
@@ -96,7 +118,7 @@ def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
             size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
             size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], curves[kept])
             if size == EMPTY:
-                offset[a:after] = np.inf
+                fill(offset, a, after, np.inf)
             elif kept and size == sizes[kept - 1] and same_shape(curves[kept], curves[kept - 1], size):
                 for run in range(a, after):
                     offset[run] += value - level[kept - 1]
@@ -106,7 +128,7 @@ def cost_runs(unit: Unit, curves: Floats, costs: Floats) -> None:
         shapes = kept
 
 
-@kernel
+@subroutine
 def dispatch_run(unit: Unit, a: int, stop: int, curves: Floats, schedule: Floats) -> None:
     """Write run a, which is off from period `stop`, into schedule[period, variable]."""
     first, periods = max(a - 1, 0), len(unit.limits)
@@ -131,9 +153,3 @@ def dispatch_run(unit: Unit, a: int, stop: int, curves: Floats, schedule: Floats
             max(0.0, output - max(now.floor, earlier - now.down)),
             t == a - 1,
         )
-
-
-@kernel
-def room_for(periods: int, pieces: int) -> Floats:
-    """Work space for the two kernels above. A step adds at most pieces + 3 bends to a curve."""
-    return np.empty((periods + 3, 2, (periods + 1) * (pieces + 3) + 4))

@@ -7,9 +7,9 @@ apart: of the runs that may stop, the best of each shape, and of the long pauses
 import numpy as np
 
 from uccuts.components.thermal.program.curves import EMPTY, charge, lowest, same_shape, spread
-from uccuts.components.thermal.program.paths import Units, pause_cost, unit_of
-from uccuts.components.thermal.program.run_costs import period
-from uccuts.jit import kernel
+from uccuts.components.thermal.program.paths import Units, pause_cost
+from uccuts.components.thermal.program.run_costs import Unit, period
+from uccuts.jit import kernel, subroutine
 from uccuts.linear import Floats
 
 
@@ -19,7 +19,7 @@ def least_costs(units: Units, prices: Floats, best: Floats) -> None:
         best[g] = _least_cost(units, g, prices[g])
 
 
-@kernel
+@subroutine
 def _memory(units: Units, g: int) -> int:
     """The length beyond which all pauses cost the same to end."""
     periods, length = units.start_cost.shape[1], units.min_down[g]
@@ -44,7 +44,17 @@ def _with_room(curves: Floats, shapes: int, bends: int) -> Floats:
 
 @kernel
 def _least_cost(units: Units, g: int, prices: Floats) -> float:
-    unit, periods, memory = unit_of(units, g, prices), len(prices), _memory(units, g)
+    unit = Unit(
+        units.limits[g],
+        prices,
+        units.knots[g],
+        units.slopes[g],
+        units.opens[g],
+        units.pauses[g],
+        units.must_off[g],
+        units.min_up[g],
+    )
+    periods, memory = len(prices), _memory(units, g)
     rest, offset = np.full(periods + 2, np.inf), np.full(periods + 2, np.inf)  # up to a pause, and a run
     oldest, sizes = np.empty(periods + 2, np.int64), np.empty(periods + 1, np.int64)
     level, ripe = np.empty(periods + 1), np.empty(periods + 1)  # the latter: a shape's best offset to stop
@@ -74,7 +84,7 @@ def _least_cost(units: Units, g: int, prices: Floats) -> float:
             a, after, best = oldest[shape], oldest[shape + 1], ripe[shape]
             for run in range(max(a, due), after if last else min(after, due + 1)):
                 best = min(best, offset[run])
-            if best < np.inf and (last or unit.may_stop[t + 1]):
+            if best < np.inf and (last or unit.pauses[t + 2]):
                 now = period(unit, t, a == t + 1 or t == 0, a == t + 1, not last)
                 size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
                 size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], ending)
