@@ -30,6 +30,7 @@ class ColumnGeneration:
         self.steps, self.barrier_gap, self.converged = 0, np.inf, False
         self.rough = False  # whether rough multipliers do, which fewer columns and digits give sooner
         self._damping = NEWTON.first_damping
+        self._finding_limits = False  # whether the last look found so many that the next step looks too
         if start:
             candidates = dual.adopt(start), dual.merit_order()
             self.best = max(map(dual.evaluate, candidates), key=lambda each: each.bound)
@@ -104,7 +105,7 @@ class ColumnGeneration:
         self.barrier_gap, self.converged = step.gap / self.scale, False
         if self._adapt(step, length, taken, tolerance):
             self.converged = not self._update_line_limits()
-        elif self.steps % 2:
+        elif self.steps % 2 or self._finding_limits:
             self._update_line_limits()
 
     def _adapt(self, step: Step, length: float, taken: float, tolerance: float) -> bool:
@@ -145,8 +146,9 @@ class ColumnGeneration:
         dual = self.dual
         if not dual.lines.grid.has_limits:
             return False
-        violated = dual.lines.violated(self.master.point(), 1e-2)
+        violated = dual.lines.violated(self.master.point(), 1e-2, ROWS.new_limits)
         new = lacking(dual.limits, violated)[: max(0, ROWS.most_limits - len(dual.limits))]
+        self._finding_limits = len(new) > dual.fleet.periods
         kept = self._active_rows(ROWS.drop_limit_slack, np.inf)
         if len(new) or (~kept).sum() > 20:
             self._exchange(kept, Rows.stack(), new)

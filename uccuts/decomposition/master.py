@@ -62,6 +62,11 @@ class Master:
         other._bound_shares, other._entered = self._bound_shares.copy(), self._entered.copy()
         return other
 
+    @property
+    def bytes(self) -> int:
+        """About what a fork takes, once it has gone its own way."""
+        return self.columns.entries.nbytes + 16 * len(self.duals) * len(self._dual.count)
+
     def restrict(self, evaluation: Evaluation) -> None:
         """Drop the columns that the subproblems no longer allow."""
         kept, groups = self._dual.allows(self.columns), self.columns.groups
@@ -185,6 +190,10 @@ class Master:
         gradient -= weight * self._regularisation * self.duals
         scaling = shares / option_slacks
         elasticity = damping * self._row_damping * self._flexibility / (self._typical + np.abs(self.duals))
+        # Behind a full line, nothing in the master may answer to the price. This term (Levenberg-Marquardt)
+        # keeps such a row's step near its radius, so that it does not shorten the step of all the others.
+        radius = NEWTON.radius * (NEWTON.radius_floor * self._typical + np.abs(self.duals))
+        elasticity += np.abs(gradient) / radius
         diagonal = elasticity + self.slack / size + weight * self._regularisation
         change = self._factorised(scaling, diagonal, rough)(gradient)
 

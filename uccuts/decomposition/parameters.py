@@ -16,6 +16,9 @@ class BarrierParameters:
 @dataclass
 class NewtonParameters:
     first_damping: float = 0.1
+    # One step moves a multiplier by at most about radius × (its size + radius_floor × a typical multiplier).
+    radius: float = 3
+    radius_floor: float = 6
     single_precision_from: int = 400  # rows, from which forming the matrix takes most of a step
     least_remainder: float = 0.1  # what one step leaves of a share, or of a multiplier that has a sign
     # Without a schedule the dual is unbounded. Multipliers stop at the larger of a price and a multiple of
@@ -34,9 +37,10 @@ class ColumnParameters:
 
 @dataclass
 class RowParameters:
-    drop_limit_slack: float = 0.3  # the share of its rating that a line must have to spare for its row to go
+    drop_limit_slack: float = 0.2  # the share of its rating that a line must have to spare for its row to go
     monitor_slack: float = 0.03  # likewise, for the limit to be left out of the search's models
     drop_cut_slack: float = 10.0  # MW
+    new_limits: int = 40  # that one period may gain in a step
     most_limits: int = 6000  # a Newton step takes their cube
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Rows, values
-from uccuts.network.grid import NO_LIMITS, TOLERANCE, Grid
+from uccuts.network.grid import NO_LIMITS, PER_PERIOD, TOLERANCE, Grid
 from uccuts.network.monitor import Monitor
 
 
@@ -56,11 +56,11 @@ class Lines:
         supply = (self.injection @ point[: self.injection.shape[1]]).reshape(self.loads.shape[::-1]).T
         return (supply - self.loads) * (np.arange(self.loads.shape[1]) < (self.horizon or np.inf))
 
-    def violated(self, point: Floats, tolerance: float = TOLERANCE) -> Ints:
+    def violated(self, point: Floats, tolerance: float = TOLERANCE, per_period: int = PER_PERIOD) -> Ints:
         """The limits that the point breaks most. They are monitored from now on."""
         if not self.grid.has_limits:
             return NO_LIMITS
-        limits = self.grid.violated(self.net_injection(point), values(point, self.overflow), tolerance)
+        limits = self.grid.violated(self.net_injection(point), values(point, self.overflow), tolerance, per_period)
         self.monitor.add(limits)
         return limits
 

@@ -95,7 +95,7 @@ class Grid:
         signed = ((both[~soft], 0), (both[soft], 1), (both[soft], -1))
         return np.vstack([np.column_stack([part, np.full(len(part), sign)]) for part, sign in signed])
 
-    def violated(self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE) -> Ints:
+    def violated(self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE, per_period: int = PER_PERIOD) -> Ints:
         """The worst limits of each period, at most one for each line."""
         flows, limited = self._flows.of(injection) + self.circulating, self._limited
         flow, allowed = flows[limited], (self.emergency + overflow)[limited]
@@ -108,7 +108,7 @@ class Grid:
             outage[worse] = self.outages[cause[worse]]
         row, t = np.nonzero(excess > tolerance)
         order = np.lexsort((-excess[row, t], t))
-        worst = order[np.arange(len(t)) - np.searchsorted(t[order], t[order]) < PER_PERIOD]
+        worst = order[np.arange(len(t)) - np.searchsorted(t[order], t[order]) < per_period]
         row, t = row[worst], t[worst]
         return np.column_stack([limited[row], outage[row, t], t, np.where(flow[row, t] < 0, -1, 1)])
 

@@ -31,6 +31,7 @@ from uccuts.search.heuristics.initial import (
 )
 from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
 from uccuts.search.provers import lagrangian
+from uccuts.search.provers.branch_and_price import BranchAndPrice
 from uccuts.search.provers.exact import BranchAndCut, ConcurrentBranchAndCut
 from uccuts.search.provers.tree_search import TreeSearch
 from uccuts.search.scheduler import Scheduler, Strategy
@@ -74,7 +75,7 @@ CONGESTED = Strategy(
     spare_heuristic=dive_in_dual_at_random,  # on each further thread
     neighbourhoods=NeighbourhoodSearch(lagrangian_dive_cells=600, sub_mip_cells=100),
     polish=True,  # neighbourhoods run before the provers too
-    provers=[BranchAndCut],
+    provers=[BranchAndPrice, BranchAndCut],
 )
 
 # The many segments of the costs make LPs just as slow.
@@ -118,7 +119,8 @@ def choose_strategy(job: Job, solution: LagrangianSolution | None) -> Strategy:
     # own heuristics are switched off, since ours are quicker.
     assert strategy.neighbourhoods
     neighbourhoods = replace(strategy.neighbourhoods, output_bands=True)
-    return replace(strategy, neighbourhoods=neighbourhoods, provers=[partial(BranchAndCut, emphasis="bound")])
+    provers = [*strategy.provers[:-1], partial(BranchAndCut, emphasis="bound")]
+    return replace(strategy, neighbourhoods=neighbourhoods, provers=provers)
 
 
 def _first_that_fits(job: Job, solution: LagrangianSolution) -> Strategy:

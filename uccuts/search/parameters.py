@@ -12,6 +12,7 @@ from dataclasses import dataclass
 class DualParameters:
     first_rounding_gap: float = 1e-2  # the barrier gap at which the master's solution is first rounded
     cutting_gap: float = 5e-4  # and that at which cuts are separated
+    worthwhile_share: float = 0.1  # of what the bound still lacks, that two rounds of cuts should close
     most_steps: int = 400
 
 
@@ -80,6 +81,21 @@ class TreeParameters:
 
 
 @dataclass
+class BranchAndPriceParameters:
+    least_fraction: float = 0.05  # of a unit that is branched on
+    trials: int = 3  # of strong branching, at one node
+    trial_steps: int = 4  # of column generation, on each side of a trial
+    steps: int = 8  # on each side of the branch that is taken, before its cuts and again after them
+    cuts: int = 1
+    optimism: float = 2  # the factor on the gain that is expected of a unit without a trial
+    least_gain: float = 0.01  # the share of the gap that each side of a branch is credited with
+    barrier_share: float = 0.1  # a node's barrier gap, as a share of the search's gap
+    first_review: float = 1200.0  # as for the tree
+    stalled: float = 0.9
+    most_bytes: float = 1.5e9  # of the open nodes
+
+
+@dataclass
 class ProofParameters:
     restart: float = 0.25  # fix again, and begin anew, once better schedules have cut the gap to this share
     most_periods_for_runs: int = 72  # for modelling identical units by their runs
@@ -92,4 +108,5 @@ LP_DIVE = LpDiveParameters()
 LAGRANGIAN_DIVE = LagrangianDiveParameters()
 NEIGHBOURHOODS = NeighbourhoodParameters()
 TREE = TreeParameters()
+BRANCH_AND_PRICE = BranchAndPriceParameters()
 PROOF = ProofParameters()

@@ -21,7 +21,7 @@ class EarlySchedules:
     def __init__(self, job: Job, pool: WorkerPool, is_congested: Callable[[int], bool]) -> None:
         """`is_congested` is given the number of line limits that the master holds."""
         self._job, self._pool, self._is_congested = job, pool, is_congested
-        self._is_first = True
+        self._taken = 0  # how many of the master's solutions
         pool.offer(lambda: job.state.verifier)  # on a network, it takes a while to make
         warm_start = job.state.warm_start
         if warm_start and warm_start.on is not None:
@@ -29,14 +29,17 @@ class EarlySchedules:
             pool.do(partial(self._carry_on, warm_start.on))
 
     def take(self, generation: ColumnGeneration) -> None:
-        if self._is_first:
-            self._is_first = False
+        self._taken += 1
+        if self._taken == 1:
             generation.update(self._job.system.monitor)
             self._job.state.tell("rounding of the master's solution")
             self._pool.do(partial(self._round, generation))
         elif self._is_congested(len(generation.dual.limits)):
-            self._pool.do(partial(self._round, generation))
-            self._pool.offer(partial(self._dive, generation))
+            dive = partial(self._dive, generation)
+            if self._job.state.best:
+                self._pool.offer(dive)
+            else:
+                self._pool.do(dive)
 
     def _own_job(self) -> Job:
         return self._job.for_thread() if self._pool.size else self._job
@@ -52,7 +55,8 @@ class EarlySchedules:
         if not state.best or (state.warm_start and is_poor):
             by_output = generation.units_at_minimum if len(generation.dual.limits) else None
             with state.tolerating("rounding"):
-                round_up(self._own_job(), generation.fractional, by_output)
+                job = self._own_job().limited(until=lambda: self._taken > 1 and state.best is not None)
+                round_up(job, generation.fractional, by_output)
 
     def _dive(self, generation: ColumnGeneration) -> None:
         tolerance = INITIAL.quick_tolerance if self._job.state.best else LAGRANGIAN_DIVE.highest_tolerance

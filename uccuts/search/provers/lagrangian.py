@@ -24,7 +24,7 @@ def solve_dual(
     began, generation = job.work, _begin(job)
     generation.rough = tolerance > 2 * DUAL.cutting_gap
     if job.system.grid.has_limits:
-        stages = [(DUAL.first_rounding_gap, 12), (2 * DUAL.cutting_gap, 60)]
+        stages = [(DUAL.first_rounding_gap, 30), (2 * DUAL.cutting_gap, 60)]
     else:
         stages = [(2 * DUAL.cutting_gap, 30)]
     for barrier_gap, last_step in stages:
@@ -77,10 +77,12 @@ def _record(job: ProvingJob, generation: ColumnGeneration) -> None:
 
 
 def _cut_rounds(job: ProvingJob, generation: ColumnGeneration, tolerance: float) -> None:
-    """Separate cuts while two rounds together still raise the bound noticeably."""
+    """Separate cuts while two rounds together raise the bound noticeably, or close much of what is left."""
     bounds = [-np.inf, -np.inf]
-    worthwhile = max(2 * tolerance, DUAL.cutting_gap / 4) * generation.scale
+    noticeable = max(2 * tolerance, DUAL.cutting_gap / 4) * generation.scale
     while iterate(job, generation, DUAL.cutting_gap):
+        left = job.state.target - generation.best.bound if job.state.best else np.inf
+        worthwhile = min(noticeable, DUAL.worthwhile_share * left)
         if generation.best.bound - bounds[-2] <= worthwhile or not generation.add_cuts():
             return
         bounds.append(generation.best.bound)

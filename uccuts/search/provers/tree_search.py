@@ -8,6 +8,7 @@ from uccuts.search.control.proving import ProvingJob
 from uccuts.search.parameters import TREE
 from uccuts.search.provers import Callback
 from uccuts.search.provers.fixing import outdated, reduced_cost_fixing
+from uccuts.search.provers.progress import ProgressReview
 from uccuts.search.provers.tree import Brancher, Tree
 
 
@@ -48,19 +49,13 @@ class TreeSearch:
         job = job.limited(
             until=lambda: self._given_up.is_set() or outdated(state, self._solution, valid_up_to)
         )
-        brancher, spent = Brancher(job, tree), 0.0
-        next_review, reviewed_gap = TREE.first_review / 2, math.inf
+        brancher, review = Brancher(job, tree), ProgressReview(TREE.first_review, TREE.stalled)
         while not (job.over or state.closed):
             began = job.work
             brancher.grow(TREE.turn)
             state.prove(min(tree.bound, valid_up_to))
-            spent += job.work - began
-            if tree.ended or tree.stuck < state.cutoff:
+            stalled = review.has_stalled(job.work - began, state.cutoff - state.bound)
+            if stalled or tree.ended or tree.stuck < state.cutoff:
                 self._given_up.set()
-            if spent >= next_review:
-                gap = state.cutoff - state.bound
-                if gap > TREE.stalled * reviewed_gap:
-                    self._given_up.set()
-                next_review, reviewed_gap = 2 * spent, gap
             if not (job.over or state.closed):
                 callback(brancher.fractional)
