@@ -9,7 +9,7 @@ from importlib.resources import files
 from statistics import median
 from typing import Any
 
-from benchmarks.fleets import mixed_fleet, similar_units, pooled_fleet
+from benchmarks.fleets import mixed_fleet, pooled_fleet, similar_units
 from benchmarks.harness import figure, first_schedule, percent, table, ucsolve
 from uccuts import machine
 from uccuts.instances import ostrowski

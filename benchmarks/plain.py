@@ -43,7 +43,9 @@ def families(folder: Path) -> dict[str, Family]:
         "pglib-uc": Family(1e-3, {case: path_of(case) for case in pglib}),
         "paper": Family(1e-4, {name: name for name in ("ostrowski-02", "ostrowski-09", "ostrowski-16")}),
         "similar": Family(1e-4, {f"similar-{number}": similar_units(number, 102) for number in (3, 12)}),
-        "generated": Family(1e-4, {f"mixed-{size}": mixed_fleet(size, 24, 400 + size) for size in (8, 15, 40)}),
+        "generated": Family(
+            1e-4, {f"mixed-{size}": mixed_fleet(size, 24, 400 + size) for size in (8, 15, 40)}
+        ),
         "case118": Family(1e-3, {name: name for name in ("case118-03", "case118-09", "case118-15")}),
     }
 

@@ -168,7 +168,9 @@ class _Cache:
         from numba.core.compiler_lock import global_compiler_lock
         from numba.core.types import unliteral
 
-        signature = tuple(map(unliteral, signature))  # or a callee is compiled anew for each constant argument
+        signature = tuple(
+            map(unliteral, signature)
+        )  # or a callee is compiled anew for each constant argument
         with global_compiler_lock:  # always before the file lock, or two threads could block each other
             if compiling() or self._read(signature):
                 return self._compile(signature)

@@ -1,9 +1,10 @@
 """The linear algebra of the master's Newton step: products with its matrix A, and solves with A W Aᵀ + D.
 
 A subproblem's column has an entry in nearly every row, so A is never written out. It is kept in pieces: a
-piece is one row's coefficients for one slot (a linking variable in one period), across all groups. The direct
-variables are kept as one dense block for each period. The state rows, such as a store's energy balance, stay
-sparse, and are eliminated by a Schur complement.
+piece is one row's coefficients for one slot (a linking variable in one period), across all groups. A line limit
+is one piece, its shift factors, which all periods share. The direct variables are kept as one dense block for
+each period. The state rows, such as a store's energy balance, stay sparse, and are eliminated by a Schur
+complement.
 """
 
 from collections.abc import Callable
@@ -14,9 +15,9 @@ import numpy as np
 from scipy import linalg, sparse
 
 from uccuts.components.subproblem import INJECTION
+from uccuts.decomposition.covariance import Pieces
 from uccuts.decomposition.dual import Dual
 from uccuts.errors import SolverError
-from uccuts.jit import kernel
 from uccuts.linear import ABSENT, Floats, Ints
 from uccuts.sparse_lu import SparseLu
 
@@ -36,6 +37,8 @@ class Layout:
         self.row, self.slot = np.divmod(keys, self.slots)
         self.pieces = np.zeros((len(keys), len(columns)))
         self.pieces[piece, group[entries.col]] = entries.data
+        places = self.slot, np.arange(len(keys))
+        self.by_slot = sparse.csr_array((np.ones(len(keys)), places), (self.slots, len(keys)))
         self.local = dual.formulation.parts.state_rows
         self.entries = sparse.csr_array(dual.matrix.T)[dual.direct]
         injection, buses = sparse.csr_array(dual.lines.injection.T)[dual.direct], dual.lines.grid.buses
@@ -52,18 +55,18 @@ class Coupling:
         factors, pair = dual.lines.grid.factors(dual.limits)
         period = dual.limits[:, 2]
         self.size, first = len(dual.side), dual.matrix.shape[0]
-        slot = np.append(layout.slot, period * layout.variables + INJECTION)
-        order = np.argsort(slot, kind="stable")
-        self._slot, self._slots = slot[order], layout.slots
-        self._firsts = np.searchsorted(self._slot, np.arange(self._slots + 1))
-        self._row = np.append(layout.row, np.arange(first, self.size))[order]
-        self._pieces = np.vstack([layout.pieces, factors.take(dual.bus, axis=1)[pair]])[order]
+        self._layout, self._first_limit, self._threads = layout, first, dual.thermal.threads
+        self._factors, self._pair, self._period = factors.take(dual.bus, axis=1), pair, period
+        self._injection = np.s_[:, INJECTION :: layout.variables]  # of a table [group, slot]
         self._local, self._shared = layout.local, np.delete(np.arange(self.size), layout.local)
         self._place = np.zeros(self.size, np.int64)
         self._place[self._shared] = np.arange(len(self._shared))
 
         entries, injection = layout.entries[columns], layout.injection[columns]
+        buses = np.unique(injection.indices)
+        flows = injection[:, buses] @ factors[:, buses].T  # [column, pair]
         self._states = sparse.csr_array(entries[:, layout.local].T)
+        self._states_transposed = self._states.T
         shared = entries[:, self._shared[: first - len(layout.local)]]
         place = np.full(len(dual.formulation.model.cost) + 1, ABSENT)
         place[dual.direct[columns]] = np.arange(len(columns))
@@ -78,17 +81,23 @@ class Coupling:
             column = np.repeat(np.arange(end - begin), np.diff(shared.indptr[begin : end + 1]))
             block[row, column] = shared.data[span]
             if len(limits):
-                block[len(rows) :] = (injection[begin:end] @ factors[pair[limits]].T).T
+                block[len(rows) :] = flows[begin:end, pair[limits]].T
                 soft = np.flatnonzero(relief[limits] != ABSENT)
                 block[len(rows) + soft, relief[limits[soft]] - begin] = -dual.limits[limits[soft], 3]
             self._blocks.append((np.append(self._shared[rows], first + limits), slice(begin, end), block))
 
-    def _by_row(self, by_piece: Floats) -> Floats:
-        return np.bincount(self._row, by_piece, self.size).astype(float)
+    def _by_row(self, pieces: Floats, factors: Floats, table: Floats) -> Floats:
+        """Each row's sum of these coefficients times a table [group, slot]."""
+        by_piece = np.einsum("pg,pg->p", pieces, table.T[self._layout.slot])
+        rows = np.bincount(self._layout.row, by_piece, self.size).astype(float)
+        rows[self._first_limit :] = (factors @ np.ascontiguousarray(table[self._injection]))[
+            self._pair, self._period
+        ]
+        return rows
 
     def activity(self, totals: Floats, levels: Floats) -> Floats:
         """Of each row, for what the groups do [group, slot] and the other columns' levels."""
-        rows = self._by_row(np.einsum("pg,pg->p", self._pieces, totals.T[self._slot]))
+        rows = self._by_row(self._layout.pieces, self._factors, totals)
         rows[self._local] += self._states @ levels
         for places, span, block in self._blocks:
             rows[places] += block @ levels[span]
@@ -96,17 +105,20 @@ class Coupling:
 
     def earnings(self, duals: Floats) -> tuple[Floats, Floats]:
         """The transpose of `activity`."""
-        pieces = len(self._slot)
-        by_slot = sparse.csr_array((duals[self._row], np.arange(pieces), self._firsts), (self._slots, pieces))
-        others = duals[self._local] @ self._states
+        layout = self._layout
+        by_slot = np.ascontiguousarray((layout.by_slot @ (duals[layout.row, None] * layout.pieces)).T)
+        if len(self._pair):
+            by_pair = np.zeros((len(self._factors), layout.slots // layout.variables))
+            np.add.at(by_pair, (self._pair, self._period), duals[self._first_limit :])
+            by_slot[self._injection] += self._factors.T @ by_pair
+        others = self._states_transposed @ duals[self._local]
         for places, span, block in self._blocks:
             others[span] += duals[places] @ block
-        return np.ascontiguousarray((by_slot @ self._pieces).T), others
+        return by_slot, others
 
     def flexibility(self, by_group: Floats, by_column: Floats) -> Floats:
         """The diagonal of A W Aᵀ, for weights [group, slot] and [column]."""
-        squares = np.einsum("pg,pg,pg->p", self._pieces, self._pieces, by_group.T[self._slot])
-        rows = self._by_row(squares)
+        rows = self._by_row(self._layout.pieces**2, self._factors**2, by_group)
         rows[self._local] += self._states.power(2) @ by_column
         for places, span, block in self._blocks:
             rows[places] += np.einsum("rc,rc,c->r", block, block, by_column[span])
@@ -119,43 +131,24 @@ class Coupling:
 
         `groups` has the group of each spread, in order.
         """
-        size, place = len(self._shared), self._place[self._row]
-        by_piece = self._subproblem_part(groups, spreads)
-        if len(np.unique(place)) == len(place):
-            matrix = np.zeros((size, size))
-            matrix[np.ix_(place, place)] = by_piece
-        else:
-            summing = sparse.csc_array(
-                (np.ones(len(place)), place, np.arange(len(place) + 1)), (size, len(place))
-            )
-            matrix = summing @ (summing @ by_piece).T
+        matrix = self._pieces.covariance(groups, spreads, self._threads)
         for rows, span, block in self._blocks:
             matrix[np.ix_(self._place[rows], self._place[rows])] += (block * weights[span]) @ block.T
-        matrix[np.diag_indices(size)] += diagonal[self._shared] + 1e-12 * matrix.diagonal()
+        matrix[np.diag_indices(len(matrix))] += diagonal[self._shared] + 1e-12 * matrix.diagonal()
         if len(self._local):
             return self._without_states(matrix, weights, diagonal)
-        factor = _cholesky(matrix)
-        return lambda right: linalg.cho_solve(factor, right, check_finite=False)
+        return _cholesky(matrix, spreads.dtype)
 
-    def _subproblem_part(self, groups: Ints, spreads: Floats) -> Floats:
-        """[piece, piece]. With many pieces to a slot, it pays to sum each group's spreads by slot first."""
-        slots, firsts, slot = np.unique(self._slot, return_index=True, return_inverse=True)
-        if len(slot) < 2 * len(slots):
-            columns = spreads.take(self._slot, axis=1) * self._pieces.T.astype(spreads.dtype)[groups]
-            return (columns.T @ columns).astype(float, copy=False)
-        present, begins = np.unique(groups, return_index=True)
-        matrix = np.zeros((len(slot), len(slot)))
-        pieces = np.ascontiguousarray(self._pieces.T[present], spreads.dtype)
-        spreads = np.ascontiguousarray(spreads[:, slots])
-        begins, firsts = np.append(begins, len(groups)), np.append(firsts, len(slot))
-        room, varies = np.empty(pieces.size, spreads.dtype), np.logical_or.reduceat(spreads != 0, begins[:-1])
-        for e, (begin, end) in enumerate(pairwise(firsts.tolist())):
-            varied = np.flatnonzero(varies[:, e])
-            weighted = room[: len(varied) * end].reshape(len(varied), end)
-            _weigh(spreads, begins, varied, pieces, firsts[: e + 2], weighted)
-            matrix[begin:end, :end] = block = pieces[varied, begin:end].T @ weighted
-            matrix[:end, begin:end] = block.T
-        return matrix
+    @cached_property
+    def _pieces(self) -> Pieces:
+        layout = self._layout
+        return Pieces(
+            table=np.vstack([layout.pieces, self._factors]),
+            source=np.append(np.arange(len(layout.pieces)), len(layout.pieces) + self._pair),
+            slot=np.append(layout.slot, self._period * layout.variables + INJECTION),
+            row=self._place[np.append(layout.row, np.arange(self._first_limit, self.size))],
+            size=len(self._shared),
+        )
 
     def _without_states(
         self, matrix: Floats, weights: Floats, diagonal: Floats
@@ -169,13 +162,11 @@ class Coupling:
             raise SolverError(_FAILED) from None
         cross = self._beside_states @ weighted.T
         carried = own.solve(cross.T.toarray("C"))
-        factor = _cholesky(matrix - cross @ carried)
+        solve_shared = _cholesky(matrix - cross @ carried, np.dtype(float))
 
         def solve(right: Floats) -> Floats:
             step = np.empty(self.size)
-            step[shared] = linalg.cho_solve(
-                factor, right[shared] - right[local] @ carried, check_finite=False
-            )
+            step[shared] = solve_shared(right[shared] - right[local] @ carried)
             step[local] = own.solve(right[local]) - carried @ step[shared]
             return step
 
@@ -193,34 +184,19 @@ class Coupling:
         return sparse.csr_array((value, (row, column)), (len(self._shared), len(stored)))
 
 
-def _cholesky(matrix: Floats) -> tuple[Floats, bool]:
+def _cholesky(matrix: Floats, precision: np.dtype) -> Callable[[Floats], Floats]:
     """Where rounding has cost the matrix its definiteness, the step is damped a little more."""
-    for ridge in (1e-9, 1e-6, 1e-3, 1.0):
+    diagonal, is_single = matrix.diagonal().copy(), precision == np.float32
+    for ridge in (1e-6, 1e-5, 1e-3, 1.0) if is_single else (0.0, 1e-9, 1e-6, 1e-3, 1.0):
+        damped = matrix.astype(precision)
+        np.fill_diagonal(
+            damped, diagonal + ridge * (np.abs(diagonal) + np.abs(diagonal).max() * 1e-6 * ridge)
+        )
         try:
-            return linalg.cho_factor(matrix.T, lower=True, check_finite=False)
+            factor = linalg.cho_factor(damped.T, lower=True, overwrite_a=True, check_finite=False)
         except linalg.LinAlgError:
-            matrix[np.diag_indices(len(matrix))] += ridge * (
-                np.abs(matrix.diagonal()) + np.abs(matrix).max() * 1e-6
-            )
+            continue
+        return lambda right: linalg.cho_solve(factor, right.astype(precision), check_finite=False).astype(
+            float
+        )
     raise SolverError(_FAILED)
-
-
-@kernel
-def _weigh(spreads: Floats, begins: Ints, groups: Ints, pieces: Floats, firsts: Ints, out: Floats) -> None:
-    """out[k, j] = pieces[g, j] × Σ v[last slot] v[slot of j], over the spreads v of group g = groups[k].
-
-    Group g has the spreads from begins[g], and slot e the pieces from firsts[e].
-    """
-    moment = np.empty(len(firsts) - 1, spreads.dtype)
-    for k, g in enumerate(groups):
-        for e in range(len(moment)):
-            moment[e] = 0
-        for column in range(begins[g], begins[g + 1]):
-            spread, own = spreads[column], spreads[column, len(moment) - 1]
-            for e in range(len(moment)):
-                moment[e] += own * spread[e]
-        for e in range(len(moment)):
-            source, target = pieces[g, firsts[e] : firsts[e + 1]], out[k, firsts[e] : firsts[e + 1]]
-            factor = moment[e]
-            for j in range(len(source)):
-                target[j] = factor * source[j]

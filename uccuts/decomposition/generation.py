@@ -68,8 +68,8 @@ class ColumnGeneration:
     def work_per_step(self) -> float:
         """On the solvers' meter. The factors were fitted to seconds on fleets and networks of many sizes."""
         rows, groups = len(self.dual.side), len(self.dual.count)
-        overhead, factorisation = 0.008, 3e-8 * rows**2
-        subproblems, matrix = 2e-6 * (groups * self.dual.fleet.periods), 1e-7 * rows * groups
+        overhead, factorisation = 0.008, 2e-8 * rows**2
+        subproblems, matrix = 2e-6 * (groups * self.dual.fleet.periods), 4e-8 * rows * groups
         return overhead + factorisation + subproblems + matrix
 
     def has_reached(self, barrier_gap: float) -> bool:

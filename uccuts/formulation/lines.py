@@ -60,7 +60,9 @@ class Lines:
         """The limits that the point breaks most. They are monitored from now on."""
         if not self.grid.has_limits:
             return NO_LIMITS
-        limits = self.grid.violated(self.net_injection(point), values(point, self.overflow), tolerance, per_period)
+        limits = self.grid.violated(
+            self.net_injection(point), values(point, self.overflow), tolerance, per_period
+        )
         self.monitor.add(limits)
         return limits
 

@@ -95,7 +95,9 @@ class Grid:
         signed = ((both[~soft], 0), (both[soft], 1), (both[soft], -1))
         return np.vstack([np.column_stack([part, np.full(len(part), sign)]) for part, sign in signed])
 
-    def violated(self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE, per_period: int = PER_PERIOD) -> Ints:
+    def violated(
+        self, injection: Floats, overflow: Floats, tolerance: float = TOLERANCE, per_period: int = PER_PERIOD
+    ) -> Ints:
         """The worst limits of each period, at most one for each line."""
         flows, limited = self._flows.of(injection) + self.circulating, self._limited
         flow, allowed = flows[limited], (self.emergency + overflow)[limited]

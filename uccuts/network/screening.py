@@ -33,7 +33,13 @@ class OutageFactors(NamedTuple):
 
 @kernel
 def worst_outages(
-    flow: Floats, allowed: Floats, lost: Floats, peak: Floats, factors: OutageFactors, after: Floats, cause: Ints
+    flow: Floats,
+    allowed: Floats,
+    lost: Floats,
+    peak: Floats,
+    factors: OutageFactors,
+    after: Floats,
+    cause: Ints,
 ) -> None:
     """Where an outage takes a line's flow beyond `allowed` and `after`, write that flow and that outage.
 

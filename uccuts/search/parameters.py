@@ -53,7 +53,9 @@ class LagrangianDiveParameters:
     backtrack_rise: float = 30
     most_releases: int = 20
     most_backtracks: int = 3
-    patience: float = 20.0  # the work, or a quarter of what is left, after which the tolerance grows
+    # The tolerance grows after this work or so many steps, whichever is more, or a third of what is left.
+    patience: float = 20.0
+    patient_steps: int = 250
     highest_tolerance: float = 1e-2
 
 

@@ -80,7 +80,9 @@ class Network:
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
         margin, peak = (self._emergency - np.abs(flows)).min(axis=1)[self._limited], np.abs(flows).max(axis=1)
         for number, batch in enumerate(self._batches):
-            shares, largest = self._kept[number] if number < len(self._kept) else self._shares_and_largest(batch)
+            shares, largest = (
+                self._kept[number] if number < len(self._kept) else self._shares_and_largest(batch)
+            )
             # No other pair of line and outage can reach the limit, in any period.
             rows = np.flatnonzero(largest * peak[batch].max() > margin)
             row, column = np.nonzero(np.abs(shares[rows]) * peak[batch] > margin[rows, None])

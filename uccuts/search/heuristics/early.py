@@ -55,8 +55,7 @@ class EarlySchedules:
         if not state.best or (state.warm_start and is_poor):
             by_output = generation.units_at_minimum if len(generation.dual.limits) else None
             with state.tolerating("rounding"):
-                job = self._own_job().limited(until=lambda: self._taken > 1 and state.best is not None)
-                round_up(job, generation.fractional, by_output)
+                round_up(self._own_job(), generation.fractional, by_output)
 
     def _dive(self, generation: ColumnGeneration) -> None:
         tolerance = INITIAL.quick_tolerance if self._job.state.best else LAGRANGIAN_DIVE.highest_tolerance

@@ -42,7 +42,8 @@ class LagrangianDive:
     def run(self, within: Fleet | None = None) -> bool:
         """Returns whether it led to a schedule. Groups of identical units are only rounded at the end."""
         job = self._job
-        patience, began, doublings = min(DIVE.patience, job.work_left / 4), job.work, 0
+        patience = min(max(DIVE.patience, DIVE.patient_steps * self._node.work_per_step), job.work_left / 3)
+        began, doublings = job.work, 0
         if within is not None:
             self._unfixed, self._node = within, self._best_child([within], job.state.cost)
         for self._least_share, self._barrier_factor in DIVE.passes:

@@ -75,7 +75,10 @@ class BranchAndPrice:
         gap = job.state.cutoff - node.bound
         best_score, best_pair = -math.inf, []
         for cell in self._candidates(node, fraction):
-            pair = [self._solved(job, self._fixed(job, node, cell, on), TUNING.trial_steps) for on in (False, True)]
+            pair = [
+                self._solved(job, self._fixed(job, node, cell, on), TUNING.trial_steps)
+                for on in (False, True)
+            ]
             gains = np.clip([child.bound - node.bound for child in pair], TUNING.least_gain * gap, gap)
             score = math.sqrt(gains.prod())
             self._scores[cell[0]] += score

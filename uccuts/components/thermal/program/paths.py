@@ -45,7 +45,9 @@ class Paths(NamedTuple):
     @classmethod
     def of(cls, periods: int) -> "Paths":
         shape = 2, periods + 2
-        return cls(np.empty((periods, periods + 1)), np.empty(shape), np.empty(shape, np.int64), np.empty(shape))
+        return cls(
+            np.empty((periods, periods + 1)), np.empty(shape), np.empty(shape, np.int64), np.empty(shape)
+        )
 
 
 @inlined
@@ -118,7 +120,12 @@ def backward(units: Units, g: int, paths: Paths, reduced_costs: Floats) -> None:
 
 @kernel
 def solve(
-    units: Units, groups: Ints, prices: Floats, out: tuple[Floats, Floats, Floats], scratch: Scratch, paths: Paths
+    units: Units,
+    groups: Ints,
+    prices: Floats,
+    out: tuple[Floats, Floats, Floats],
+    scratch: Scratch,
+    paths: Paths,
 ) -> None:
     """For each of these groups, write one unit's least cost, its schedule and, if asked, its reduced costs."""
     best, schedules, reduced_costs = out
