@@ -1,10 +1,10 @@
 """The linear algebra of the master's Newton step: products with its matrix A, and solves with A W Aᵀ + D.
 
 A subproblem's column has an entry in nearly every row, so A is never written out. It is kept in pieces: a
-piece is one row's coefficients for one slot (a linking variable in one period), across all groups. A line limit
-is one piece, its shift factors, which all periods share. The direct variables are kept as one dense block for
-each period. The state rows, such as a store's energy balance, stay sparse, and are eliminated by a Schur
-complement.
+piece is one row's coefficients for one slot (a linking variable in one period), across all groups. A line
+limit is one piece, its shift factors, which all periods share. The direct variables are kept as one dense
+block for each period. The state rows, such as a store's energy balance, stay sparse, and are eliminated by a
+Schur complement.
 """
 
 from collections.abc import Callable
@@ -37,8 +37,8 @@ class Layout:
         self.row, self.slot = np.divmod(keys, self.slots)
         self.pieces = np.zeros((len(keys), len(columns)))
         self.pieces[piece, group[entries.col]] = entries.data
-        places = self.slot, np.arange(len(keys))
-        self.by_slot = sparse.csr_array((np.ones(len(keys)), places), (self.slots, len(keys)))
+        self.shape, self.by_slot = (self.slots, len(keys)), np.argsort(self.slot, kind="stable")
+        self.firsts = np.searchsorted(self.slot[self.by_slot], np.arange(self.slots + 1))
         self.local = dual.formulation.parts.state_rows
         self.entries = sparse.csr_array(dual.matrix.T)[dual.direct]
         injection, buses = sparse.csr_array(dual.lines.injection.T)[dual.direct], dual.lines.grid.buses
@@ -106,7 +106,10 @@ class Coupling:
     def earnings(self, duals: Floats) -> tuple[Floats, Floats]:
         """The transpose of `activity`."""
         layout = self._layout
-        by_slot = np.ascontiguousarray((layout.by_slot @ (duals[layout.row, None] * layout.pieces)).T)
+        weights = sparse.csr_array(
+            (duals[layout.row[layout.by_slot]], layout.by_slot, layout.firsts), layout.shape
+        )
+        by_slot = np.ascontiguousarray((weights @ layout.pieces).T)
         if len(self._pair):
             by_pair = np.zeros((len(self._factors), layout.slots // layout.variables))
             np.add.at(by_pair, (self._pair, self._period), duals[self._first_limit :])

@@ -135,11 +135,14 @@ def _isolating(shifted: _Shifted, targets: Ints, weights: Floats) -> Floats:
     """
     terms = np.hstack([shifted.continuous * shifted.distance, shifted.whole * weights])
     size = np.abs(shifted.whole).max(axis=1) + 1e-9
-    terms = terms[:, np.abs(terms / size[:, None]).max(axis=0) > 1e-5]
+    importance = np.abs(terms / size[:, None]).max(axis=0)
+    order = np.argsort(-importance, kind="stable")[: np.count_nonzero(importance > 1e-5)]
+    terms, minor = terms[:, order[: MIR.most_terms]], terms[:, order[MIR.most_terms :]]
     wanted, scale = shifted.whole[:, targets].T, np.ones((len(targets), terms.shape[1]))
     ridge = np.diag(1e-5 * size**2)
-    for _ in range(5):
-        normal = (terms * scale[:, None]) @ terms.T
+    of_minor = minor @ minor.T  # they are not weighed one by one
+    for minor_scale in (1, 30, 30, 30, 30):
+        normal = (terms * scale[:, None]) @ terms.T + minor_scale * of_minor
         normal += ridge + 1e-10 * normal * np.eye(len(ridge))  # rows that hold no unit may repeat each other
         sums: Floats = np.linalg.solve(normal, wanted[..., None])[..., 0].astype(float)
         sums /= np.maximum((sums * wanted).sum(axis=1, keepdims=True), 1e-30)

@@ -49,6 +49,7 @@ class MirParameters:
     fractional: float = 0.03  # the least distance from a whole number that counts
     most_rows: int = 60  # of one period that are aggregated: those with the least slack
     most_targets: int = 30  # fractional units that one period looks at
+    most_terms: int = 250  # variables away from their bounds that an aggregation tries to cancel
     most_cuts: int = 6  # for one period in one round
     least_violation: float = 0.03  # in units that are on
     parallel: float = 0.95  # the cosine from which a cut repeats another

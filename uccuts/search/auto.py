@@ -17,6 +17,7 @@ from functools import partial
 
 import numpy as np
 
+from uccuts.components.thermal.classes import classes
 from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.machine import serial_blas
 from uccuts.search.control.job import Job
@@ -30,7 +31,7 @@ from uccuts.search.heuristics.initial import (
     solve_fractional_part,
 )
 from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
-from uccuts.search.provers import lagrangian
+from uccuts.search.provers import SideBySide, lagrangian
 from uccuts.search.provers.branch_and_price import BranchAndPrice
 from uccuts.search.provers.exact import BranchAndCut, ConcurrentBranchAndCut
 from uccuts.search.provers.tree_search import TreeSearch
@@ -41,6 +42,7 @@ MOST_PERIODS = 1500  # to decompose: the one-unit problem needs a table of perio
 LARGE = 8000  # cells, above which an LP that carries every unit's dispatch is slow
 LONG = 100  # periods
 LOOSE = 5e-3  # a gap, as asked for, that rough multipliers and one dive usually reach
+SIMILAR = 4  # units in a class on average: those with the same minimum times and about the same limits
 SEGMENTS = 6  # of cost in a cell on average, as where tangents stand for quadratic costs
 
 
@@ -68,7 +70,7 @@ def solve(job: ProvingJob) -> None:
 PLAIN = Strategy(name="plain branch-and-cut", provers=[ConcurrentBranchAndCut])
 
 # Each line limit is a dense row, which makes LPs slow. So schedules come from dives in the column generation
-# itself, and branch-and-cut begins only once neighbourhoods no longer gain.
+# itself, and so does the first tree. It begins only once neighbourhoods no longer gain.
 CONGESTED = Strategy(
     name="congested network",
     heuristics=[dive_in_dual],
@@ -81,14 +83,20 @@ CONGESTED = Strategy(
 # The many segments of the costs make LPs just as slow.
 MANY_SEGMENTS = replace(CONGESTED, name="large fleet with many cost segments")
 
-# An LP takes milliseconds, so many short sub-MIPs pay, and so does a tree without cuts. It branches on how
-# many of a class of similar units run (`counted`), since forbidding one only brings in its neighbour.
+# An LP takes milliseconds, so many short sub-MIPs pay. The solver's cuts close most of the gap. Further
+# threads grow a tree of our own, without cuts, which is the quicker on some fleets.
 SMALL_LP = Strategy(
     name="small LP",
     heuristics=[solve_fractional_part, DiveInLp(free_per_period=30, counted=True)],
     good_enough=4,  # the dive is skipped if the sub-MIP has come within four times the gap
     neighbourhoods=NeighbourhoodSearch(sub_mip_cells=150, short_steps=True),
-    provers=[TreeSearch, partial(BranchAndCut, counted=True)],
+    provers=[partial(SideBySide, first=partial(BranchAndCut, emphasis="cuts"), others=TreeSearch)],
+)
+
+# Forbidding one of several similar units only brings in its neighbour, and cuts do little against that. Our
+# tree branches on how many of a class run (`counted`).
+SIMILAR_UNITS = replace(
+    SMALL_LP, name="similar units", provers=[TreeSearch, partial(BranchAndCut, counted=True)]
 )
 
 # The dual's bound is nearly exact on a large fleet, so the work is in finding the schedule.
@@ -119,8 +127,8 @@ def choose_strategy(job: Job, solution: LagrangianSolution | None) -> Strategy:
     # own heuristics are switched off, since ours are quicker.
     assert strategy.neighbourhoods
     neighbourhoods = replace(strategy.neighbourhoods, output_bands=True)
-    provers = [*strategy.provers[:-1], partial(BranchAndCut, emphasis="bound")]
-    return replace(strategy, neighbourhoods=neighbourhoods, provers=provers)
+    last = partial(BranchAndCut, emphasis="bound")
+    return replace(strategy, neighbourhoods=neighbourhoods, provers=[*strategy.provers[:-1], last])
 
 
 def _first_that_fits(job: Job, solution: LagrangianSolution) -> Strategy:
@@ -138,7 +146,9 @@ def _first_that_fits(job: Job, solution: LagrangianSolution) -> Strategy:
         return LONG_HORIZON
     if not solution.converged:
         return UNCONVERGED
-    return LARGE_LP if is_large else SMALL_LP
+    if is_large:
+        return LARGE_LP
+    return SIMILAR_UNITS if fleet.count.sum() >= SIMILAR * len(set(classes(fleet))) else SMALL_LP
 
 
 def _is_congested(job: Job, limits: int) -> bool:

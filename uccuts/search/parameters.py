@@ -88,11 +88,10 @@ class BranchAndPriceParameters:
     trials: int = 3  # of strong branching, at one node
     trial_steps: int = 4  # of column generation, on each side of a trial
     steps: int = 8  # on each side of the branch that is taken, before its cuts and again after them
-    cuts: int = 1
     optimism: float = 2  # the factor on the gain that is expected of a unit without a trial
     least_gain: float = 0.01  # the share of the gap that each side of a branch is credited with
     barrier_share: float = 0.1  # a node's barrier gap, as a share of the search's gap
-    first_review: float = 1200.0  # as for the tree
+    first_review: float = 40.0  # as for the tree
     stalled: float = 0.9
     most_bytes: float = 1.5e9  # of the open nodes
 

@@ -14,7 +14,7 @@ from uccuts.search.heuristics.lp_diving import LpDive
 from uccuts.search.heuristics.neighbourhoods import Neighbourhoods, NeighbourhoodSearch
 from uccuts.search.heuristics.rolling import roll
 from uccuts.search.parameters import LP_DIVE
-from uccuts.search.provers import Prover
+from uccuts.search.provers import MakeProver, Prover
 from uccuts.search.provers.lp_bound import whole_lp
 
 
@@ -30,7 +30,7 @@ class Strategy:
     )
     neighbourhoods: NeighbourhoodSearch | None = None  # improve the incumbent beside the provers
     polish: bool = False  # whether they run before the provers too, for as long as they gain
-    provers: Sequence[Callable[[LagrangianSolution | None], Prover]]  # each takes over if the last gives up
+    provers: Sequence[MakeProver]  # each takes over if the last gives up
 
 
 class Scheduler:

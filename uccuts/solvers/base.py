@@ -13,8 +13,9 @@ from uccuts.linear import Floats, Ints, Model, Rows
 RowFinder = Callable[[Floats], Rows]  # a value for every column -> rows that it violates; thread-safe
 Verdict = Literal["optimal", "infeasible", "stopped"]
 # A hint. "nodes" spends less on cuts and strong branching in the tree, and "solutions" less still.
-# "bound" is like "nodes", but leaves finding solutions to the caller.
-Emphasis = Literal["default", "nodes", "solutions", "bound"]
+# "bound" is like "nodes", but leaves finding solutions to the caller. "cuts" is for a caller that already has
+# a good solution: it keeps all cuts, and skips the search for a first one.
+Emphasis = Literal["default", "cuts", "nodes", "solutions", "bound"]
 
 
 class Meter:

@@ -25,15 +25,16 @@ _NO_HEURISTICS = {
     **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", *_SUB_SEARCHES)},
 }
 _BARE = {"presolve": "off", "mip_allow_cut_separation_at_nodes": False, **_NO_HEURISTICS}
-_LEAN = {
+_WITH_CUTS = {
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_root_reduced_cost": False,
     "mip_find_analytic_centre": False,
-    "mip_allow_cut_separation_at_nodes": False,
     "mip_pscost_minreliable": 3,
 }
+_LEAN = _WITH_CUTS | {"mip_allow_cut_separation_at_nodes": False}
 _EMPHASES: dict[Emphasis, dict[str, Any]] = {
     "default": {},
+    "cuts": _WITH_CUTS,
     "nodes": _LEAN,
     "solutions": _LEAN | {"mip_pool_soft_limit": 100, "mip_pscost_minreliable": 1},
     "bound": _LEAN | _NO_HEURISTICS,

@@ -98,7 +98,8 @@ def _configure(scip: pyscipopt.Model, search: Search, settings: Settings) -> Non
         scip.setParam("misc/usesymmetry", 0)
     elif settings.emphasis != "default":
         scip.setHeuristics(SCIP_PARAMSETTING.FAST)
-        scip.setSeparating(SCIP_PARAMSETTING.FAST)
+        if settings.emphasis != "cuts":
+            scip.setSeparating(SCIP_PARAMSETTING.FAST)
     if _relies_on_our_cuts(search, settings):
         scip.setSeparating(SCIP_PARAMSETTING.FAST)
         scip.setParams(_BESIDE_OUR_CUTS)

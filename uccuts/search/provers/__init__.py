@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Protocol
 
+from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.linear import Floats
 from uccuts.search.control.proving import ProvingJob
 
@@ -18,3 +19,19 @@ class Prover(Protocol):
 
     def run(self, job: ProvingJob, callback: Callback, number: int) -> None:
         """Work until the gap is closed, the job is over, or it gives up. The first thread has `number` 0."""
+
+
+MakeProver = Callable[[LagrangianSolution | None], Prover]
+
+
+class SideBySide:
+    """One prover on the first thread, and another on all the rest. Whichever is quicker closes the gap."""
+
+    def __init__(self, solution: LagrangianSolution | None, first: MakeProver, others: MakeProver) -> None:
+        self._first, self._others = first(solution), others(solution)
+
+    def helpers(self, threads: int) -> int:
+        return threads - 1
+
+    def run(self, job: ProvingJob, callback: Callback, number: int) -> None:
+        (self._others if number else self._first).run(job, callback, number)

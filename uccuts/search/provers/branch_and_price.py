@@ -1,8 +1,8 @@
 """Branch-and-price (Barnhart, Johnson, Nemhauser, Savelsbergh and Vance 1998), for where LPs are slow.
 
 A node holds some single units on or off in some periods. Its bound is the Lagrangian bound of that fleet,
-after a few steps of column generation and a round of MIR cuts from where its parent ended. That bound holds at
-any multipliers, so no node has to converge. The lowest bound of all leaves is a bound on the whole problem.
+after a few steps of column generation and a round of MIR cuts from where its parent ended. That bound holds
+at any multipliers, so no node has to converge. The lowest bound of all leaves bounds the whole problem.
 """
 
 import heapq
@@ -113,7 +113,7 @@ class BranchAndPrice:
 
     def _with_cuts(self, job: ProvingJob, node: _Node) -> _Node:
         node = self._solved(job, node, TUNING.steps)
-        if TUNING.cuts and self._is_open(job, node) and node.generation.add_cuts():
+        if self._is_open(job, node) and node.generation.add_cuts():
             job.spend(4 * node.generation.work_per_step)
             node.generation.step(self._tolerance(job))
             node = self._solved(job, node, TUNING.steps)

@@ -35,7 +35,7 @@ class Units(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """Work space for one thread. Row 0 is for runs, row 1 for pauses, and number T + 1 is the horizon's end."""
+    """Work space for one thread. Row 0 is for runs and row 1 for pauses. Number T + 1 is the end."""
 
     costs: Floats  # [last period, run]
     reach: Floats  # the least cost up to the beginning of a run or a pause
@@ -127,7 +127,7 @@ def solve(
     scratch: Scratch,
     paths: Paths,
 ) -> None:
-    """For each of these groups, write one unit's least cost, its schedule and, if asked, its reduced costs."""
+    """For these groups, write one unit's least cost, its schedule and, if asked, its reduced costs."""
     best, schedules, reduced_costs = out
     for g in groups:
         unit = Unit(
