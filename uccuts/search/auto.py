@@ -66,8 +66,11 @@ def solve(job: ProvingJob) -> None:
 # `neighbourhoods` (by the cells that each way frees), and its `provers`, which each take over from the last.
 # A dive in the LP fixes the commitment, except where it is fractional and in `free_per_period` more cells.
 
+# On a small model the solver finds a first schedule sooner than a dive does.
+PLAIN = Strategy(name="plain branch-and-cut", dive_in_whole_lp=False, provers=[ConcurrentBranchAndCut])
+
 # Without a dual there is nothing to fix. A dive in the whole LP gives the first schedule.
-PLAIN = Strategy(name="plain branch-and-cut", provers=[ConcurrentBranchAndCut])
+NO_DUAL = replace(PLAIN, name="no dual", dive_in_whole_lp=True)
 
 # Each line limit is a dense row, which makes LPs slow. So schedules come from dives in the column generation
 # itself, and so does the first tree. It begins only once neighbourhoods no longer gain.
@@ -119,7 +122,7 @@ UNCONVERGED = replace(LONG_HORIZON, name="unconverged dual")
 
 def choose_strategy(job: Job, solution: LagrangianSolution | None) -> Strategy:
     if solution is None:
-        return PLAIN
+        return PLAIN if job.fleet.cells < DECOMPOSE_FROM else NO_DUAL
     strategy = _first_that_fits(job, solution)
     if job.fleet.cells <= LARGE:
         return strategy

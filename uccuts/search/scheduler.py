@@ -28,6 +28,7 @@ class Strategy:
     spare_heuristic: Callable[[Job, LagrangianSolution, int], None] | None = (
         None  # for threads still idle then
     )
+    dive_in_whole_lp: bool = True  # if there is still no schedule after all those
     neighbourhoods: NeighbourhoodSearch | None = None  # improve the incumbent beside the provers
     polish: bool = False  # whether they run before the provers too, for as long as they gain
     provers: Sequence[MakeProver]  # each takes over if the last gives up
@@ -45,7 +46,7 @@ class Scheduler:
         if solution and not job.over:
             self._run_heuristics(strategy, solution)
             last_resort(job, solution)
-        if not job.state.best and not job.over:
+        if strategy.dive_in_whole_lp and not job.state.best and not job.over:
             self._dive_in_whole_lp()
 
     def _run_heuristics(self, strategy: Strategy, solution: LagrangianSolution) -> None:
