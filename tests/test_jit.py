@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from uccuts.jit import kernel
+from uccuts.jit import kernel, subroutine
 
 CALLEE = """
 from uccuts.jit import kernel
@@ -114,3 +114,18 @@ def size(array):
 
 def test_a_kernel_may_use_an_attribute_of_its_own_name():
     assert size(np.zeros(3)) == size.plain(np.zeros(3)) == 3
+
+
+@subroutine
+def scaled(x, factor):
+    return x * factor
+
+
+@kernel
+def twice_and_thrice(x):
+    return scaled(x, 2) + scaled(x, 3)
+
+
+def test_a_subroutine_is_compiled_once_for_all_constants_and_runs_plainly_from_python():
+    assert (twice_and_thrice(1.0), scaled(2, 3)) == (5, 6)
+    assert len(scaled._dispatcher.signatures) <= 1  # none if its caller came from the cache

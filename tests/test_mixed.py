@@ -26,7 +26,8 @@ from uccuts.search import auto
 from uccuts.search.control.proving import ProvingState
 from uccuts.search.provers.lagrangian import solve_dual
 
-SEEDS = range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":")))
+CYCLIC_STORE = 234  # its last window must be able to return to the first level
+SEEDS = sorted({*range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":"))), CYCLIC_STORE})
 
 
 def test_the_instances_use_every_field():

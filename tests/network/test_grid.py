@@ -7,6 +7,7 @@ from tests.support import random_instances
 from uccuts import sparse_lu
 from uccuts.instances.case118.study import flows
 from uccuts.network.grid import INTACT, Grid, lacking
+from uccuts.network.screening import OutageFactors, worst_outages
 
 
 @pytest.mark.parametrize("many", [0, sparse_lu.MANY])
@@ -37,3 +38,18 @@ def test_only_new_limits_are_lacking():
         np.array([[2, 3, 0, 1], [1, -1, 0, 1], [2, 3, 0, 1], [1, -1, 0, -1]]),
     )
     assert lacking(held, asked).tolist() == [[2, 3, 0, 1], [1, -1, 0, -1]]
+
+
+def test_the_list_of_large_factors_misses_no_outage():
+    random = np.random.default_rng(0)
+    lodf = random.normal(size=(200, 30)) * 10.0 ** random.integers(-4, 0, (200, 30))
+    flow, lost = random.normal(size=(200, 3)), 100 * random.normal(size=(30, 3))
+    allowed = np.abs(flow) + 10.0 ** random.uniform(-2, 1.5, (200, 1))
+    lodf[:50] /= 100  # these lines can be overloaded only through factors that are not listed
+    after, cause = np.zeros(flow.shape), np.full(flow.shape, INTACT)
+    worst_outages(flow, allowed, lost, np.abs(lost).max(axis=1), OutageFactors.of(lodf), after, cause)
+    plain = np.abs(flow[:, None] + lodf[..., None] * lost)
+    over = plain.max(axis=1) > allowed
+    assert over[:50].any()
+    assert not over.all()
+    assert (cause == np.where(over, plain.argmax(axis=1), INTACT)).all()

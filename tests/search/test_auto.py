@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+from benchmarks.fleets import mixed_fleet, similar_units
 from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of, plain_optimum
 from tests.support.solving import assert_optimum
@@ -59,7 +60,9 @@ def test_neighbourhoods_improve_a_poor_schedule():
     assert job.state.cost < poor
 
 
-@pytest.mark.parametrize("name", ["CONGESTED", "SMALL_LP", "LARGE_LP", "LOOSE_GAP", "LONG_HORIZON"])
+@pytest.mark.parametrize(
+    "name", ["CONGESTED", "SMALL_LP", "SIMILAR_UNITS", "LARGE_LP", "LOOSE_GAP", "LONG_HORIZON"]
+)
 @pytest.mark.parametrize("threads", [1, 3])
 def test_every_strategy_ends_at_the_optimum_and_is_named(name, threads, monkeypatch):
     strategy, instance = getattr(auto, name), random_instances.congested(6)
@@ -73,7 +76,8 @@ def test_every_strategy_ends_at_the_optimum_and_is_named(name, threads, monkeypa
 @pytest.mark.parametrize(
     ("instance", "gap", "expected"),
     [
-        (random_instances.alike(0), 1e-4, auto.SMALL_LP),
+        (mixed_fleet(8, 8), 1e-4, auto.SMALL_LP),
+        (similar_units(1), 1e-4, auto.SIMILAR_UNITS),
         (random_instances.alike(0), 1e-2, auto.LOOSE_GAP),
         (random_instances.alike(0, (4, 100)), 1e-4, auto.LONG_HORIZON),
         (random_instances.congested(6), 1e-4, auto.CONGESTED),
@@ -83,4 +87,4 @@ def test_every_strategy_ends_at_the_optimum_and_is_named(name, threads, monkeypa
 def test_the_strategy_follows_the_instance(instance, gap, expected):
     job = job_for(instance, gap=gap)
     assert auto.choose_strategy(job, solve_dual(job, 1e-4)) is expected
-    assert auto.choose_strategy(job, None) is auto.PLAIN
+    assert auto.choose_strategy(job, None) is (auto.PLAIN if job.fleet.cells < 400 else auto.NO_DUAL)

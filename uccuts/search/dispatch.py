@@ -58,10 +58,30 @@ def _with_modes(formulation: Formulation, modes: Floats) -> Formulation:
     return replace(formulation, model=replace(model, lower=lower, upper=upper))
 
 
-def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
+def _start_near(job: Job, relaxation: Relaxation, earlier: Floats) -> None:
+    """Solve with the units' columns held where they were at a bound. That is quick, and leaves a good basis.
+
+    `earlier` is the optimum of the same commitment with other columns of shed load. The units' come first.
+    """
+    formulation, model = relaxation.formulation, relaxation.formulation.model
+    blocks = model.blocks[: formulation.parts.unit_blocks]
+    columns = np.concatenate([block[block != ABSENT] for _, block in blocks])
+    levels, lower, upper = earlier[columns], model.lower[columns], model.upper[columns]
+    held = (levels <= lower) | (levels >= upper)
+    levels = levels.clip(lower, upper)
+    relaxation.lp.set_bounds(columns[held], levels[held], levels[held])
+    solved = relaxation.solve()
+    if solved.verdict == "optimal" and (schedule := formulation.schedule(solved.point)):
+        job.state.offer(schedule)
+    relaxation.lp.set_bounds(columns[held], lower[held], upper[held])
+
+
+def _solve(job: Job, formulation: Formulation, modes: Floats, earlier: Floats | None = None) -> Prices | None:
     """Where a shared column of shed load or overflow promised too much, solve again without it."""
     began = job.state.seconds
     relaxation = Relaxation(job.solver, _with_modes(formulation, modes), job.settings)
+    if earlier is not None:
+        _start_near(job, relaxation, earlier)
     solved, lines = relaxation.solve(), formulation.parts.lines
     if solved.verdict != "optimal" or (schedule := formulation.schedule(solved.point)) is None:
         return None
@@ -77,7 +97,7 @@ def _solve(job: Job, formulation: Formulation, modes: Floats) -> Prices | None:
             job.state.offer(schedule)
             if solved.objective > job.state.cost + PRECISION * job.state.scale:
                 return None
-            return _solve(job, general(job.system, formulation.fleet), modes)
+            return _solve(job, general(job.system, formulation.fleet), modes, solved.point)
     prices = _below_the_penalty(job, relaxation, solved.point, prices)
     return prices if job.state.offer(schedule, prices).ok else None
 

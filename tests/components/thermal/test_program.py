@@ -114,7 +114,8 @@ def test_it_is_exact_for_pumps_downward_reserve_and_prices_on_starts():
 
 
 @pytest.mark.parametrize("rules", ["uccuts", "pglib-uc", "unitcommitment.jl"])
-def test_the_sweep_finds_the_same_least_cost(rules):
+def test_the_sweep_finds_the_same_least_cost(rules, monkeypatch):
+    monkeypatch.setattr("uccuts.components.thermal.program.SWEEP_FROM", 0)
     for seed in range(90):
         fleet, prices = draw(seed, rules, 400 if seed % 10 == 0 else 25)
         program = UnitProgram(fleet)
