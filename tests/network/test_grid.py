@@ -14,7 +14,6 @@ from uccuts.network.screening import OutageFactors, worst_outages
 @pytest.mark.parametrize("seed", range(4))
 def test_screening_finds_each_lines_worst_case_and_the_factors_give_its_flow(seed, many, monkeypatch):
     monkeypatch.setattr(sparse_lu, "MANY", many)
-    monkeypatch.setattr("uccuts.network.grid.PER_PERIOD", 99)
     instance = random_instances.congested(seed, periods=6)
     grid, lines = Grid(instance), instance.lines
     injection = np.random.default_rng(seed).normal(0, 100, (len(instance.buses), instance.periods))
@@ -25,7 +24,7 @@ def test_screening_finds_each_lines_worst_case_and_the_factors_give_its_flow(see
             flows(lines[:lost] + lines[lost + 1 :], instance.buses, injection), lost, 0, axis=0
         )
     worst = np.abs([*after.values()]).max(axis=0)
-    limits = grid.violated(injection, np.zeros(worst.shape))
+    limits = grid.violated(injection, np.zeros(worst.shape), per_period=99)
     assert sorted(limits[:, [0, 2]].tolist()) == np.argwhere(worst > grid.limit).tolist() != []
     factors, pair = grid.factors(limits)
     for (line, outage, t, sign), row in zip(limits, factors[pair], strict=True):
