@@ -2,7 +2,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-BENCHMARKS := separation building callbacks identical networks regression models wider threads attaching hull scaling batches promptness reading seasons real_fleets
+BENCHMARKS := separation building callbacks identical networks regression models wider threads attaching hull scaling batches promptness \
+	reading seasons first_run real_fleets
 
 .PHONY: help run test lint test-mixed test-cplex test-slurm test-package bench clean
 
@@ -35,7 +36,7 @@ test-slurm: $(VENV)/.has-test ## Run batches on a one-node Slurm, which must be 
 test-package: $(VENV)/.has-test ## Install the last commit in clean environments and run it
 	$(BIN)/pytest -m package
 
-bench: $(BENCHMARKS:%=bench-%) ## Run every benchmark: about three hours on a quiet machine
+bench: $(BENCHMARKS:%=bench-%) ## Run the benchmarks that need no folder of data: about four hours
 
 bench-%: $(VENV)/.has-bench ## Run one, such as bench-identical, with ARGS as its arguments
 	$(BIN)/python -m benchmarks.$* $(ARGS)

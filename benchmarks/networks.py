@@ -1,4 +1,4 @@
-"""Networks on HiGHS, beside the last release, PyPSA and Egret: python -m benchmarks.networks FOLDER...
+"""Networks on HiGHS, beside PyPSA and Egret: python -m benchmarks.networks FOLDER...
 
 The folders hold UnitCommitment.jl's MATPOWER instances, as case1888rte.json.gz and so on, and PyPSA's
 scigrid-de.nc. A case whose file is missing is left out. Finished runs are kept, so that this can be resumed.
@@ -9,12 +9,10 @@ import json
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean, median
 from typing import Any
 
 from benchmarks import scigrid
 from benchmarks.harness import (
-    RELEASE,
     figure,
     first_schedule,
     percent,
@@ -32,9 +30,9 @@ SEVEN = ("case1354pegase", "case1888rte", "case1951rte", "case2383wp", *HELD_OUT
 SCIGRID = {"SciGRID-DE": 1.0, "SciGRID-DE at 70%": 0.7}  # with the share of each line's rating
 LIMITS = (
     dict.fromkeys(SEVEN, 60)
-    | {"case6468rte": 120, "case13659pegase": 300}
-    | {"SciGRID-DE": 60, "SciGRID-DE at 70%": 120}
-    | dict.fromkeys(["case118-01", "case118-10", "case118-20"], 60)
+    | {"case6468rte": 120, "case6470rte": 120, "case9241pegase": 180, "case13659pegase": 180}
+    | dict.fromkeys(SCIGRID, 120)
+    | dict.fromkeys(["case118-01", "case118-04", "case118-10"], 60)
 )
 PEERS = {"Egret": ("case1354pegase", "case1951rte", "case2383wp"), "PyPSA": ("SciGRID-DE",)}
 PEER_SECONDS, GAP = 300, 1e-3
@@ -48,9 +46,9 @@ def source(case: str, folders: list[Path]) -> Path | str | None:
     return next((path.resolve() for folder in folders if (path := folder / name).exists()), None)
 
 
-def ours(case: str, path: Path | str, release: bool) -> Run:
+def ours(case: str, path: Path | str) -> Run:
     instance = read(scigrid.network(Path(path), SCIGRID[case])) if case in SCIGRID else path
-    return ucsolve(instance, "--solver", "highs", "--gap", GAP, "--time-limit", LIMITS[case], release=release)
+    return ucsolve(instance, "--solver", "highs", "--gap", GAP, "--time-limit", LIMITS[case])
 
 
 def peer(name: str, path: Path | str) -> Run:
@@ -64,23 +62,24 @@ def peer(name: str, path: Path | str) -> Run:
     return {"objective": cost, "gap": relative_gap(cost, bound), "wall": process.seconds, "events": events}
 
 
-def _row(case: str, pair: list[Run]) -> list[str]:
-    """Without a run of the release, there is only ours."""
-    cells = (
-        [figure(first_schedule(run)) for run in pair],
-        [figure(run["objective"], ",.0f") for run in pair],
-        [percent(run["gap"]) for run in pair],
-        [f"{run['wall']:.0f}" for run in pair],
-        [f"{run['megabytes'] / 1024:.1f}" for run in pair],
-        ["yes" if run["priced"] else "no" for run in pair],
-    )
-    return [case + " (held out)" * (case in HELD_OUT), str(LIMITS[case]), *map(" / ".join, cells)]
+def _row(case: str, run: Run) -> list[str]:
+    return [
+        case + " (held out)" * (case in HELD_OUT),
+        str(LIMITS[case]),
+        figure(first_schedule(run)),
+        figure(time_to(run, 0.01)),
+        figure(run["objective"], ",.0f"),
+        percent(run["gap"]),
+        f"{run['wall']:.0f}",
+        f"{run['megabytes'] / 1024:.1f}",
+        "yes" if run["priced"] else "no",
+    ]
 
 
-def _against(runs: dict[str, list[Run]], peers: dict[tuple[str, str], Run]) -> Iterator[tuple[object, ...]]:
+def _against(runs: dict[str, Run], peers: dict[tuple[str, str], Run]) -> Iterator[tuple[object, ...]]:
     for (name, case), theirs in peers.items():
         if case in runs:
-            mine = runs[case][-1]
+            mine = runs[case]
             reached = (
                 time_to(mine, max(GAP, theirs["gap"] or 1)) if theirs["objective"] else first_schedule(mine)
             )
@@ -93,13 +92,13 @@ def _against(runs: dict[str, list[Run]], peers: dict[tuple[str, str], Run]) -> I
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path)
-    parser.add_argument("--side", choices=(RELEASE, "uccuts", *PEERS, "neither"), help="run only this side")
+    parser.add_argument("--side", choices=("uccuts", *PEERS, "neither"), help="run only this side")
     args, runs = parser.parse_args(), {}
     peers: dict[tuple[str, str], Run] = {}
     for case in LIMITS:
         if not (path := source(case, args.folders)):
             continue
-        sides = {RELEASE: partial(ours, case, path, True), "uccuts": partial(ours, case, path, False)}
+        sides = {"uccuts": partial(ours, case, path)}
         sides |= {name: partial(peer, name, path) for name, cases in PEERS.items() if case in cases}
         found = {
             side: run
@@ -107,20 +106,13 @@ def main() -> None:
             if (run := remembered(f"{side}-{case}", solve if args.side in (None, side) else None))
         }
         if "uccuts" in found:
-            runs[case] = [found[side] for side in (RELEASE, "uccuts") if side in found]
+            runs[case] = found["uccuts"]
         peers |= {(name, case): found[name] for name in PEERS if name in found}
-    print(f"{machine.describe()}. Each cell is {RELEASE} / now.")
-    header = "Case", "Limit, s", "First schedule, s", "Cost", "Gap", "Seconds", "Peak GB", "Prices"
+    print(machine.describe())
+    header = "Case", "Limit, s", "First schedule, s", "1%, s", "Cost", "Gap", "Seconds", "Peak GB", "Prices"
     table(header, (_row(*item) for item in runs.items()))
     columns = "Case", "Peer", "Its cost", "Its gap", "Its seconds", "Our seconds to that gap", "Ratio"
     table(columns, _against(runs, peers))
-    if seven := [runs[case] for case in SEVEN if len(runs.get(case, ())) == 2]:
-        gaps = [median(1.0 if pair[k]["gap"] is None else pair[k]["gap"] for pair in seven) for k in (0, 1)]
-        sooner = geometric_mean(
-            (first_schedule(old) or 60) / (first_schedule(new) or 60) for old, new in seven
-        )
-        print(f"Over {len(seven)} networks: median gap {percent(gaps[0])} / {percent(gaps[1])}, ", end="")
-        print(f"and a first schedule {sooner:.1f} times as soon")
 
 
 if __name__ == "__main__":

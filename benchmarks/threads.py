@@ -1,4 +1,4 @@
-"""Further threads on real fleets, and two hard days beside the release: python -m benchmarks.threads"""
+"""Further threads on real fleets, and on two hard days: python -m benchmarks.threads"""
 
 import time
 from statistics import geometric_mean
@@ -6,7 +6,7 @@ from statistics import geometric_mean
 import psutil
 
 import uccuts
-from benchmarks.harness import RELEASE, figure, percent, table, ucsolve
+from benchmarks.harness import figure, percent, table, ucsolve
 from benchmarks.real_fleets import path_of
 from uccuts import machine
 
@@ -54,8 +54,7 @@ def serial_share(case: str, threads: int) -> tuple[object, ...]:
 
 
 def hard_day(case: str) -> tuple[object, ...]:
-    sides = (2, True), (1, False), (2, False)
-    runs = [ucsolve(path_of(case), *FLAGS, "--threads", n, release=release) for n, release in sides]
+    runs = [ucsolve(path_of(case), *FLAGS, "--threads", n) for n in (1, 2)]
     return (
         case,
         " / ".join(figure(run["wall"]) for run in runs),
@@ -68,4 +67,4 @@ if __name__ == "__main__":
     two_against_one()
     header = "Case", "Threads", "Cost", "Bound", "Verified", "The busiest thread's share"
     table(header, (serial_share(case, n) for case in (CASES[0], CASES[2], CASES[6]) for n in (8, 16)))
-    table(("Case", f"Seconds, {RELEASE} / one thread / two", "Gap"), map(hard_day, HARD))
+    table(("Case", "Seconds, one thread / two", "Gap"), map(hard_day, HARD))

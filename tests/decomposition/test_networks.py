@@ -17,8 +17,8 @@ from uccuts.formulation import general
 from uccuts.search import auto
 from uccuts.search.dispatch import dispatch
 from uccuts.search.heuristics.lagrangian_diving import LagrangianDive
-from uccuts.search.heuristics.rounding import round_up
 from uccuts.search.provers.lagrangian import solve_dual
+from uccuts.search.rounding import round_up
 
 
 @cache

@@ -11,8 +11,8 @@ from uccuts.search.control.job import Job
 from uccuts.search.control.workers import WorkerPool
 from uccuts.search.dispatch import dispatch
 from uccuts.search.heuristics.lagrangian_diving import lagrangian_dive
-from uccuts.search.heuristics.rounding import nearest, round_up
 from uccuts.search.parameters import INITIAL, LAGRANGIAN_DIVE
+from uccuts.search.rounding import nearest, round_up
 
 
 class EarlySchedules:

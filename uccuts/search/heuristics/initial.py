@@ -11,8 +11,8 @@ from uccuts.search.dispatch import redispatch
 from uccuts.search.heuristics.lagrangian_diving import lagrangian_dive
 from uccuts.search.heuristics.restricted import RestrictedProblem, lowest, solve_sub_mip, switching_costs
 from uccuts.search.heuristics.rolling import roll
-from uccuts.search.heuristics.rounding import round_up
 from uccuts.search.parameters import INITIAL
+from uccuts.search.rounding import round_up
 
 InitialHeuristic = Callable[[Job, LagrangianSolution], None]
 

@@ -14,8 +14,8 @@ from uccuts.decomposition.generation import ColumnGeneration
 from uccuts.formulation import Fleet
 from uccuts.linear import Bools, Ints
 from uccuts.search.control.job import Job
-from uccuts.search.heuristics.rounding import nearest, round_up
 from uccuts.search.parameters import LAGRANGIAN_DIVE as DIVE
+from uccuts.search.rounding import nearest, round_up
 
 
 def lagrangian_dive(

@@ -23,9 +23,9 @@ from uccuts.search.heuristics.restricted import (
     lowest,
     solve_sub_mip,
     switching_costs,
-    widened,
 )
 from uccuts.search.parameters import NEIGHBOURHOODS
+from uccuts.search.rounding import widened
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from uccuts.components.thermal.program import UnitProgram
 from uccuts.components.thermal.program.paths import IF_OFF, IF_ON
@@ -14,6 +13,7 @@ from uccuts.linear import Bools, Floats
 from uccuts.search.branch_and_cut import Task, branch_and_cut
 from uccuts.search.control.job import Job
 from uccuts.search.parameters import INITIAL
+from uccuts.search.rounding import widened
 
 
 @dataclass(frozen=True)
@@ -79,9 +79,3 @@ def lowest(scores: Floats, cells: int) -> Bools:
     chosen = np.zeros(scores.size, bool)
     chosen[np.argsort(scores, axis=None, kind="stable")[:cells]] = True
     return chosen.reshape(scores.shape) & np.isfinite(scores)
-
-
-def widened(mask: Bools, periods: int = 1) -> Bools:
-    """With so many periods before and after."""
-    padded = np.pad(mask, ((0, 0), (periods, periods)))
-    return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)

@@ -15,10 +15,10 @@ from uccuts.decomposition.generation import ColumnGeneration
 from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.linear import Floats
 from uccuts.search.control.proving import ProvingJob
-from uccuts.search.heuristics.rounding import round_up
 from uccuts.search.parameters import BRANCH_AND_PRICE as TUNING
 from uccuts.search.provers import Callback
 from uccuts.search.provers.progress import ProgressReview
+from uccuts.search.rounding import round_up
 
 Cell = tuple[int, int]  # a group and a period
 

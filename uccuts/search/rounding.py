@@ -1,13 +1,13 @@
 """Round a fractional commitment up at falling thresholds, until its dispatch LP is feasible."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from uccuts.components.thermal.program import UnitProgram
 from uccuts.formulation import Fleet
 from uccuts.linear import Bools, Floats
 from uccuts.search.control.job import Job
 from uccuts.search.dispatch import dispatch
-from uccuts.search.heuristics.restricted import widened
 
 
 def nearest(fleet: Fleet, wanted: Floats) -> Bools:
@@ -39,6 +39,12 @@ def round_up(job: Job, fractional: Floats, needed: Floats | None = None) -> bool
             return True
         tried.add(on.tobytes())
     return False
+
+
+def widened(mask: Bools, periods: int = 1) -> Bools:
+    """With so many periods before and after."""
+    padded = np.pad(mask, ((0, 0), (periods, periods)))
+    return sliding_window_view(padded, 2 * periods + 1, axis=1).max(axis=-1)
 
 
 def _by_unit(fleet: Fleet, counts: Floats) -> Floats:
