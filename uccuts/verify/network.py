@@ -17,6 +17,7 @@ from uccuts.verify.places import Places
 from uccuts.verify.system import charged
 
 _OUTAGES_AT_ONCE = 64
+_FLOWS_AT_ONCE = 500_000  # after outages, which bounds the memory on a long horizon
 _KEPT_FACTORS = 125_000_000  # outage factors kept between checks (1 GB); the rest are computed each time
 
 
@@ -79,6 +80,7 @@ class Network:
         """Where an outage takes a line past its emergency limit: the largest flow, and that outage."""
         worst, cause = np.zeros(flows.shape), np.zeros(flows.shape, dtype=np.int64)
         margin, peak = (self._emergency - np.abs(flows)).min(axis=1)[self._limited], np.abs(flows).max(axis=1)
+        at_once = max(1, _FLOWS_AT_ONCE // flows.shape[1])  # pairs of line and outage
         for number, batch in enumerate(self._batches):
             shares, largest = (
                 self._kept[number] if number < len(self._kept) else self._shares_and_largest(batch)
@@ -86,12 +88,15 @@ class Network:
             # No other pair of line and outage can reach the limit, in any period.
             rows = np.flatnonzero(largest * peak[batch].max() > margin)
             row, column = np.nonzero(np.abs(shares[rows]) * peak[batch] > margin[rows, None])
-            line, lost = self._limited[rows[row]], batch[column]
-            after = np.abs(flows[line] + shares[rows[row], column, None] * flows[lost])
-            pair, t = np.nonzero(after > np.maximum(self._emergency[line], worst[line]))
-            np.maximum.at(worst, (line[pair], t), after[pair, t])
-            is_worst = after[pair, t] == worst[line[pair], t]
-            cause[line[pair[is_worst]], t[is_worst]] = lost[pair[is_worst]]
+            all_lines, all_lost, moved = self._limited[rows[row]], batch[column], shares[rows[row], column]
+            for first in range(0, len(row), at_once):
+                some = slice(first, first + at_once)
+                line, lost = all_lines[some], all_lost[some]
+                after = np.abs(flows[line] + moved[some, None] * flows[lost])
+                pair, t = np.nonzero(after > np.maximum(self._emergency[line], worst[line]))
+                np.maximum.at(worst, (line[pair], t), after[pair, t])
+                is_worst = after[pair, t] == worst[line[pair], t]
+                cause[line[pair[is_worst]], t[is_worst]] = lost[pair[is_worst]]
         return worst, cause
 
     def _shares_and_largest(self, batch: Ints) -> tuple[Floats, Floats]:
