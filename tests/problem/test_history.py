@@ -1,5 +1,5 @@
 import random
-from dataclasses import fields, replace
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -122,11 +122,11 @@ def test_two_days_solved_in_turn_form_one_valid_schedule(rules):
         if monday := oracle.optimum(first):
             levels = check_schedule(first, monday.schedule).levels
             tuesday = oracle.optimum(after(second, result_of(first, monday.schedule, levels)))
-            days = [
-                [getattr(each.schedule, part.name) for each in (monday, tuesday)] for part in fields(Schedule)
-            ]
-            schedule = Schedule(*(np.concatenate(halves, axis=-1) for halves in days))
-            schedule = replace(schedule, first_level=monday.schedule.first_level)
+            days = monday.schedule, tuesday.schedule
+            schedule = Schedule(
+                **{name: np.concatenate([day[name] for day in days], axis=-1) for name in days[0]}
+            )
+            schedule = schedule.replace(first_level=monday.schedule["first_level"])
             assert check_schedule(both, schedule).violations == [], seed
             joined += 1
     assert joined > 15

@@ -12,6 +12,7 @@ from uccuts.formulation import general
 from uccuts.search import auto
 from uccuts.search.dispatch import dispatch
 from uccuts.search.heuristics.neighbourhoods import Neighbourhoods
+from uccuts.search.parameters import DUAL
 from uccuts.search.provers.fixing import reduced_cost_fixing
 from uccuts.search.provers.lagrangian import solve_dual
 
@@ -88,3 +89,12 @@ def test_the_strategy_follows_the_instance(instance, gap, expected):
     job = job_for(instance, gap=gap)
     assert auto.choose_strategy(job, solve_dual(job, 1e-4)) is expected
     assert auto.choose_strategy(job, None) is (auto.PLAIN if job.fleet.cells < 400 else auto.NO_DUAL)
+
+
+def test_the_dual_is_given_up_where_its_line_limits_outnumber_the_cells(monkeypatch):
+    instance = random_instances.congested(3)
+    closed = instance.replace(lines=[line.replace(limit=0) for line in instance.lines])
+    assert solve_dual(job_for(closed), 1e-4)
+    monkeypatch.setattr(DUAL, "few_limits", 0)
+    monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
+    assert "no dual" in assert_optimum(closed, plain_optimum(closed), solver="highs", threads=1).method

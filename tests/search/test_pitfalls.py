@@ -184,7 +184,7 @@ def test_an_outage_that_splits_the_network_is_named():
 def test_a_full_line_makes_the_dear_unit_run(solver):
     instance = network({"b": [50]}, [unit("cheap", 1, bus="a"), unit("dear", 10, bus="b")], limit=30)
     results = optima(instance, 230, solver)
-    assert results.keys() == {"auto", "F1+", "F1+-X"}
+    assert results.keys() == set(FORMULATIONS)
     for result in results.values():
         assert result.units["dear"]["output"] == [pytest.approx(20)]
         assert result.flows == {"l": [pytest.approx(30)]}

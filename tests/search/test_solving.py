@@ -57,7 +57,7 @@ def test_a_bound_above_a_verified_cost_is_never_reported():
     assert dispatch(job, ~job.fleet.must_off)
     job.state.prove(job.state.cost + 1)
     with pytest.raises(SolverError, match="verified schedule"):
-        job.state.check_consistency()
+        job.state.check_consistency(job.options)
 
 
 @pytest.mark.parametrize("gap", [0, 1e-4, 3e-4, 1e-2, 0.07])
@@ -78,6 +78,7 @@ def test_a_solver_that_fails_in_a_heuristic_does_not_cost_the_answer(monkeypatch
         raise SolverError("numerical trouble")
 
     monkeypatch.setattr("uccuts.search.scheduler.LpDive", fail)
+    monkeypatch.setattr(auto, "choose_strategy", lambda *_: auto.NO_DUAL)
     result = uccuts.solve(SMALL, solver="highs")
     assert (result.status, result.notes) == ("optimal", ["a dive was given up: numerical trouble"])
 

@@ -41,10 +41,10 @@ def test_dispatch_and_prices(job):
     )
 
 
-@pytest.mark.parametrize("way", ["PLAIN", "LARGE_LP", "SMALL_LP", "rolling"])
+@pytest.mark.parametrize("way", ["NO_DUAL", "LARGE_LP", "SMALL_LP", "rolling"])
 def test_the_dives(job, way, monkeypatch):
     if way != "rolling":
-        solution = None if way == "PLAIN" else solve_dual(job, 1e-5)
+        solution = None if way == "NO_DUAL" else solve_dual(job, 1e-5)
         Scheduler(job, WorkerPool(0)).find_schedule(getattr(auto, way), solution)
     else:
         for name, value in (("roll_from", 1), ("window_step", 1), ("window_lookahead", 3)):

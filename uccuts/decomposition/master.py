@@ -64,8 +64,8 @@ class Master:
 
     @property
     def bytes(self) -> int:
-        """About what a fork takes, once it has gone its own way."""
-        return self.columns.entries.nbytes + 16 * len(self.duals) * len(self._dual.count)
+        """About what a fork takes, once it has gone its own way. Its subproblems add some 40%."""
+        return int(1.4 * (self.columns.entries.nbytes + 16 * len(self.duals) * len(self._dual.count)))
 
     def restrict(self, evaluation: Evaluation) -> None:
         """Drop the columns that the subproblems no longer allow."""

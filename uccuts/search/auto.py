@@ -86,8 +86,8 @@ CONGESTED = Strategy(
 # The many segments of the costs make LPs just as slow.
 MANY_SEGMENTS = replace(CONGESTED, name="large fleet with many cost segments")
 
-# An LP takes milliseconds, so many short sub-MIPs pay. The solver's cuts close most of the gap. Further
-# threads grow a tree of our own, without cuts, which is the quicker on some fleets.
+# An LP takes milliseconds, so many short sub-MIPs pay. The solver's cuts close most of the gap. Half of
+# the threads grow a tree of our own, without cuts, which is the quicker on some fleets.
 SMALL_LP = Strategy(
     name="small LP",
     heuristics=[solve_fractional_part, DiveInLp(free_per_period=30, counted=True)],
@@ -175,7 +175,7 @@ def _few_fractional_groups(job: Job, solution: LagrangianSolution) -> bool:
 
 
 def _solve_dual(job: ProvingJob, spare_job: Job, pool: WorkerPool) -> LagrangianSolution | None:
-    """It gets at most half of the time. None if the instance is too small, too long, or looks infeasible."""
+    """It gets half of the time. None if the instance is too small or too long, or if the dual is given up."""
     state, fleet = job.state, job.fleet
     is_small, is_loose = fleet.cells < DECOMPOSE_FROM, state.gap >= LOOSE
     if is_small and state.warm_start and len(fleet):  # a simulation needs each window's multipliers

@@ -14,6 +14,7 @@ class DualParameters:
     cutting_gap: float = 5e-4  # and that at which cuts are separated
     worthwhile_share: float = 0.1  # of what the bound still lacks, that two rounds of cuts should close
     most_steps: int = 400
+    few_limits: int = 500  # line limits that the master takes even where they outnumber the cells
 
 
 @dataclass

@@ -25,13 +25,13 @@ MakeProver = Callable[[LagrangianSolution | None], Prover]
 
 
 class SideBySide:
-    """One prover on the first thread, and another on all the rest. Whichever is quicker closes the gap."""
+    """Two provers, each on half of the threads, or only the first on a single one."""
 
     def __init__(self, solution: LagrangianSolution | None, first: MakeProver, others: MakeProver) -> None:
         self._first, self._others = first(solution), others(solution)
 
     def helpers(self, threads: int) -> int:
-        return threads - 1
+        return threads // 2
 
     def run(self, job: ProvingJob, callback: Callback, number: int) -> None:
         (self._others if number else self._first).run(job, callback, number)

@@ -48,9 +48,10 @@ class BranchAndPrice:
 
     def _search(self, job: ProvingJob, callback: Callback) -> None:
         state, review = job.state, ProgressReview(TUNING.first_review, TUNING.stalled)
-        most_open = TUNING.most_bytes / self._root.generation.master.bytes
         open_nodes, pruned = [self._root], math.inf
-        while state.best and 0 < len(open_nodes) < most_open and not (job.over or state.closed):
+        while state.best and open_nodes and not (job.over or state.closed):
+            if sum(node.generation.master.bytes for node in open_nodes) > TUNING.most_bytes:
+                return
             began, node = job.work, heapq.heappop(open_nodes)
             children = self._children(job, node)
             if not children:

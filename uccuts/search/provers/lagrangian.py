@@ -16,8 +16,9 @@ def solve_dual(
     on_the_way: Callable[[ColumnGeneration], None] = lambda generation: None,
     with_cuts: bool = True,
 ) -> LagrangianSolution | None:
-    """Raise the bound to within the share `tolerance` of the dual's maximum. None if the dual is unbounded.
+    """Raise the bound to within the share `tolerance` of the dual's maximum.
 
+    None if the dual is unbounded, or if its dense rows so outnumber the cells that an LP is the quicker.
     `on_the_way` is given a copy of the column generation once its multipliers are roughly right. On a network
     that happens twice, since the first steps find out which lines bind.
     """
@@ -29,6 +30,8 @@ def solve_dual(
         stages = [(2 * DUAL.cutting_gap, 30)]
     for barrier_gap, last_step in stages:
         iterate(job, generation, max(barrier_gap, tolerance), last_step)
+        if len(generation.dual.limits) > max(DUAL.few_limits, job.fleet.cells):
+            return None
         if not generation.diverged:
             on_the_way(generation.fork())
     return _finish(job, generation, tolerance, began, with_cuts)
