@@ -11,14 +11,17 @@ from uccuts.search.dispatch import redispatch
 from uccuts.search.heuristics.lagrangian_diving import lagrangian_dive
 from uccuts.search.heuristics.restricted import RestrictedProblem, lowest, solve_sub_mip, switching_costs
 from uccuts.search.heuristics.rolling import roll
-from uccuts.search.parameters import INITIAL
+from uccuts.search.parameters import INITIAL, LAGRANGIAN_DIVE
 from uccuts.search.rounding import round_up
 
 InitialHeuristic = Callable[[Job, LagrangianSolution], None]
 
 
 def dive_in_dual(job: Job, solution: LagrangianSolution) -> None:
+    """A careful dive may take minutes. So while there is no schedule at all, a quick one goes first."""
     job.state.tell("a Lagrangian dive")
+    if not job.state.best:
+        lagrangian_dive(job, solution.generation, LAGRANGIAN_DIVE.highest_tolerance)
     lagrangian_dive(job, solution.generation, INITIAL.careful_tolerance)
 
 
