@@ -11,7 +11,7 @@ from uccuts import machine
 
 CASES: dict[str, tuple[object, ...]] = {
     "example, F1-X": ("example", "--formulation", "F1-X", "--cuts", "callback"),
-    "ostrowski-01": ("ostrowski-01", "--solver", "highs"),
+    "case118-01": ("case118-01", "--solver", "highs", "--gap", 0.1),
 }
 
 
