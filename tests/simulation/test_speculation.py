@@ -23,7 +23,8 @@ GAS = {"name": "gas", "min_output": 10, "max_output": 200, "linear_cost": 50, "s
 def speculators_are_sent_and_finish_first(monkeypatch):
     def after_the_speculators(*args):
         for thread in threading.enumerate():
-            if getattr(getattr(thread, "_work", None), "func", print).__name__ == "_roam":
+            work = getattr(getattr(thread, "_work", None), "func", None)
+            if getattr(work, "__func__", None) is speculation.Speculation._solve_ahead:
                 thread.join()
         return stepping.Stepper(*args)
 
