@@ -9,7 +9,9 @@ if TYPE_CHECKING:
     from uccuts.components.link.record import Link
     from uccuts.components.load.record import PriceSensitiveLoad
     from uccuts.components.renewable.record import Renewable
-    from uccuts.components.storage.record import Storage
+    from uccuts.components.storage.record import Downstream, Storage
+    from uccuts.components.thermal.fuel.record import Fuel, FuelPoint
+    from uccuts.components.thermal.plant.record import Plant, Transition
     from uccuts.components.thermal.record import CostPoint, StartupCost, Unit
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
@@ -29,11 +31,15 @@ __all__ = [
     "Constraint",
     "CostPoint",
     "Cut",
+    "Downstream",
+    "Fuel",
+    "FuelPoint",
     "InputError",
     "InputWarning",
     "Instance",
     "Line",
     "Link",
+    "Plant",
     "PriceSensitiveLoad",
     "Progress",
     "Renewable",
@@ -43,6 +49,7 @@ __all__ = [
     "StartupCost",
     "Storage",
     "Term",
+    "Transition",
     "Unit",
     "attach",
     "check",
@@ -60,7 +67,9 @@ _HOMES = {
     "components.link.record": ("Link",),
     "components.load.record": ("PriceSensitiveLoad",),
     "components.renewable.record": ("Renewable",),
-    "components.storage.record": ("Storage",),
+    "components.storage.record": ("Downstream", "Storage"),
+    "components.thermal.fuel.record": ("Fuel", "FuelPoint"),
+    "components.thermal.plant.record": ("Plant", "Transition"),
     "components.thermal.record": ("CostPoint", "StartupCost", "Unit"),
     "errors": ("InputError", "InputWarning", "SolverError"),
     "formats": ("read", "read_result", "write"),

@@ -31,7 +31,7 @@ def resampled(part: Part, change: Callable[[tuple], Any], **given: Any) -> Part:
     changes: dict[str, Any] = {}
     for field in part.model_fields_set - given.keys():
         value = getattr(part, field)
-        if isinstance(value, dict):
+        if field == "demand" and isinstance(value, dict):
             changes[field] = {bus: change(loads) for bus, loads in value.items()}
         elif isinstance(value, tuple) and field in (*series_fields(type(part)), "commitment", "demand"):
             changes[field] = change(value)

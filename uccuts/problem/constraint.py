@@ -1,13 +1,14 @@
 """A row of the user's own."""
 
 from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
+from pydantic import PlainValidator, WithJsonSchema
 
 from uccuts.components import registry
 from uccuts.errors import InputError
-from uccuts.records.fields import Amount, Name, Number, Series, Values
+from uccuts.records.fields import AS_IS, Amount, Floats, Ints, Name, Number, Series, Values, whole
 from uccuts.records.record import Record
 
 
@@ -36,6 +37,9 @@ class Term(Record):
     discharge: Series | None = None
     level: Series | None = None
     flow: Series | None = None
+    fuel: Series | None = None
+    stops: Series | None = None
+    reserve: Series | None = None
 
     def _check(self) -> None:
         every = term_kinds()
@@ -51,8 +55,22 @@ class Term(Record):
             raise InputError(f"{kinds[0]} {getattr(self, kinds[0])!r}: {fault}: give {' or '.join(known)}")
 
 
+def _over(value: Any) -> Any:
+    if isinstance(value, str) and value not in ("period", "horizon"):
+        raise ValueError(f"expected 'period', 'horizon' or a number of periods, found {value!r}")
+    return value if isinstance(value, str) else whole(value, least=1)
+
+
+Over = Annotated[
+    Literal["period", "horizon"] | int,
+    PlainValidator(_over),
+    AS_IS,
+    WithJsonSchema({"anyOf": [{"enum": ["period", "horizon"]}, {"type": "integer", "minimum": 1}]}),
+]
+
+
 class Constraint(Record):
-    """min <= the sum of the terms <= max, in each period or over the horizon. Hard without a penalty."""
+    """min <= the sum of the terms <= max, in each period, each so many, or all. Hard without a penalty."""
 
     _noun = "constraint"
 
@@ -60,11 +78,12 @@ class Constraint(Record):
     terms: tuple[Term, ...]
     min: Series | None = None
     max: Series | None = None
-    over: Literal["period", "horizon"] = "period"
+    over: Over = "period"
     penalty: Amount | None = None
 
     def _series(self) -> Iterator[tuple[str, int]]:
-        yield from super()._series()
+        if self.over == "period":  # otherwise, min and max have a value for each row
+            yield from super()._series()
         for number, term in enumerate(self.terms, 1):
             yield from ((f"term {number} {field}", length) for field, length in term._series())
 
@@ -77,7 +96,23 @@ class Constraint(Record):
             if self.over == "horizon" and isinstance(getattr(self, field), tuple):
                 raise InputError(f"{field} is a list, but a sum over the horizon takes one number")
         self._check_equal_lengths()
+        if isinstance(self.min, tuple) and isinstance(self.max, tuple) and len(self.min) != len(self.max):
+            raise InputError(f"max has {len(self.max)} values, but min has {len(self.min)}")
         self._check_order("min", "max")
+
+
+def row_ends(constraint: Constraint, periods: int) -> Ints:
+    """The last period of each of its rows, counting from 0."""
+    over = constraint.over
+    length = over if isinstance(over, int) else 1 if over == "period" else periods
+    return np.minimum(np.arange(length, periods + length, length), periods) - 1
+
+
+def row_limits(constraint: Constraint, periods: int) -> tuple[Floats, Floats]:
+    """The `min` and the `max` of each of its rows, infinite where there is none."""
+    rows = len(row_ends(constraint, periods))
+    least = np.full(rows, -np.inf if constraint.min is None else constraint.min, float)
+    return least, np.full(rows, np.inf if constraint.max is None else constraint.max, float)
 
 
 class Target(Constraint):

@@ -13,10 +13,13 @@ from uccuts.components.load.record import PriceSensitiveLoad
 from uccuts.components.renewable.record import Renewable
 from uccuts.components.rules import RULE_SETS, RuleName
 from uccuts.components.storage.record import Storage
+from uccuts.components.thermal.fuel.record import Fuel
+from uccuts.components.thermal.plant.record import Plant
 from uccuts.components.thermal.record import MW_ROUNDING, Unit, real_names
 from uccuts.errors import InputError, suggestion
-from uccuts.problem.constraint import Constraint, entries_of, term_kinds
+from uccuts.problem.constraint import Constraint
 from uccuts.problem.line import Line
+from uccuts.problem.references import check_references
 from uccuts.problem.reserve import Reserve
 from uccuts.records import fields, limits
 from uccuts.records.fields import AS_IS, Amount, Amounts, Count, Name
@@ -68,6 +71,8 @@ class Instance(Record):
     lines: tuple[Line, ...] = ()
     links: tuple[Link, ...] = ()
     constraints: tuple[Constraint, ...] = ()
+    fuels: tuple[Fuel, ...] = ()
+    plants: tuple[Plant, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         records = {kind.name: kind.record for kind in registry.KINDS}
@@ -118,7 +123,7 @@ class Instance(Record):
         self._check_names()
         self._check_units()
         self._check_network()
-        self._check_constraints()
+        check_references(self)
 
     def _groups(self) -> list[tuple[Any, ...]]:
         """Each list of parts, with the units first."""
@@ -127,6 +132,8 @@ class Instance(Record):
             self.reserves,
             self.lines,
             self.constraints,
+            self.fuels,
+            self.plants,
         ]
 
     def _branches(self) -> dict[str, tuple[Any, ...]]:
@@ -155,13 +162,8 @@ class Instance(Record):
                     raise InputError(f"{noun} {name!r}: the name is repeated")
 
     def _check_units(self) -> None:
-        products, rules = {reserve.name for reserve in self.reserves}, RULE_SETS[self.rules]
+        rules = RULE_SETS[self.rules]
         for unit in self.units:
-            for name in unit.reserves or ():
-                if name not in products:
-                    raise InputError(
-                        f"unit {unit.name!r}: reserves: unknown reserve {name!r}{suggestion(name, products)}"
-                    )
             if not rules.negative_output and min(np.min(unit.min_output), unit.initial_output or 0) < 0:
                 raise InputError(f"unit {unit.name!r}: the rules of {self.rules} allow no negative output")
             # The other formats let a unit begin below its minimum, on its way up.
@@ -185,15 +187,3 @@ class Instance(Record):
                 raise InputError(
                     f"{part._noun} {part.name!r}: bus: unknown bus {part.bus!r}{suggestion(part.bus, buses)}"
                 )
-
-    def _check_constraints(self) -> None:
-        if not self.constraints:
-            return
-        names = {
-            kind: {part.name for part in getattr(self, group)} for kind, (group, _) in term_kinds().items()
-        }
-        for constraint in self.constraints:
-            for kind, part, _, _ in entries_of(constraint):
-                if part not in names[kind]:
-                    hint = suggestion(part, names[kind])
-                    raise InputError(f"constraint {constraint.name!r}: terms: unknown {kind} {part!r}{hint}")

@@ -24,6 +24,7 @@ class StorageSchedule(TypedDict):
     discharge: list[float]
     level: list[float]
     spill: NotRequired[list[float]]
+    reserve: NotRequired[ByName]
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Result:
     link_flows: ByName = field(default_factory=dict, repr=False)
     prices: list[float] | ByName | None = field(default=None, repr=False)
     reserve_prices: ByName = field(default_factory=dict, repr=False)
-    # By period, or one number for a row over the horizon. The second has only soft rows that are missed.
+    # By row, or one number for a row over the horizon. The second has only soft rows that are missed.
     constraint_prices: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
     constraint_excess: dict[str, list[float] | float] = field(default_factory=dict, repr=False)
     settlement: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)  # by SETTLED

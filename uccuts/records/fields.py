@@ -93,6 +93,20 @@ def flags(value: Any) -> bool | tuple[bool, ...]:
     return tuple(map(flag, value)) if is_list(value) else flag(value)
 
 
+def by_product(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        raise ValueError(f"expected a number for each reserve by its name, found {reprlib.repr(value)}")
+    amounts = {}
+    for product, amount in value.items():
+        if name(product) in amounts:
+            raise ValueError(f"{product!r} is given twice")
+        try:
+            amounts[name(product)] = number(amount, least=0)
+        except ValueError as error:
+            raise ValueError(f"{product!r}: {error}") from None
+    return amounts
+
+
 def per_period(values: Values | None, periods: int, default: float = math.inf) -> Floats:
     """One value for each period. `default` stands in for an absent series."""
     return np.full(periods, default if values is None else values, dtype=float)
@@ -152,4 +166,10 @@ Name = Annotated[str, PlainValidator(name), AS_IS, WithJsonSchema({"type": ["str
 Flag = Annotated[bool, PlainValidator(flag), AS_IS, WithJsonSchema({"enum": [True, False, 0, 1]})]
 Flags = Annotated[
     bool | tuple[bool, ...], PlainValidator(flags), AS_IS, _either({"enum": [True, False, 0, 1]})
+]
+ByProduct = Annotated[
+    dict[str, float],
+    PlainValidator(by_product),
+    AS_IS,
+    WithJsonSchema({"type": "object", "additionalProperties": _POSITIVE}),
 ]

@@ -3,8 +3,16 @@
 import numpy as np
 
 from uccuts.errors import InputError
-from uccuts.records.fields import Amount, Amounts, Flag, Flags, Name, Series
+from uccuts.records.fields import Amount, Amounts, ByProduct, Flag, Flags, Name, Series, Time
 from uccuts.records.record import Record
+
+
+class Downstream(Record):
+    """Where a reservoir's water goes: it reaches store `to` after `delay` periods, times `factor`."""
+
+    to: Name
+    delay: Time = 0
+    factor: Amount = 1.0
 
 
 class Storage(Record):
@@ -34,6 +42,10 @@ class Storage(Record):
     level_cost: Series = 0.0
     spill_cost: Series = 0.0
     hours: Amounts | None = None
+    reserves: tuple[Name, ...] = ()
+    reserve_costs: ByProduct | None = None
+    reserve_limits: ByProduct | None = None
+    downstream: Downstream | None = None
 
     def _check(self) -> None:
         self._check_equal_lengths()

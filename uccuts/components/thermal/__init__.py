@@ -38,7 +38,7 @@ class ThermalUnits(Component):
     record = Unit
     noun = term = "unit"
     decisions = {"on": "on", "output": "output", "reserve": "reserve"}
-    variables = ("output", "on", "starts")
+    variables = ("output", "on", "starts", "stops", "fuel", "reserve")
     holds_reserve = True
     cost_fields = (
         *("startup_cost", "startup_costs", "shutdown_cost"),
@@ -107,7 +107,7 @@ class ThermalUnits(Component):
 
     def oddities(self) -> Iterator[tuple[str, str]]:
         for unit in self.parts:
-            _, _, start, stop = ramps_of(unit)
+            start, stop = (np.max(limit) for limit in ramps_of(unit)[2:])
             least = min(unit.min_output) if isinstance(unit.min_output, tuple) else unit.min_output
             drawn = (
                 -np.max(unit.max_output)

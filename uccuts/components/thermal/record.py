@@ -7,9 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from uccuts.components.thermal.fuel.record import FuelPoint, check_convex
 from uccuts.errors import InputError, warn
 from uccuts.records.fields import (
     Amount,
+    Amounts,
+    ByProduct,
     Count,
     Flag,
     MinimumTime,
@@ -17,6 +20,7 @@ from uccuts.records.fields import (
     Number,
     Series,
     Time,
+    Values,
     Whole,
     each_period,
     first_above,
@@ -25,6 +29,7 @@ from uccuts.records.record import Record
 
 MW_ROUNDING = 1e-6  # how far a curve's ends, or the initial output, may miss the output limits
 SLOPE_ROUNDING = 1e-5  # how far a curve's slope may dip and still count as convex
+BURNING = ("heat_rate", "fixed_fuel", "startup_fuel", "fuel_curve")  # the fields that need a fuel
 
 
 class CostPoint(Record):
@@ -53,16 +58,16 @@ class Unit(Record):
     max_output: Series
     min_up: MinimumTime = 1
     min_down: MinimumTime = 1
-    ramp: Amount | None = None
-    ramp_up: Amount | None = None
-    ramp_down: Amount | None = None
-    startup_ramp: Amount | None = None
-    shutdown_ramp: Amount | None = None
-    startup_cost: Amount = 0.0
+    ramp: Amounts | None = None
+    ramp_up: Amounts | None = None
+    ramp_down: Amounts | None = None
+    startup_ramp: Amounts | None = None
+    shutdown_ramp: Amounts | None = None
+    startup_cost: Amounts = 0.0
     startup_costs: tuple[StartupCost, ...] = ()
-    shutdown_cost: Amount = 0.0
-    fixed_cost: Number = 0.0
-    linear_cost: Number = 0.0
+    shutdown_cost: Amounts = 0.0
+    fixed_cost: Series = 0.0
+    linear_cost: Series = 0.0
     quadratic_cost: Amount = 0.0
     cost_curve: tuple[CostPoint, ...] = ()
     initial_status: Whole | None = None
@@ -71,6 +76,18 @@ class Unit(Record):
     commitment: tuple[Flag | None, ...] | None = None
     reserves: tuple[Name, ...] | None = None
     kind: Name | None = None
+    fuel: Name | None = None
+    heat_rate: Amount = 0.0
+    fixed_fuel: Number = 0.0
+    startup_fuel: Amount = 0.0
+    fuel_curve: tuple[FuelPoint, ...] = ()
+    offline_reserve: Amount = 0.0
+    reserve_costs: ByProduct | None = None
+    reserve_limits: ByProduct | None = None
+    available: Amounts | None = None
+    startup_profile: tuple[Amount, ...] = ()
+    shutdown_profile: tuple[Amount, ...] = ()
+    prohibited_zones: tuple[tuple[Number, Number], ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         for change in (changes := rounded_times(data)).values():
@@ -94,6 +111,11 @@ class Unit(Record):
         self._check_startup_costs()
         if self.cost_curve:
             self._check_curve()
+        self._check_fuel()
+        self._check_profiles()
+        for number, (low, high) in enumerate(self.prohibited_zones, 1):
+            if low > high:
+                raise InputError(f"prohibited_zones: zone {number} begins at {low:g}, above its end {high:g}")
 
     def _check_history(self) -> None:
         status, output = self.initial_status, self.initial_output
@@ -109,7 +131,7 @@ class Unit(Record):
             raise InputError(f"initial_output {output:g} is above max_output {self.max_output:g}")
 
     def _check_startup_costs(self) -> None:
-        if self.startup_costs and self.startup_cost:
+        if self.startup_costs and np.any(self.startup_cost):
             raise InputError("give startup_cost or startup_costs, not both")
         for hot, cold in pairwise(self.startup_costs):
             if cold.lag <= hot.lag:
@@ -123,32 +145,55 @@ class Unit(Record):
     def _check_curve(self) -> None:
         if self.quadratic_cost:
             raise InputError("give quadratic_cost or cost_curve, not both")
-        least, most = self.min_output, self.max_output
-        if first_above(least, most):  # while it is out, the curve need span nothing
-            out = np.greater(least, most)
-            least, most = tuple(np.where(out, np.inf, least)), tuple(np.where(out, -np.inf, most))
-        if clash := first_above(self.cost_curve[0].mw, least, MW_ROUNDING):
-            raise InputError(f"cost_curve begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
-        if clash := first_above(most, self.cost_curve[-1].mw, MW_ROUNDING):
-            raise InputError(f"cost_curve ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
+        self._check_span("cost_curve", self.cost_curve[0].mw, self.cost_curve[-1].mw)
         mws, costs = [point.mw for point in self.cost_curve], [point.cost for point in self.cost_curve]
         for mw, cost in each_period(mws, costs):
             _check_points(mw, cost)
 
+    def _check_span(self, curve: str, first: Values, last: Values) -> None:
+        least, most = self.min_output, self.max_output
+        if first_above(least, most):  # while it is out, the curve need span nothing
+            out = np.greater(least, most)
+            least, most = tuple(np.where(out, np.inf, least)), tuple(np.where(out, -np.inf, most))
+        if clash := first_above(first, least, MW_ROUNDING):
+            raise InputError(f"{curve} begins at {clash[0]:g} MW, above min_output {clash[1]:g}{clash[2]}")
+        if clash := first_above(most, last, MW_ROUNDING):
+            raise InputError(f"{curve} ends at {clash[1]:g} MW, below max_output {clash[0]:g}{clash[2]}")
+
+    def _check_fuel(self) -> None:
+        for field in BURNING:
+            if self.fuel is None and getattr(self, field):
+                raise InputError(f"{field} needs fuel, the name of what the unit burns")
+        if self.fuel_curve:
+            self._check_span("fuel_curve", self.fuel_curve[0].mw, self.fuel_curve[-1].mw)
+            check_convex(self.fuel_curve)
+
+    def _check_profiles(self) -> None:
+        length = len(self.startup_profile) + len(self.shutdown_profile)
+        if length > max(self.min_down, 1):
+            raise InputError(
+                f"startup_profile and shutdown_profile take {length} periods, "
+                f"more than min_down {self.min_down}"
+            )
+        if length and self.offline_reserve:
+            raise InputError(
+                "a unit with a startup_profile or a shutdown_profile can hold no offline_reserve"
+            )
+
 
 class Ramps(NamedTuple):
-    """A unit's limits in MW, infinite where it has none."""
+    """A unit's limits in MW, infinite where it has none. One by period limits the change into that period."""
 
-    up: float
-    down: float
-    start: float
-    stop: float
+    up: Values
+    down: Values
+    start: Values
+    stop: Values
 
 
 def ramps_of(unit: Unit) -> Ramps:
     """With the defaults filled in."""
 
-    def first(*limits: float | None) -> float:
+    def first(*limits: Values | None) -> Values:
         return next((limit for limit in limits if limit is not None), np.inf)
 
     return Ramps(
