@@ -3,8 +3,10 @@
 import itertools
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from tests.support.oracle_reserves import add_requirements
+from tests.support.oracle_storage import add_stores
 from tests.support.oracle_units import at
 
 
@@ -16,6 +18,8 @@ class Thermal:
     starts: list
     output: list
     reserve: list
+    stops: list = field(default_factory=list)
+    fuel: list = field(default_factory=list)  # empty if it burns none
 
 
 def real_units(instance):
@@ -31,7 +35,7 @@ def loads_of(instance):
 def add_system(lp, instance, thermal):
     """Returns the columns [part][period] of each kind of decision."""
     times, loads = range(instance.periods), loads_of(instance)
-    stores = [_add_store(lp, instance, store) for store in instance.storage]
+    stores = add_stores(lp, instance)
     shedding = instance.shed_penalty is not None
     columns = {
         "output": [unit.output for unit in thermal],
@@ -44,8 +48,8 @@ def add_system(lp, instance, thermal):
             for unit in instance.renewables
         ],
         **{
-            kind: [store[k] for store in stores]
-            for k, kind in enumerate(("charge", "discharge", "spill", "level"))
+            kind: [getattr(store, kind) for store in stores]
+            for kind in ("charge", "discharge", "spill", "level")
         },
         "link_flow": [
             [lp.column(at(link.min_flow, t), at(link.max_flow, t), at(link.linear_cost, t)) for t in times]
@@ -60,19 +64,16 @@ def add_system(lp, instance, thermal):
             for load in loads.values()
         ],
     }
-    for (k, product), t in itertools.product(enumerate(instance.reserves), times):
-        shortfall = _slack(lp, product.shortfall_penalty, t)
-        lp.row(
-            {shortfall: 1} | {reserve[k][t]: 1 for reserve in columns["reserve"]}, low=at(product.amount, t)
-        )
+    add_requirements(lp, instance, thermal, stores)
     flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
     for constraint in instance.constraints:
-        for span in [times] if constraint.over == "horizon" else [[t] for t in times]:
-            terms = Counter({_slack(lp, constraint.penalty, 0): sign for sign in (1, -1)})
-            for term, t in itertools.product(constraint.terms, span):
+        length = {"period": 1, "horizon": instance.periods}.get(constraint.over, constraint.over)
+        for row, first in enumerate(times[::length]):
+            terms = Counter({lp.slack(constraint.penalty): sign for sign in (1, -1)})
+            for term, t in itertools.product(constraint.terms, times[first : first + length]):
                 for column, coefficient in _term(instance, term, thermal, columns, flows, t):
                     terms[column] += coefficient
-            low, high = (at(limit, span[0]) for limit in (constraint.min, constraint.max))
+            low, high = (at(limit, row) for limit in (constraint.min, constraint.max))
             lp.row(terms, -math.inf if low is None else low, math.inf if high is None else high)
     return columns
 
@@ -81,9 +82,7 @@ def _term(instance, term, thermal, columns, flows, t):
     """Pairs of column and coefficient."""
     for unit, own in zip(real_units(instance), thermal, strict=True):
         if unit.name == term.unit:
-            yield own.output[t], at(term.output or 0, t)
-            yield own.on[t], at(term.on or 0, t)
-            yield own.starts[t], at(term.starts or 0, t)
+            yield from _unit_term(instance, term, own, t)
     for parts, name, kind, coefficient in (
         (instance.renewables, term.renewable, "renewable", term.output),
         (instance.links, term.link, "link_flow", term.flow),
@@ -101,39 +100,13 @@ def _term(instance, term, thermal, columns, flows, t):
         yield flows[t][term.line], at(term.flow, t)
 
 
-def _slack(lp, penalty, t):
-    return lp.column(0, 0) if penalty is None else lp.column(0, math.inf, at(penalty, t))
-
-
-def _add_store(lp, instance, store):
-    times = range(instance.periods)
-    charge = [lp.column(0, at(store.max_charge, t), at(store.charge_cost, t)) for t in times]
-    discharge = [lp.column(0, at(store.max_discharge, t), at(store.discharge_cost, t)) for t in times]
-    spill, levels = [lp.column(0, at(store.inflow, t), at(store.spill_cost, t)) for t in times], []
-    level = first = (
-        lp.column(0, math.inf) if store.cyclic else lp.column(store.initial_level, store.initial_level)
-    )
-    for t in times:
-        hours = instance.step_minutes / 60 if store.hours is None else at(store.hours, t)
-        before = level
-        level = lp.column(at(store.min_level, t), at(store.max_level, t), at(store.level_cost, t))
-        levels.append(level)
-        gained = {
-            before: 1 - at(store.loss, t),
-            charge[t]: hours * at(store.charge_efficiency, t),
-            discharge[t]: -hours / at(store.discharge_efficiency, t),
-        }
-        lp.row(
-            gained | {level: -1, spill[t]: -hours}, -hours * at(store.inflow, t), -hours * at(store.inflow, t)
-        )
-    if store.cyclic:
-        lp.row({level: 1, first: -1}, 0, 0)
-    lp.row(
-        {level: 1},
-        store.min_final_level or 0,
-        math.inf if store.max_final_level is None else store.max_final_level,
-    )
-    return charge, discharge, spill, levels
+def _unit_term(instance, term, own, t):
+    for variable in ("output", "on", "starts", "stops", "fuel"):
+        if series := getattr(own, variable):
+            yield series[t], at(getattr(term, variable) or 0, t)
+    for product, held in zip(instance.reserves, own.reserve, strict=True):
+        if product.direction == "up":
+            yield held[t], at(term.reserve or 0, t)
 
 
 def _injections(instance, columns, t):
@@ -155,7 +128,7 @@ def _injections(instance, columns, t):
 
 def _add_network(lp, instance, injections, t):
     """Kirchhoff's laws, with angles of their own for the whole network and for each outage."""
-    overflow = {line.name: _slack(lp, line.penalty, t) for line in instance.lines}
+    overflow = {line.name: lp.slack(at(line.penalty, t)) for line in instance.lines}
     flows = {}
     for out in [None, *(line for line in instance.lines if line.contingency and _on_a_cycle(instance, line))]:
         inner = {bus: lp.column(-math.inf, math.inf) for bus in injections}  # shares flow among couplers

@@ -1,0 +1,32 @@
+"""A worked case of each field of fuels, reserves, outages, profiles, zones, plants and cascades."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import uccuts
+from tests.support.plain_milp import milp_optimum
+from tests.support.solving import assert_optimum, installed
+
+CASES = json.loads((Path(__file__).parents[1] / "support/plants.json").read_text())
+
+
+@pytest.fixture(params=CASES, ids=lambda case: case["name"])
+def case(request):
+    return request.param
+
+
+@pytest.fixture
+def instance(case, tmp_path):
+    (tmp_path / "case.json").write_text(json.dumps(case["instance"]))
+    return uccuts.read(tmp_path / "case.json")
+
+
+def test_the_plain_milp_has_the_worked_cost(case, instance):
+    assert milp_optimum(instance) == pytest.approx(case["cost"]), case["why"]
+
+
+@pytest.mark.parametrize("solver", ["highs", "scip", "cplex"])
+def test_each_solver_finds_a_verified_schedule_at_the_worked_cost(case, instance, solver):
+    assert_optimum(instance, case["cost"], solver=installed(solver))
