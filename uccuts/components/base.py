@@ -105,7 +105,7 @@ class Component(ABC):
     result_field: ClassVar[str]
     term: ClassVar[str | None] = None  # the field by which a constraint's Term names one
     variables: ClassVar[tuple[str, ...]] = ()  # that such a term may have
-    holds_reserve: ClassVar[bool] = False
+    holds_reserve: bool = False  # a kind may set it for each instance, from its parts
     # For diagnosis: the fields that only cost, and those that can leave no schedule, the likeliest first.
     cost_fields: ClassVar[tuple[str, ...]] = ()
     limiting_fields: ClassVar[tuple[tuple[str, ...], ...]] = ()

@@ -142,7 +142,9 @@ _unit = partial(
     _schedule, {"on": partial(_list_of, _state, "period"), "output": _series}, {"reserve": _named_series}
 )
 _store = partial(
-    _schedule, dict.fromkeys(("charge", "discharge"), _series), dict.fromkeys(("level", "spill"), _series)
+    _schedule,
+    dict.fromkeys(("charge", "discharge"), _series),
+    {"level": _series, "spill": _series, "reserve": _named_series},
 )
 
 _CHECKS: dict[str, Check] = {

@@ -46,6 +46,7 @@ class Storage(Record):
     reserve_costs: ByProduct | None = None
     reserve_limits: ByProduct | None = None
     downstream: Downstream | None = None
+    arriving: tuple[Amount, ...] = ()  # MWh released before period 1, which reach it in periods 1, 2...
 
     def _check(self) -> None:
         self._check_equal_lengths()
