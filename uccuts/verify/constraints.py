@@ -5,9 +5,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from uccuts.problem import Instance
-from uccuts.problem.constraint import entries_of, penalties_of, size_of, term_kinds
+from uccuts.problem.constraint import (
+    Constraint,
+    entries_of,
+    penalties_of,
+    row_ends,
+    row_limits,
+    size_of,
+    term_kinds,
+)
 from uccuts.records.fields import Floats, per_period
-from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
+from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings
 from uccuts.verify.system import charged
 
 
@@ -27,27 +35,26 @@ def sums_of(instance: Instance, variables: Mapping[str, Mapping[str, Floats]]) -
 
 
 def check_constraints(instance: Instance, sums: Floats, found: Findings) -> tuple[Floats, float]:
-    """By how much [constraint, period] soft ones are missed, and the cost. A sum is in the last period."""
+    """By how much [constraint, period] soft ones are missed, and the cost. A row is in its last period."""
     periods, excess, cost = instance.periods, np.zeros(sums.shape), 0.0
-    for row, total, constraint in zip(excess, sums, instance.constraints, strict=True):
-        size, counts = size_of(constraint), np.ones(periods, bool)
-        if constraint.over == "horizon":
-            total, counts = total.cumsum(), np.arange(periods) == periods - 1
-        least, most = per_period(constraint.min, periods, -np.inf), per_period(constraint.max, periods)
+    for missed, by_period, constraint in zip(excess, sums, instance.constraints, strict=True):
+        ends = row_ends(constraint, periods)
+        total, least, most = np.zeros(periods), np.full(periods, -np.inf), np.full(periods, np.inf)
+        total[ends] = np.add.reduceat(by_period, np.append(0, ends[:-1] + 1))
+        least[ends], most[ends] = row_limits(constraint, periods)
         if constraint.penalty is None:
-            noun, place = (
-                "the sum" + " over the horizon" * (constraint.over == "horizon"),
-                [f"constraint {constraint.name!r}"],
-            )
-            for words, limit, pair in (
-                ("below min", least, (least, total)),
-                ("above max", most, (total, most)),
-            ):
-                broken = counts & exceeds(pair[0], pair[1], SYSTEM_TOLERANCE * size)
-                found.add(place, broken[None], f"{noun} {{}} is {words} {{}}", total, limit)
-        else:
-            for missed, penalty in zip((least - total, total - most), penalties_of(constraint), strict=True):
-                amounts, paid = charged(np.where(counts, missed, 0), per_period(penalty, periods))
-                row += amounts
-                cost += paid
+            place, noun = [f"constraint {constraint.name!r}"], _noun(constraint)
+            tolerance = SYSTEM_TOLERANCE * size_of(constraint)
+            found.within(place, noun, total[None], ("min", least), ("max", most), tolerance=tolerance)
+            continue
+        for beyond, penalty in zip((least - total, total - most), penalties_of(constraint), strict=True):
+            amounts, paid = charged(beyond, per_period(penalty, periods))
+            missed += amounts
+            cost += paid
     return excess, cost
+
+
+def _noun(constraint: Constraint) -> str:
+    if isinstance(constraint.over, int):
+        return f"the sum over the {constraint.over}-period row that ends here"
+    return "the sum over the horizon" if constraint.over == "horizon" else "the sum"

@@ -1,4 +1,4 @@
-"""The rules of the whole system: shed load, committed capacity and reserve."""
+"""The rules of the whole system: shed load and committed capacity."""
 
 from collections.abc import Sequence
 
@@ -8,7 +8,7 @@ from uccuts.problem import Instance, Schedule
 from uccuts.problem.buses import bus_loads
 from uccuts.records.fields import Floats, per_period
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds, labels
-from uccuts.verify.parts import Activity, Parts
+from uccuts.verify.parts import Activity
 from uccuts.verify.units import Units
 
 _NOISE = 1e-7  # a shortfall or overflow below this is rounding, and is neither charged nor reported
@@ -23,7 +23,6 @@ def charged(excess: Floats, penalty: Floats) -> tuple[Floats, float]:
 class SystemRules:
     def __init__(self, instance: Instance, units: Units) -> None:
         self._instance, self._units = instance, units
-        self._products = Parts("reserve", instance.reserves, instance.periods)
         self._buses = labels("bus", instance.buses) or ["system"]
         self._loads = bus_loads(instance)
 
@@ -45,24 +44,6 @@ class SystemRules:
             return
         factor = per_period(self._instance.reserve_factor, self._instance.periods)
         needed = (1 + factor) * self._loads.sum(axis=0)
-        ready = (self._units.max_output * schedule.on).sum(axis=0) + sum(other.capacity for other in others)
+        ready = (self._units.capacity * schedule.on).sum(axis=0) + sum(other.capacity for other in others)
         rule = "committed capacity {} is below the {} that reserve_factor requires"
         found.add(["system"], exceeds(needed, ready, SYSTEM_TOLERANCE)[None], rule, ready, needed)
-
-    def check_reserves(
-        self, schedule: Schedule, others: Sequence[Activity], found: Findings
-    ) -> tuple[Floats, float]:
-        """The shortfall [product, period] of the soft requirements, and its cost."""
-        units, products = self._units, self._products
-        for name, held, eligible in zip(products.places, schedule.reserve, units.eligible.T, strict=True):
-            found.add(units.places, exceeds(0.0, held), "holds a negative {}: {}", name, held)
-            barred = ~eligible[:, None] & exceeds(held, 0.0)
-            found.add(units.places, barred, "holds {} of {}, for which it is not eligible", held, name)
-        total, amount, penalty = (
-            schedule.reserve.sum(axis=1) + sum(other.reserve for other in others),
-            products["amount"],
-            products["shortfall_penalty"],
-        )
-        short = np.isinf(penalty) & exceeds(amount, total, SYSTEM_TOLERANCE)
-        found.add(products.places, short, "the units hold {}, less than the amount {}", total, amount)
-        return charged(amount - total, penalty)
