@@ -32,7 +32,7 @@ for path in Path(sys.argv[1]).glob("*.json"):
 
 def cases() -> Iterator[tuple[str, uccuts.Instance]]:
     for seed in range(200):
-        yield "auto", mixed(seed)
+        yield "auto", mixed(seed, features=())
     for name in ("auto", *RECIPES):
         yield name, uccuts.read("ostrowski-01")
         for seed in range(10):

@@ -1,6 +1,7 @@
 """Instances that mix every field, against an independent MILP and through every output.
 
-`make test-mixed` runs 500 of them, and MIXED_SEEDS=FIRST:END chooses any others.
+`make test-mixed` runs 500 of them, and MIXED_SEEDS=FIRST:END chooses any others. MIXED_FEATURES=plants,zones
+gives each just those groups of tests/support/mixed_features.py.
 """
 
 import csv
@@ -28,6 +29,7 @@ from uccuts.search.provers.lagrangian import solve_dual
 
 CYCLIC_STORE = 234  # its last window must be able to return to the first level
 SEEDS = sorted({*range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":"))), CYCLIC_STORE})
+CHOSEN = os.environ["MIXED_FEATURES"].split(",") if "MIXED_FEATURES" in os.environ else None
 
 
 def test_the_instances_use_every_field():
@@ -36,7 +38,7 @@ def test_the_instances_use_every_field():
     def note(record):
         used[type(record)] |= record.model_fields_set
         for _, value in record:
-            for part in value if isinstance(value, tuple) else ():
+            for part in value if isinstance(value, tuple) else (value,):
                 if isinstance(part, Record):
                     note(part)
 
@@ -55,7 +57,7 @@ def test_the_plain_milp_agrees_with_enumeration(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(seed, monkeypatch, tmp_path):
-    instance = mixed(seed)
+    instance = mixed(seed, CHOSEN)
     best, bounds, prove = milp_optimum(instance), [], ProvingState.prove
     ceiling = math.inf if best is None else best + 1e-6 * max(100, abs(best))
 

@@ -109,7 +109,7 @@ def test_the_nearest_point_meets_the_conditions_of_optimality(seed):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_one_binary_with_it_has_the_lagrangian_bound_and_never_passes_the_optimum(seed):
-    instance = convex(mixed(seed))
+    instance = convex(mixed(seed, features=()))
     optimum, found = plain_optimum(instance), lp_bound(instance, Options("F1", "highs", families="hull"))
     if optimum is not None:
         margin = 1e-6 * max(100, abs(optimum))

@@ -68,7 +68,7 @@ def test_a_unit_stays_within_reach_of_limits_beyond_the_lookahead(fields):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_limit_of_reach_cuts_off_a_schedule(seed):
-    instance = mixed(seed)
+    instance = mixed(seed, features=())
     if (result := uccuts.solve(instance, solver="highs", threads=1, prices=False)).objective is None:
         return
     fleet, schedule, verifier = Fleet.of(instance), schedule_of(result, instance), Verifier(instance)

@@ -63,8 +63,9 @@ def _add_levels(lp, instance, store, own, stores):
     for t, before in enumerate([first, *own.level[:-1]]):
         hours, inflow = _hours(instance, store, t), at(store.inflow, t)
         arriving = _arriving(instance, store, stores, t)
-        if arriving:
-            lp.row(arriving | {own.spill[t]: -hours}, low=-hours * inflow)
+        given = hours * inflow + sum(store.arriving[t : t + 1])  # MWh
+        if arriving or store.arriving:
+            lp.row(arriving | {own.spill[t]: -hours}, low=-given)
         else:
             lp.row({own.spill[t]: 1}, high=inflow)
         gained = {
@@ -73,7 +74,7 @@ def _add_levels(lp, instance, store, own, stores):
             own.discharge[t]: -hours / at(store.discharge_efficiency, t),
             own.spill[t]: -hours,
         }
-        lp.row(gained | arriving | {own.level[t]: -1}, -hours * inflow, -hours * inflow)
+        lp.row(gained | arriving | {own.level[t]: -1}, -given, -given)
     if store.cyclic:
         lp.row({own.level[-1]: 1, first: -1}, 0, 0)
     most = math.inf if store.max_final_level is None else store.max_final_level
