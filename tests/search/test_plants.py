@@ -1,6 +1,7 @@
 """A worked case of each field of fuels, reserves, outages, profiles, zones, plants and cascades."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -30,3 +31,14 @@ def test_the_plain_milp_has_the_worked_cost(case, instance):
 @pytest.mark.parametrize("solver", ["highs", "scip", "cplex"])
 def test_each_solver_finds_a_verified_schedule_at_the_worked_cost(case, instance, solver):
     assert_optimum(instance, case["cost"], solver=installed(solver))
+
+
+def test_the_manuals_examples_cost_what_it_says(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/plants.md").read_text(encoding="utf-8")
+    examples = re.findall(r"(?s)```json\n(.*?)```\n\n[^\n]* ([\d,]+)\.\n", page)
+    assert len(examples) == page.count("```json")
+    for text, cost in examples:
+        (tmp_path / "example.json").write_text(text)
+        assert milp_optimum(uccuts.read(tmp_path / "example.json")) == pytest.approx(
+            int(cost.replace(",", ""))
+        )
