@@ -93,7 +93,7 @@ def test_a_matpower_rating_of_0_is_no_limit(read):
         ("mc,SU", "1,5", "startup_cost or startup_ramp"),
         ("mc,VOM", "1,5", "'mc' and 'VOM' may both be linear_cost"),
         ("Marginal cost (k$/MWh)", "1", "is not converted"),
-        ("VOM,Heat rate,Fuel price", "1,9,3", "'Heat rate' looks like a part of the cost"),
+        ("VOM,Heat rate,Gas price", "1,9,3", "'Gas price' looks like a part of the cost"),
         ("mc,Hot start cost", "1,500", "the table 'startup_costs'"),
         ("mc,committable", "1,False", "cell E2: 'committable' is not a column of ours"),
         ("mc,status", "1,0", "out of service"),
@@ -236,7 +236,7 @@ def test_a_workbook_with_heat_rates_and_a_sheet_of_fuels_is_not_solved_with_free
     frames = {
         "units": units,
         "demand": pandas.DataFrame({"demand": [5]}),
-        "fuels": pandas.DataFrame({"price": [3]}),
+        "fuels": pandas.DataFrame({"name": ["gas"], "price": [3]}),
     }
     with pytest.raises(uccuts.InputError, match="Heat rate"):
         uccuts.read(frames)

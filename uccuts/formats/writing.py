@@ -8,8 +8,11 @@ from typing import Any
 
 from uccuts.errors import InputError, located
 from uccuts.formats import INSTANCE_EXTENSIONS, RESULT_EXTENSIONS, jsontext, native, results
+from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath, check_writable, is_stream, write_bytes
 from uccuts.formats.tables import csvfiles, layout, outcome
+from uccuts.formats.tables.choosing import load_tables
+from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance, Result
 
 
@@ -47,10 +50,14 @@ def _is_folder(path: AnyPath) -> bool:
 
 def _csv_files(instance: Instance) -> dict[str, bytes]:
     tables = {kind: csvfiles.csv_bytes(rows) for kind, rows in layout.lay_out(instance).items()}
-    layout.check_holds(
-        instance,
-        lambda notes: {kind: csvfiles.read_csv(kind, kind, data, notes) for kind, data in tables.items()},
-    )
+
+    def read_back(notes: Notes) -> dict[str, Table]:
+        titles = [(kind, kind) for kind in tables]
+        return load_tables(
+            titles, lambda kind, title: csvfiles.read_csv(kind, title, tables[title], notes), notes
+        )
+
+    layout.check_holds(instance, read_back)
     return {f"{kind}.csv": data for kind, data in tables.items()}
 
 

@@ -5,10 +5,11 @@ from typing import Any
 from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns, parts, unread
-from uccuts.formats.tables.columns import LISTS, SETTINGS, part_tables
+from uccuts.formats.tables import columns, fuels, lists, parts, unread
+from uccuts.formats.tables.columns import SETTINGS, list_tables, part_tables
 from uccuts.formats.tables.demand import read_demand
 from uccuts.formats.tables.periods import Periods, read_periods
+from uccuts.formats.tables.series import add_series
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
 from uccuts.records import fields, limits
@@ -45,7 +46,9 @@ def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     try:
         return native.build({"period_labels": periods.labels} | data | system | groups, notes)
     except InputError as error:
-        placed = (parts.with_cell(error, tables[kind], group) for kind, group in groups.items())
+        placed = (
+            parts.with_cell(error, tables[kind], group) for kind, group in groups.items() if kind in tables
+        )
         raise next(filter(None, placed), error) from None
 
 
@@ -53,6 +56,7 @@ def _buses(tables: dict[str, Table]) -> set[str]:
     return {
         table.value(row, table.known[field], field)
         for table in tables.values()
+        if table.kind != "transitions"
         for field in table.known.keys() & {"bus", "from", "to"}
         for row in range(len(table.rows))
     } - {None}
@@ -83,14 +87,25 @@ def _step(stated: float | None, periods: Periods, demand: Table, notes: Notes) -
     return fields.number(seen or 60 if stated is None else stated)
 
 
+def _products(table: Table | None) -> list[str]:
+    if table is None or not table.rows:
+        return []
+    return [table.value(row, table.require("name"), "name", required=True) for row in range(len(table.rows))]
+
+
 def _parts(
     tables: dict[str, Table], periods: Periods, step: float, notes: Notes
 ) -> dict[str, list[parts.Fields]]:
+    products = _products(tables.get("reserves"))
+    for table in tables.values():
+        table.name_products(products)
     groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in part_tables() if kind in tables}
-    for kind in LISTS.keys() & tables.keys():
-        parts.add_lists(tables[kind], groups["units"], step, notes)
+    for kind, listed in list_tables().items():
+        if kind in tables:
+            lists.add_lists(tables[kind], groups.get(listed.owners, []), step, notes)
     if "terms" in tables:
-        parts.add_terms(tables["terms"], groups, notes)
+        lists.add_terms(tables["terms"], groups, notes)
+    fuels.add_prices(tables, groups, periods, step, notes)
     if (series := tables.get("series")) and series.rows:
         demand = tables["demand"]
         if len(series.rows) != len(demand.rows):
@@ -99,12 +114,14 @@ def _parts(
             )
         if read_periods(series).labels not in (None, periods.labels):
             raise InputError(f"{series.title}: its periods must be those of {demand.title}, or 1, 2, 3...")
-        parts.add_series(series, groups, step)
-    for kind, group in groups.items():
-        parts.check_required(tables[kind], group)
+        add_series(series, groups, step)
+    read = [kind for kind in groups if kind in tables]
+    for kind in read:
+        parts.check_required(tables[kind], groups[kind])
     unread.check_fuel(tables["units"])
+    fuels.convert(tables, groups, step, notes)
     unread.check_costs(tables["units"], groups["units"], notes)
-    for kind in groups:
+    for kind in read:
         unread.check_limits(tables[kind])
     parts.scale_by_capacity(tables["units"], groups["units"], tables.get("startup_costs"), notes)
     return groups

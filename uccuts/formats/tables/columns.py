@@ -1,16 +1,16 @@
 """The tables that make an instance, the columns of each, and the spellings that headers may have."""
 
-import difflib
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from uccuts.components import registry
+from uccuts.components.thermal.fuel.record import Fuel
+from uccuts.components.thermal.plant.record import Plant
 from uccuts.errors import InputError, suggestion
-from uccuts.formats.notes import Notes
-from uccuts.formats.tables import synonyms
+from uccuts.formats.tables.shapes import Shape, columns_of, inner_record, shapes_of
 from uccuts.problem import Constraint, Line, Reserve
 from uccuts.problem.constraint import term_kinds, term_variables
 from uccuts.records.record import Record
@@ -19,11 +19,46 @@ from uccuts.records.record import Record
 def part_tables() -> dict[str, type[Record]]:
     """The tables with a row for each part, and the record of each."""
     kinds = {kind.name: kind.record for kind in registry.KINDS}
-    return kinds | {"lines": Line, "reserves": Reserve, "constraints": Constraint}
+    return kinds | {
+        "lines": Line,
+        "reserves": Reserve,
+        "constraints": Constraint,
+        "fuels": Fuel,
+        "plants": Plant,
+    }
 
 
-# Tables that hold a list for each unit, with the field of Unit that they fill.
-LISTS = {"cost_curves": "cost_curve", "startup_costs": "startup_costs"}
+class Listed(NamedTuple):
+    """A field that is a list of records."""
+
+    owners: str  # the table of the parts that have it
+    field: str
+    record: type[Record]
+
+
+def list_tables() -> dict[str, Listed]:
+    """The tables with a row for each entry in a part's list, but for `terms`."""
+    return _list_tables(tuple(part_tables().items()))
+
+
+@cache
+def _list_tables(parts: tuple[tuple[str, type[Record]], ...]) -> dict[str, Listed]:
+    return {
+        _LIST_NAMES.get((kind, field), f"{record._noun}_{field}"): Listed(
+            kind, field, inner_record(record, field)
+        )
+        for kind, record in parts
+        for field, shape in shapes_of(record).items()
+        if shape is Shape.RECORDS and field != "terms"
+    }
+
+
+_LIST_NAMES = {
+    ("units", "cost_curve"): "cost_curves",
+    ("units", "startup_costs"): "startup_costs",
+    ("units", "fuel_curve"): "fuel_curves",
+    ("plants", "transitions"): "transitions",
+}
 SYSTEM_SERIES = ("reserve_factor", "shed_penalty")
 SETTINGS = ("name", "description", "rules", "step_minutes", "tangents", *SYSTEM_SERIES)
 TEXT_FIELDS = (
@@ -41,11 +76,13 @@ TEXT_FIELDS = (
     "direction",
     "over",
     "constraint",
+    "plant",
+    "MEASURE",
     *term_kinds(),
 )
 FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic"}
 FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance", "efficiency"}
-FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE"}
+FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE", "available", "downstream_factor"}
 TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
 DATE_WORDS = ("year", "month", "day", "minute")
 
@@ -53,21 +90,35 @@ _OTHER_TABLES = {
     "demand": (*TIME_WORDS, *DATE_WORDS, "period_labels", "demand", *SYSTEM_SERIES),
     "series": (*TIME_WORDS, *DATE_WORDS),
     "terms": ("constraint", *term_kinds(), *term_variables()),
-    "cost_curves": ("unit", "mw", "cost"),
-    "startup_costs": ("unit", "lag", "cost"),
+    "fuel_prices": (*TIME_WORDS, *DATE_WORDS, "fuel", "price"),
     "settings": ("setting", "value"),
 }
 
 
 def table_columns() -> dict[str, tuple[str, ...]]:
     """Every table, with its columns."""
-    return {table: _fields(record) for table, record in part_tables().items()} | _OTHER_TABLES
+    return _table_columns(tuple(part_tables().items()))
 
 
 @cache
-def _fields(record: type[Record]) -> tuple[str, ...]:
-    elsewhere = (*LISTS.values(), "commitment", "terms")
-    return tuple(info.alias or field for field, info in record.model_fields.items() if field not in elsewhere)
+def _table_columns(parts: tuple[tuple[str, type[Record]], ...]) -> dict[str, tuple[str, ...]]:
+    records = dict(parts)
+    lists = {
+        kind: (records[listed.owners]._noun, *columns_of(listed.record))
+        for kind, listed in _list_tables(parts).items()
+    }
+    return {kind: tuple(columns_of(record)) for kind, record in parts} | lists | _OTHER_TABLES
+
+
+def shapes_in(kind: str) -> dict[str, Shape]:
+    """What the cells of each column hold, in one of the tables. A column that is not listed has numbers."""
+    shapes = dict.fromkeys(TEXT_FIELDS, Shape.TEXT) | dict.fromkeys(FLAG_FIELDS, Shape.FLAG)
+    record = list_tables()[kind].record if kind in list_tables() else part_tables().get(kind)
+    if kind in list_tables():
+        shapes[table_columns()[kind][0]] = Shape.TEXT
+    if kind == "fuel_prices":
+        shapes["fuel"] = Shape.TEXT
+    return shapes | {name: column.shape for name, column in (columns_of(record) if record else {}).items()}
 
 
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])[\s:*]*", re.DOTALL)
@@ -128,49 +179,14 @@ def check_unit(unit: str, field: str, step_minutes: float) -> None:
             "give power in MW, times in periods and costs in whole currency"
         )
     hourly = re.search(r"(\b|mw2?)(h|hrs?|hours?)\b", words) and not field.endswith("level")
-    if hourly and step_minutes != 60:
+    if hourly:
+        check_hours(unit, step_minutes)
+
+
+def check_hours(unit: str, step_minutes: float) -> None:
+    """For a unit that counts hours."""
+    if step_minutes != 60:
         raise InputError(
             f"the unit {unit!r} counts hours, but a period lasts {step_minutes:g} minutes: "
             "give times in periods, and ramps and costs per period"
         )
-
-
-def choose_tables(titles: Collection[tuple[str, str]], notes: Notes) -> dict[str, str]:
-    """Which file or sheet holds each table. `titles` pairs its name with the part that names the table."""
-    stems = {spelling(stem) for _, stem in titles}
-    if {"buses", "snapshots"} <= stems and "units" not in stems:
-        raise InputError(
-            "these are the sheets of PyPSA's Excel export: open it with pypsa.Network(FILE), and pass that "
-            "to uccuts.optimize, or save it with export_to_netcdf or export_to_csv_folder"
-        )
-    chosen: dict[str, str] = {}
-    unknown = []
-    own = {recognise(stem, tuple(table_columns())) for _, stem in titles}
-    others = {
-        name: table for table, names in synonyms.TABLES.items() if table not in own for name in names.split()
-    }
-    for title, stem in titles:
-        if (table := recognise(stem, tuple(table_columns())) or others.get(spelling(stem))) is None:
-            unknown.append((title, stem))
-        elif chosen.setdefault(table, title) != title:
-            raise InputError(f"{chosen[table]!r} and {title!r} are both the table {table!r}: keep one")
-    for table in ("units", "demand"):
-        if table not in chosen:
-            found = ", ".join(repr(title) for title, _ in list(titles)[:10]) or "none"
-            raise InputError(
-                f"the table {table!r} ({table}.csv, or a sheet of that name) is missing; "
-                f"the tables are: {found}"
-            )
-    for title, stem in unknown:
-        _check_unknown_table(title, stem, [table for table in table_columns() if table not in chosen], notes)
-    return chosen
-
-
-def _check_unknown_table(title: str, stem: str, absent: list[str], notes: Notes) -> None:
-    name = spelling(stem)
-    near = difflib.get_close_matches(name[:100], absent, 1, 0.8)
-    if near or (near := [table for table in absent if name in synonyms.OTHER_TABLES.get(table, "").split()]):
-        raise InputError(
-            f"the table {title!r} was not read, but looks like {near[0]!r}: name it so, or remove it"
-        )
-    notes.add(f"unknown table {title!r} is ignored{nearest(stem, table_columns())}")

@@ -11,7 +11,8 @@ from typing import Any
 from uccuts.errors import InputError, located
 from uccuts.formats import folders, output, source
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns
+from uccuts.formats.tables import columns, earlier
+from uccuts.formats.tables.choosing import load_tables
 from uccuts.formats.tables.sheet import HEADER_ROWS, Merit, Row, Sheet, filled_rows, find_header
 from uccuts.formats.tables.table import Table, header_merit
 from uccuts.records import limits
@@ -22,12 +23,13 @@ _LINE = re.compile(r"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")
 
 def read_folder(folder: Path, notes: Notes) -> dict[str, Table]:
     with source.reading():
-        chosen = columns.choose_tables(_table_files(folder), notes)
-    tables = {}
-    for kind, name in chosen.items():
-        with located(name):
-            tables[kind] = read_csv(kind, name, source.load(folder / name), notes)
-    return tables
+        files = _table_files(folder)
+    return load_tables(files, lambda kind, name: _read_file(kind, folder / name, notes), notes)
+
+
+def _read_file(kind: str, path: Path, notes: Notes) -> Table:
+    with located(path.name):
+        return read_csv(kind, path.name, source.load(path), notes)
 
 
 def _table_files(folder: Path) -> list[tuple[str, str]]:
@@ -107,15 +109,23 @@ def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
+def _is_users(path: Path, kind: str) -> bool:
+    """Whether a file such as plants.csv, which the first release left alone, is not as we write it."""
+    if not earlier.is_later_table(kind):
+        return False
+    headers = _read_file(kind, path, Notes()).headers.values()
+    return kind == "fuel_prices" or not set(headers) <= set(columns.table_columns()[kind])
+
+
 def write_folder(folder: Path, files: dict[str, bytes]) -> None:
     """Write the files, and remove an earlier instance's tables, which would be read as part of this one."""
     with output.reporting(folder):
         folder.mkdir(exist_ok=True)
         stale = [
-            (name, _kind(stem)) for name, stem in _table_files(folder) if name not in files and _kind(stem)
+            (name, kind) for name, stem in _table_files(folder) if name not in files and (kind := _kind(stem))
         ]
         for name, kind in stale:
-            if name != f"{kind}.csv" or not (folder / "units.csv").exists():
+            if name != f"{kind}.csv" or not (folder / "units.csv").exists() or _is_users(folder / name, kind):
                 raise InputError(
                     f"{folder}: cannot write: {name} would be read as part of the instance; move it"
                 )

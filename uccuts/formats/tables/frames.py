@@ -5,8 +5,9 @@ from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns
+from uccuts.formats.tables import columns, packed, readings
 from uccuts.formats.tables.cells import clean
+from uccuts.formats.tables.choosing import load_tables
 from uccuts.formats.tables.sheet import filled_rows
 from uccuts.formats.tables.table import Table
 from uccuts.records import limits
@@ -19,8 +20,8 @@ def is_frame(value: Any) -> bool:
 
 def read_frames(frames: Mapping[Any, Any], notes: Notes) -> dict[str, Table]:
     by_title = {str(title): frame for title, frame in frames.items() if frame is not None}
-    chosen = columns.choose_tables([(title, title) for title in by_title], notes)
-    return {kind: _table(kind, title, by_title[title]) for kind, title in chosen.items()}
+    titles = [(title, title) for title in by_title]
+    return load_tables(titles, lambda kind, title: _table(kind, title, by_title[title]), notes)
 
 
 def _table(kind: str, title: str, frame: Any) -> Table:
@@ -31,6 +32,11 @@ def _table(kind: str, title: str, frame: Any) -> Table:
         frame = frame.to_frame(kind)
     labels, frame = frame.index.tolist(), _with_index(kind, frame)
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    for column, header in enumerate(frame.columns):
+        found = readings.synonym(str(header), kind)
+        if found and (shape := columns.shapes_in(kind).get(found.field)) in packed.SHAPES:
+            for row in (row for row in values if is_list(row[column])):
+                row[column] = packed.pack(row[column], shape)
     if any(is_list(value) for row in values for value in row):
         raise InputError(
             f"{title}: a cell holds a list: put values that vary by period in the table 'series'"
@@ -45,7 +51,10 @@ def _with_index(kind: str, frame: Any) -> Any:
     keys = columns.TIME_WORDS if key == "period" else (key,)
     if any(columns.recognise(str(header), keys) for header in frame.columns):
         return frame
-    if frame.index.nlevels > 1:
+    if kind == "fuel_prices" and frame.index.name is None and frame.index.dtype.kind == "M":
+        is_daily = (frame.index == frame.index.normalize()).all()
+        return frame.rename_axis("date" if is_daily else "time").reset_index()
+    if frame.index.nlevels > 1 or (kind == "fuel_prices" and frame.index.name):
         return frame.reset_index(allow_duplicates=True)
     if frame.index.name is None and frame.index.dtype.kind in "iu":
         return frame  # mere row numbers

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from uccuts.components.thermal.record import BURNING
 from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
+from uccuts.formats.tables import packed, readings
 from uccuts.formats.tables.assembly import assemble
-from uccuts.formats.tables.columns import LISTS, SETTINGS, SYSTEM_SERIES, part_tables, table_columns
-from uccuts.formats.tables.parts import term_name
+from uccuts.formats.tables.columns import SETTINGS, SYSTEM_SERIES, list_tables, part_tables, table_columns
+from uccuts.formats.tables.fuels import IN_BTU
+from uccuts.formats.tables.lists import OFF
+from uccuts.formats.tables.series import holders
+from uccuts.formats.tables.shapes import Column, Shape, columns_of
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
 
@@ -16,7 +21,7 @@ Sheets = dict[str, list[list[Any]]]
 # Shown even where no part uses them, so that the tables serve as a template.
 _USUAL = {
     *("count", "min_up", "min_down", "ramp", "startup_ramp", "startup_cost", "shutdown_cost", "fixed_cost"),
-    *("linear_cost", "quadratic_cost", "initial_status", "initial_output", "limit"),
+    *("linear_cost", "quadratic_cost", "initial_status", "initial_output", "limit", "price"),
 }
 
 
@@ -35,9 +40,9 @@ def lay_out(instance: Instance) -> Sheets:
             for kind in part_tables()
             if kind in document and kind != "units"
         },
-        **{kind: _lists(kind, document["units"]) for kind in LISTS},
+        **{kind: _lists(kind, document) for kind in list_tables()},
         "terms": _terms(document.get("constraints", [])),
-        "series": _by_period(instance.periods, _series(document)),
+        "series": _by_period(instance.periods, _series(document, instance.periods)),
         "settings": [list(table_columns()["settings"])]
         + [[key, document[key]] for key in SETTINGS if key in document and key not in SYSTEM_SERIES],
     }
@@ -72,29 +77,68 @@ def _document(instance: Instance) -> dict[str, Any]:
                 part.setdefault("bus", next(iter(instance.demand)))  # only a lone bus may go unnamed
             if set(part.get("commitment", [0])) == {None}:
                 del part["commitment"]
+            for field in [field for field, value in part.items() if value == {}]:
+                del part[field]
     return document
 
 
 def _parts(kind: str, parts: list[dict[str, Any]]) -> list[list[Any]]:
-    def cell(part: dict[str, Any], field: str) -> Any:
-        value = part.get(field)
-        if field == "linear_cost" and kind == "units" and not part.keys() & {"cost_curve", "quadratic_cost"}:
-            return value or 0  # an empty cell would be warned of
-        if field == "reserves" and value is not None:
-            return ", ".join(value) or "none"
-        return None if isinstance(value, list) else value
-
     used = _USUAL.union(["name"], *parts)
-    header = [field for field in table_columns()[kind] if field in used]
-    return [header, *([cell(part, field) for field in header] for part in parts)]
+    if kind == "units" and "fuel" in used:
+        used.add("heat_rate")
+    table: dict[str, list[Any]] = {}
+    for name, column in columns_of(part_tables()[kind]).items():
+        if column.shape is Shape.BY_PRODUCT:
+            for product in dict.fromkeys(product for part in parts for product in part.get(name, {})):
+                table[f"{name}: {product}"] = [part.get(name, {}).get(product) for part in parts]
+        elif column.path[0] in used:
+            cells = [_cell(kind, part, column) for part in parts]
+            if name != "transitions" or any(cells):
+                table[_header(name, name, cells)] = cells
+    return [list(table), *map(list, zip(*table.values(), strict=True))]
 
 
-def _lists(kind: str, units: list[dict[str, Any]]) -> list[list[Any]]:
-    rows = [[unit["name"], *item.values()] for unit in units for item in unit.get(LISTS[kind], [])]
-    for name, *values in rows:
-        if any(isinstance(value, list) for value in values):
-            raise _refusal(f"unit {name!r}: a {LISTS[kind]} that varies by period")
-    return [list(table_columns()[kind]), *rows]
+def _cell(kind: str, part: dict[str, Any], column: Column) -> Any:
+    field, *inner = column.path
+    value = part.get(field, {}).get(inner[0]) if inner else part.get(field)
+    if value is None:
+        return 0 if _is_missed(kind, part, field) else None
+    if field == "transitions" and value:
+        return None  # they have a table of their own
+    if column.shape in packed.SHAPES:
+        return packed.pack(value, column.shape)
+    return None if isinstance(value, list) else value
+
+
+def _is_missed(kind: str, part: dict[str, Any], field: str) -> bool:
+    """Whether an empty cell would be warned of, or refused."""
+    if (kind, field) == ("units", "linear_cost"):
+        return not part.keys() & {"cost_curve", "quadratic_cost"}
+    if (kind, field) == ("units", "heat_rate"):
+        return "fuel" in part and part.keys().isdisjoint(BURNING)
+    return (kind, field) == ("fuels", "price")
+
+
+def _header(title: str, field: str, values: list[Any]) -> str:
+    """With a unit of measure where the reader would otherwise ask for one."""
+    if field == "available" and readings.may_not_be_mw(field, values):
+        return f"{title} (MW)"
+    if field == "heat_rate" and max(filter(None, values), default=0) >= IN_BTU:
+        return f"{title} (per MW)"
+    return title
+
+
+def _lists(kind: str, document: dict[str, Any]) -> list[list[Any]]:
+    listed, (owner, *keys) = list_tables()[kind], table_columns()[kind]
+    rows = []
+    for part in document.get(listed.owners, []):
+        for item in part.get(listed.field, []):
+            if kind == "cost_curves" and any(isinstance(value, list) for value in item.values()):
+                raise _refusal(f"unit {part['name']!r}: a cost_curve that varies by period")
+            ends = {"from": OFF, "to": OFF} if kind == "transitions" and OFF not in part["modes"] else {}
+            cells = (_cell(kind, ends | item, columns_of(listed.record)[key]) for key in keys)
+            rows.append([part["name"], *cells])
+    return [[owner, *keys], *rows]
 
 
 def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
@@ -106,17 +150,15 @@ def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
     ]
 
 
-def _series(document: dict[str, Any]) -> dict[str, list[Any]]:
-    named = [(part["name"], part) for kind in part_tables() for part in document.get(kind, [])]
-    named += [
-        (term_name(row, term), term) for row in document.get("constraints", []) for term in row["terms"]
-    ]
-    return {
-        f"{name}: {field}": value
-        for name, part in named
-        for field, value in part.items()
-        if isinstance(value, list) and field not in ("reserves", "terms", *LISTS.values())
-    }
+def _series(document: dict[str, Any], periods: int) -> dict[str, list[Any]]:
+    series = {}
+    for holder in holders(document):
+        for field in (field for field in holder.varying if isinstance(holder.fields.get(field), list)):
+            values = holder.fields[field]
+            if isinstance(length := holder.fields.get("over"), int):  # each limit in the first of its periods
+                values = [None if t % length else values[t // length] for t in range(periods)]
+            series[_header(f"{holder.name}: {field}", field, values)] = values
+    return series
 
 
 def _by_period(periods: int, series: dict[str, Any]) -> list[list[Any]]:

@@ -1,4 +1,4 @@
-"""The tables with a row for each unit, line or other part, and those that add lists and series to them."""
+"""The tables with a row for each unit, line or other part."""
 
 import re
 from collections import Counter
@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from uccuts.errors import InputError, suggestion
+from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, readings, synonyms, unread
-from uccuts.formats.tables.columns import LISTS, part_tables, table_columns
+from uccuts.formats.tables.columns import part_tables
+from uccuts.formats.tables.shapes import columns_of, required_fields
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Term
-from uccuts.problem.constraint import term_kinds
-from uccuts.records.record import series_fields
 
 Fields = dict[str, Any]
+_MINUTES_IN = {"day": 24 * 60, "week": 7 * 24 * 60}
 
 
 def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
@@ -25,17 +25,16 @@ def read_parts(table: Table, step: float, notes: Notes) -> list[Fields]:
     table.note_unknown(notes, table.others)
     for field, column in table.known.items():
         table.check_unit(column, field, step)
+    for column, (field, _) in table.of_products.items():
+        table.check_unit(column, field, step)
     parts, seen = [], Counter[str]()
     for row in range(len(table.rows)):
         name = _name(table, row, seen)
-        owner = _owner(table.kind, name)
+        owner = owner_of(table.kind, name)
         values = {field: table.value(row, column, field, owner) for field, column in table.known.items()}
         values["name"] = name
-        parts.append(
-            _converted(
-                table, row, {field: value for field, value in values.items() if value is not None}, step
-            )
-        )
+        given = {field: value for field, value in values.items() if value is not None}
+        parts.append(_nested(table, row, _converted(table, row, given, step), owner))
     if len(parts) > 1 and re.fullmatch(r"(?i)(grand )?totals?:?|sum", parts[-1]["name"]) and _adds_up(parts):
         raise table.error(len(parts) - 1, None, "this is a row of totals: delete it")
     return parts
@@ -66,7 +65,7 @@ def scale_by_capacity(table: Table, units: list[Fields], starts: Table | None, n
             notes.add(f"{source.title}: read {header!r} as a cost for each MW of max_output")
             for unit in units:
                 for item in [unit] if source is table else unit.get("startup_costs", ()):
-                    if field in item:
+                    if field in item and not isinstance(item[field], list):  # a series has its own header
                         item[field] *= float(np.abs(unit["max_output"]).max())
 
 
@@ -81,8 +80,15 @@ def _converted(table: Table, row: int, part: Fields, step: float) -> Fields:
         )
     for field in part.keys() & table.known.keys():
         header = table.headers[table.known[field]]
-        if field in (*readings.RAMPS, "min_output") and readings.is_share(header):
+        if field in (*readings.RAMPS, "min_output", "available") and readings.is_share(header, field):
             shares[field] = part[field]
+        elif field == "minutes":
+            part[field] *= readings.minutes_in(header)
+        elif field == "over":
+            part[field] = _over(table, row, part[field], step)
+        elif field == "transitions" and part[field]:
+            cause = "expected 'none' or an empty cell: list them in the table 'transitions'"
+            raise table.error(row, table.known[field], cause)
         elif readings.is_per_minute(header, field):
             part[field] *= step
         elif not part[field] and columns.spelling(readings.split(header)[0]) in synonyms.ZERO_IS_NO_LIMIT:
@@ -98,124 +104,60 @@ def _converted(table: Table, row: int, part: Fields, step: float) -> Fields:
     return ({"initial_status": up or -down} if up or down else {}) | part
 
 
+def _over(table: Table, row: int, text: str, step: float) -> str | int:
+    """A number of periods may also be given as a day or a week."""
+    column = table.known["over"]
+    if text in _MINUTES_IN:
+        if _MINUTES_IN[text] % step:
+            raise table.error(
+                row, column, f"over: a {text} is no whole number of periods of {step:g} minutes"
+            )
+        return int(_MINUTES_IN[text] // step)
+    if not re.fullmatch(r"[0-9]{1,9}([.,]0)?", text):
+        return text
+    table.check_unit(column, "periods", step)
+    return int(re.split("[.,]", text)[0])
+
+
+def _nested(table: Table, row: int, flat: Fields, owner: str) -> Fields:
+    """With the columns of an inner record, and those for each reserve, gathered into their fields."""
+    part: Fields = {}
+    known = columns_of(part_tables()[table.kind])
+    for key, value in flat.items():
+        field, *inner = known[key].path if key in known else (key,)
+        if inner:
+            part.setdefault(field, {})[inner[0]] = value
+        else:
+            part[field] = value
+    for column, (field, product) in table.of_products.items():
+        if (value := table.value(row, column, field, owner)) is not None:
+            part.setdefault(field, {})[product] = value
+    return part
+
+
 def _adds_up(parts: list[Fields]) -> bool:
     *others, last = parts
     numbers = {field: value for field, value in last.items() if type(value) in (int, float) and value}
     return any(abs(sum(part.get(key, 0) for part in others) - total) < 1e-6 for key, total in numbers.items())
 
 
-def _owner(kind: str, name: str) -> str:
+def owner_of(kind: str, name: str) -> str:
     return part_tables().get(kind, Term)._place({"name": name})
 
 
-def add_lists(table: Table, units: list[Fields], step: float, notes: Notes) -> None:
-    """Give each unit its rows of `cost_curves` or `startup_costs`."""
-    table.note_unknown(notes, table.others)
-    by_name = {unit["name"]: unit for unit in units}
-    for field, column in table.known.items():
-        table.check_unit(column, field, step)
-    for row in range(len(table.rows)):
-        item = {
-            key: table.value(row, table.require(key), key, required=True)
-            for key in table_columns()[table.kind]
-        }
-        if (name := item.pop("unit")) not in by_name:
-            raise table.error(row, table.known["unit"], f"unknown unit {name!r}{suggestion(name, by_name)}")
-        by_name[name].setdefault(LISTS[table.kind], []).append(item)
-
-
-def add_terms(table: Table, groups: dict[str, list[Fields]], notes: Notes) -> None:
-    """Give each constraint its rows of `terms`."""
-    constraints = groups.get("constraints", [])
-    names = {
-        kind: {part["name"] for part in groups.get(group, [])} for kind, (group, _) in term_kinds().items()
-    }
-    table.note_unknown(notes, table.others)
-    by_name = {constraint["name"]: constraint for constraint in constraints}
-    for row in range(len(table.rows)):
-        name = table.value(row, table.require("constraint"), "constraint", required=True)
-        if name not in by_name:
-            raise table.error(
-                row, table.known["constraint"], f"unknown constraint {name!r}{suggestion(name, by_name)}"
-            )
-        values = {
-            field: table.value(row, column, field)
-            for field, column in table.known.items()
-            if field != "constraint"
-        }
-        for kind in (kind for kind in term_kinds() if values.get(kind) and values[kind] not in names[kind]):
-            raise table.error(
-                row,
-                table.known[kind],
-                f"unknown {kind} {values[kind]!r}{suggestion(values[kind], names[kind])}",
-            )
-        by_name[name].setdefault("terms", []).append(
-            {field: value for field, value in values.items() if value is not None}
-        )
-
-
-def term_name(constraint: Fields, term: Fields) -> str:
-    """What the table `series` calls a term, as in 'co2: coal'."""
-    return f"{constraint['name']}: {next((term[kind] for kind in term_kinds() if kind in term), '')}"
-
-
-def add_series(table: Table, parts: dict[str, list[Fields]], step: float) -> None:
-    """Fill the fields that vary by period, from columns named like 'wind: max_output'."""
-    named: dict[str, list[tuple[str, Fields]]] = {}
-    for kind, group in parts.items():
-        for part in group:
-            named.setdefault(part["name"], []).append((kind, part))
-            for term in part.get("terms", ()):
-                named.setdefault(term_name(part, term), []).append(("terms", term))
-    for column, header in table.others.items():
-        name, _, spelt = map(str.strip, header.rpartition(":"))
-        fits = [
-            (kind, part, field)
-            for kind, part in named.get(name, [])
-            if (field := columns.recognise(spelt, _varying(kind)))
-        ]
-        if len(fits) != 1:
-            raise table.error(None, column, f"{header!r}: {_misfit(name, named, len(fits))}")
-        kind, part, field = fits[0]
-        if field in part:
-            raise table.error(None, column, f"{_owner(kind, name)}{field} already has a value: keep one")
-        if spelt != field:
-            table.check_unit(column, field, step)
-        if values := table.series(column, field, _owner(kind, name)):
-            part[field] = values
-
-
-def _varying(kind: str) -> tuple[str, ...]:
-    return (*series_fields(part_tables().get(kind, Term)), *(["commitment"] if kind == "units" else []))
-
-
-def _misfit(name: str, named: dict[str, list[tuple[str, Fields]]], fits: int) -> str:
-    if not name:
-        return "expected a name and a field, as in 'wind: max_output'"
-    if name not in named:
-        return f"nothing is named {name!r}{suggestion(name, named)}"
-    if fits:
-        return f"several things are named {name!r}"
-    return f"the fields that can vary by period are {', '.join(_varying(named[name][0][0]))}"
-
-
 def check_required(table: Table, parts: list[Fields]) -> None:
-    required = [
-        info.alias or key
-        for key, info in part_tables()[table.kind].model_fields.items()
-        if info.is_required()
-    ]
+    required = required_fields(part_tables()[table.kind])
     for row, part in enumerate(parts):
         for field in (field for field in required if field not in part):
             if field == "terms":
                 raise table.error(row, None, f"constraint {part['name']!r} has no row in the table 'terms'")
-            table.value(row, table.require(field), field, _owner(table.kind, part["name"]), required=True)
+            table.value(row, table.require(field), field, owner_of(table.kind, part["name"]), required=True)
 
 
 def with_cell(error: InputError, table: Table, parts: list[Fields]) -> InputError | None:
     """The error with its cell in front, if it is about one of this table's parts."""
-    for row in reversed(range(len(parts))):  # of a repeated name, the later row is at fault
-        if str(error).startswith(owner := _owner(table.kind, parts[row]["name"])):
+    for row in reversed(range(len(table.rows))):  # of a repeated name, the later row is at fault
+        if str(error).startswith(owner := owner_of(table.kind, parts[row]["name"])):
             words = re.findall(r"\w+", str(error).removeprefix(owner))
             return table.error(row, table.known.get(words[1] if words[0] == "the" else words[0]), error)
     return None

@@ -89,7 +89,7 @@ def moments(labels: list[str]) -> list[datetime] | None:
     readings = []
     for day_first in (False, True) if _MOMENT.search(labels[0]) else ():
         with suppress(ValueError, OverflowError):
-            readings.append([_moment(label, day_first) for label in labels])
+            readings.append([moment(label, day_first) for label in labels])
     return max(readings, key=evenness, default=None)
 
 
@@ -100,17 +100,17 @@ def _minutes_between(times: list[datetime], labels: list[str]) -> list[float]:
     return steps
 
 
-def _moment(label: str, day_first: bool) -> datetime:
+def moment(label: str, day_first: bool) -> datetime:
     from dateutil import parser  # type: ignore[import-untyped, unused-ignore]
 
     text, midnights = re.subn(r"(?<![\d:])24:00", "00:00", label)
     try:
-        moment = datetime.fromisoformat(text)
+        found = datetime.fromisoformat(text)
     except ValueError:
         if re.search(r"\d:\d\d(\s*[ap]m)?\s*[-–]\s*\d\d?:\d\d", text, re.IGNORECASE):
             raise  # a span such as 01:00-02:00, whose end would be taken for a UTC offset
         with warnings.catch_warnings(action="ignore"):  # of zone names that it does not know
-            moment = parser.parse(
+            found = parser.parse(
                 text, default=datetime(2000, 1, 1), dayfirst=day_first and not text[:4].isdigit()
             )
-    return moment.replace(tzinfo=moment.tzinfo or UTC) + timedelta(days=midnights)
+    return found.replace(tzinfo=found.tzinfo or UTC) + timedelta(days=midnights)

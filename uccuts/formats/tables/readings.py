@@ -12,12 +12,27 @@ from uccuts.errors import InputError
 from uccuts.formats.tables import cells, columns, synonyms
 
 RAMPS = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp")
-_WHOLE_COSTS = ("fixed_cost", "startup_cost", "shutdown_cost", "cost")
+WHOLE_COSTS = ("fixed_cost", "startup_cost", "shutdown_cost", "cost")
 _MONEY = r"[$€£¥]|\b(usd|eur|gbp|rs)\b"
 _EXAMPLES = {"fixed_cost": "$/h", "linear_cost": "$/MWh", "quadratic_cost": "$/MW2h"}
 _TRAILING = re.compile(
     r"(.*?\w)[\s_,]+((?:[$€£]|usd|eur|gbp|[kmg]w)[\w/^²$]*|hrs?|hours?|min|p\.?u\.?)", re.IGNORECASE
 )
+_TRAILING_FUEL = re.compile(
+    r"((?:(?!usd|eur|gbp)[a-z _-])*?(?:heat|fuel)(?:(?!usd|eur|gbp)[a-z _-])*?)[\s_,]+(?:in[\s_])?"
+    r"((?:m{0,2}btu|[gmk]j|[gk]cal)(?![a-z])[\w/ ]*)",
+    re.IGNORECASE,
+)
+_MINUTES_IN = {
+    "s": 1 / 60,
+    "sec": 1 / 60,
+    "second": 1 / 60,
+    "min": 1,
+    "minute": 1,
+    "h": 60,
+    "hr": 60,
+    "hour": 60,
+}
 
 
 @dataclass(frozen=True)
@@ -28,7 +43,7 @@ class Reading:
 
 def split(header: str) -> tuple[str, str]:
     """As `columns.split_unit`, but also ('Ramp Rate', 'MW/Min') from 'Ramp Rate MW/Min'."""
-    match = len(header) < 200 and _TRAILING.fullmatch(header)
+    match = len(header) < 200 and (_TRAILING_FUEL.fullmatch(header) or _TRAILING.fullmatch(header))
     return (match[1], match[2]) if match else columns.split_unit(header)
 
 
@@ -45,8 +60,14 @@ def _by_name(kind: str) -> dict[str, Reading]:
 
 def synonym(header: str, kind: str) -> Reading | None:
     """By its name alone."""
-    names = _by_name(kind)
-    return names.get(columns.spelling(header)) or names.get(columns.spelling(split(header)[0]))
+    names, (name, unit) = _by_name(kind), split(header)
+    if (
+        kind == "units"
+        and columns.spelling(name) == "fuelcost"
+        and re.search(r"/\s*(m+btu|gj)$", _plain(unit))
+    ):
+        return Reading("FUEL_PRICE")
+    return names.get(columns.spelling(header)) or names.get(columns.spelling(name))
 
 
 def candidates(header: str, kind: str) -> tuple[str, ...]:
@@ -70,6 +91,8 @@ def reading(header: str, kind: str, values: list[Any], capacities: list[Any]) ->
                 f"{header!r} is never above 1, so it may be in MW or a share of max_output: "
                 "write 'min_output (MW)' or 'min_output (share)'"
             )
+        if found.field == "minutes" and not unit and "minutes" not in name.casefold():
+            raise InputError(f"{header!r} may be in minutes or in seconds: add '(min)' or '(s)'")
         if found.field.endswith("cost") and _is_of_fuel(unit):
             raise InputError(
                 f"{header!r} counts fuel, but costs are in money: multiply it out, as {found.field}"
@@ -133,14 +156,39 @@ def check_cost_unit(header: str, field: str, kind: str) -> None:
         raise InputError("a cost for a year or a month does not depend on the schedule: delete the column")
     if field == "linear_cost" and re.search(r"/\s*(h|hr|hour|start)\b", words) and "mw" not in words:
         raise InputError("linear_cost is for each MW: a cost for each hour on is fixed_cost")
-    if (kind == "cost_curves" and (per_energy or is_per_mw(header))) or (
-        per_energy and field in _WHOLE_COSTS
-    ):
+    if (kind == "cost_curves" and (per_energy or is_per_mw(header))) or (per_energy and field in WHOLE_COSTS):
         raise InputError("this cost is not for each MWh given: give the whole amount")
 
 
-def is_share(header: str) -> bool:
-    return bool(re.fullmatch(r"(share|fraction)( of .*)?", _plain(split(header)[1])))
+def is_share(header: str, field: str) -> bool:
+    unit = _plain(split(header)[1])
+    if field == "available" and re.fullmatch(r"%|p\.?u\.?", unit):
+        return True
+    return bool(re.fullmatch(r"(share|fraction)( of .*)?", unit))
+
+
+def may_not_be_mw(header: str, values: list[Any]) -> bool:
+    """Whether a column of what is available, with no unit, may hold shares, percentages, or yes and no."""
+    name, unit = split(header)
+    given = [cell for cell in values if cell is not None]
+    if unit or not given:
+        return False
+    if columns.spelling(name) == "availability" or any("%" in str(cell) for cell in given):
+        return True
+    sizes = numbers(given)
+    return not sizes or 0 < max(sizes) <= 1
+
+
+def doubt_of_available(header: str) -> str:
+    return f"{header!r} may not be in MW: give numbers, and add '(MW)', '(share)' or '(%)' to the header"
+
+
+def minutes_in(header: str) -> float:
+    """Of the unit of time in the header of a response time."""
+    unit = columns.spelling(split(header)[1]) or "min"
+    if (minutes := _MINUTES_IN.get(unit) or _MINUTES_IN.get(unit.removesuffix("s"))) is None:
+        raise InputError("expected a time in minutes, seconds or hours")
+    return minutes
 
 
 def is_per_minute(header: str, field: str) -> bool:

@@ -3,6 +3,8 @@
 Names are written as `columns.spelling` leaves them. Of two names for a text column, the earlier wins.
 """
 
+import re
+
 _COST = "marginalcost variablecost varcost srmc mc incrementalcost energycost operatingcost"
 _BUS = {"bus": "busid busname busno busnumber genbus node nodeid nodename"}
 _ENDS = {
@@ -16,7 +18,24 @@ _MOST = (
     "pnom capacity maxcapacity ratedcapacity installedcapacity maxpower maxgen maxgeneration maxmw pgmax max"
 )
 
-TABLES = {"units": "generators generator gen gens thermal thermalunits plants", "demand": "load loads"}
+TABLES = {
+    "units": "generators generator gen gens thermal thermalunits plants",
+    "demand": "load loads",
+    "fuels": "fuel fueltypes",
+    "fuel_prices": "fuelprice fuelcosts dailyfuelprices",
+    "fuel_curves": "fuelcurve heatratecurves heatratecurve heatrates heatinputcurves iocurves",
+    "plants": "combinedcycles combinedcycleplants",
+    "transitions": "transition modetransitions modechanges",
+}
+BESIDE_FUEL = (
+    "vom",
+    "vomcost",
+    "vomcharge",
+    "variableom",
+)  # the costs of a MW that surely leave out its fuel
+AVERAGE_RATES = ("averageheatrate", "avgheatrate", "heatrateavg", "fullloadheatrate", "netheatrate")
+OF_FUEL = re.compile(r"heatrate|^hr(avg|incr)|(fuel|gas|coal|oil|carbon|co2)price")
+_OWNER = {"unit": f"name {_NAME}"}
 # What other tools call the tables that we read only under our own names.
 OTHER_TABLES = {
     "lines": "branch branches transmission transmissionlines network",
@@ -47,12 +66,49 @@ COLUMNS: dict[str, dict[str, str]] = {
         "startup_cost": "startcost startupcosts startingcost sucost suc cstart csu",
         "shutdown_cost": "stopcost shutdowncosts sdcost sdc cstop csd",
         "fixed_cost": "noloadcost noload noloadcosts nlc standbycost c0",
-        "linear_cost": f"{_COST} c1 vom vomcost vomcharge variableom",
+        "linear_cost": f"{_COST} c1 {' '.join(BESIDE_FUEL)}",
         "quadratic_cost": "marginalcostquadratic quadraticcoefficient c2",
         "initial_status": "initialstate inistate inistatus initstate initstatus initialhours",
         "initial_output": "initialpower initialgeneration poweroutputt0 pinit pini pinitial p0",
         "UP_BEFORE": "uptimebefore timeupt0 initialhoursup",
         "DOWN_BEFORE": "downtimebefore timedownt0 initialhoursdown",
+        "fuel": "fuelname fueltype primaryfuel fuels",
+        "FUEL_PRICE": "fuelprice",
+        "heat_rate": "incrementalheatrate incheatrate heatrateincr marginalheatrate hr ihr "
+        + " ".join(AVERAGE_RATES),
+        "fixed_fuel": "noloadfuel noloadheat noloadheatinput noloadfuelconsumption heatratebase",
+        "startup_fuel": "startfuel startheat startupheat startupfuelconsumption offtakeatstart",
+        "available": "availablecapacity availability availablemw deratedcapacity",
+        "offline_reserve": "quickstartcapacity quickstartcapability nonspinningcapacity nonspincapacity",
+        "startup_profile": "startprofile startuptrajectory runupprofile",
+        "shutdown_profile": "stopprofile shutdowntrajectory rundownprofile",
+        "prohibited_zones": "prohibitedzone prohibitedoperatingzones poz forbiddenzones forbiddenregions "
+        "roughzones",
+    },
+    "fuels": {
+        "name": "fuel fuelname fueltype type id",
+        "price": "fuelprice fuelcost cost",
+        "MEASURE": "unit units measure unitofmeasure priceunit uom",
+    },
+    "fuel_prices": {"fuel": "name fuelname fueltype", "price": "fuelprice fuelcost cost"},
+    "fuel_curves": {
+        **_OWNER,
+        "mw": "output outputmw load loadpoint power",
+        "fuel": "heatinput fuelinput fueluse fuelconsumption fuelburn heat",
+        "AVERAGE_RATE": " ".join(AVERAGE_RATES),
+    },
+    "plants": {"name": "plant plantname", "modes": "configurations configs"},
+    "transitions": {
+        "plant": "name plantname",
+        "from": "frommode fromconfiguration fromconfig",
+        "to": "tomode toconfiguration toconfig",
+        "cost": "transitioncost",
+        "ramp": "transitionramp",
+    },
+    "reserves": {
+        "minutes": "responsetime timeframe responseminutes deliverytime",
+        "parent": "countstowards countstoward nestedin",
+        "largest_unit": "coverlargestunit largestcontingency",
     },
     "renewables": {"name": _NAME, **_BUS, "max_output": _MOST, "linear_cost": _COST},
     "storage": {
@@ -68,6 +124,8 @@ COLUMNS: dict[str, dict[str, str]] = {
         "loss": "standingloss selfdischarge",
         "inflow": "naturalinflow inflows",
         "cyclic": "cyclicstateofcharge ecyclic",
+        "downstream": "downstreamto downstreamreservoir flowsto",
+        "downstream_delay": "delay traveltime traversaltime waterdelay",
     },
     "lines": {
         "name": "line branch linename branchname uid lineid branchid id no",
@@ -86,6 +144,12 @@ COLUMNS: dict[str, dict[str, str]] = {
     "demand": {
         "demand": "load systemload totalload loaddemand totaldemand systemdemand powerdemand netload pd pload"
     },
+}
+
+# Before a reserve's name, as in 'Reserve offer: spin'.
+BY_PRODUCT = {
+    "reserve_costs": "reservecost reserveoffer reserveoffers reserveprice",
+    "reserve_limits": "reservelimit maxreserve",
 }
 
 # These may be any of several fields, so only a unit of measure can say which.

@@ -5,19 +5,25 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise, zip_longest
 from typing import Any
 
-from uccuts.errors import InputError
+from uccuts.errors import InputError, suggestion
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import cells, columns, readings
-from uccuts.formats.tables.columns import FLAG_FIELDS, FRACTIONS, TEXT_FIELDS, table_columns
-from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header
+from uccuts.formats.tables import cells, columns, earlier, packed, readings, synonyms
+from uccuts.formats.tables.columns import FRACTIONS, table_columns
+from uccuts.formats.tables.shapes import Shape
+from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header, name_finder
 from uccuts.records import fields
 
 _UNLIMITED = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "limit")  # where no value means no limit
+# Their units of measure are checked together, in `fuels`.
+_OF_FUEL = ("heat_rate", "fixed_fuel", "startup_fuel", "fuel", "price", "FUEL_PRICE", "AVERAGE_RATE")
 _TOLD = {
     "LEAST_SHARE": "min_output's share of the capacity",
     "MOST_SHARE": "max_output's share of the capacity",
     "UP_BEFORE": "initial_status",
     "DOWN_BEFORE": "initial_status below 0",
+    "FUEL_PRICE": "the price of its fuel",
+    "MEASURE": "the unit of its price",
+    "AVERAGE_RATE": "the fuel for each MW, on average",
 }
 
 
@@ -41,7 +47,23 @@ class Table(Sheet):
         self.known: dict[str, int] = {}
         self.others: dict[int, str] = {}
         self.renamed: dict[str, str] = {}  # the known fields whose headers are not ours
+        self.of_products: dict[int, tuple[str, str]] = {}  # the field and the reserve of such a column
+        self.reads_later_fields = True  # see `earlier`
+        self.shapes = columns.shapes_in(kind)
         self.take_units()
+
+    def reads(self, field: str) -> bool:
+        is_label = (self.kind, field) == ("units", "fuel")  # which `fuels` drops, unless it names a fuel
+        return self.reads_later_fields or is_label or not earlier.is_later_column(self.kind, field)
+
+    def by_product(self, header: str) -> tuple[str, str] | None:
+        """The field and the rest of a header such as 'reserve_costs: spin'."""
+        spelt, _, product = header.partition(":")
+        for field in (field for field, shape in self.shapes.items() if shape is Shape.BY_PRODUCT):
+            names = (columns.spelling(field), *synonyms.BY_PRODUCT.get(field, "").split())
+            if product.strip() and columns.spelling(spelt) in names:
+                return field, product.strip()
+        return None
 
     def turn(self, buses: Collection[str]) -> None:
         """Where periods run along the rows, as papers print them, make each row a column."""
@@ -89,12 +111,31 @@ class Table(Sheet):
         taken = set(reserved)
         for column, header in self.headers.items():
             field = None if header in taken else columns.recognise(header, table_columns()[self.kind])
-            if field is None:
+            if field is None or not self.reads(field):
                 self.others[column] = header
+            elif self.shapes.get(field) is Shape.BY_PRODUCT:
+                raise self.error(None, column, f"give a column for each reserve, as in '{field}: spinning'")
             elif self.known.setdefault(field, column) != column:
                 raise self.error(None, column, f"the column {field!r} is given twice")
         self._read_synonyms(taken, notes)
         self.check_strays(notes)
+        if "available" in self.known:
+            column = self.known["available"]
+            if readings.may_not_be_mw(self.headers[column], self.column(column)):
+                raise self.error(None, column, readings.doubt_of_available(self.headers[column]))
+
+    def name_products(self, products: Collection[str]) -> None:
+        """Move the columns that are for one of these reserves from `others` to `of_products`."""
+        find = name_finder(products)
+        for column, header in list(self.others.items()):
+            if found := self.by_product(header):
+                field, spelt = found
+                if (product := find(spelt)) is None:
+                    raise self.error(None, column, f"unknown reserve {spelt!r}{suggestion(spelt, products)}")
+                if (field, product) in self.of_products.values():
+                    raise self.error(None, column, f"the column '{field}: {product}' is given twice")
+                self.of_products[column] = field, product
+                del self.others[column]
 
     def _read_synonyms(self, taken: set[str], notes: Notes) -> None:
         """A column under our own name wins, and leaves its synonyms unread."""
@@ -109,6 +150,7 @@ class Table(Sheet):
             empty = all(cell is None for cell in self.column(column)) if fields else True
             if (
                 not fields
+                or (earlier.is_later_column(self.kind, fields[0]) and not self.reads_later_fields)
                 or own.intersection(fields)
                 or (empty and (len(fields) > 1 or fields[0] in self.renamed))
             ):
@@ -117,7 +159,7 @@ class Table(Sheet):
                 found = readings.reading(header, self.kind, self.column(column), capacities)
             except InputError as error:
                 raise self.error(None, column, error) from None
-            if found.field in self.renamed and found.field not in TEXT_FIELDS:
+            if found.field in self.renamed and self.shapes.get(found.field) is not Shape.TEXT:
                 raise self.error(
                     None,
                     column,
@@ -142,6 +184,11 @@ class Table(Sheet):
         for count, column in enumerate(unknown):
             header = self.headers[column]
             hint = columns.nearest(header, [*table_columns()[self.kind], *known]) if count < 20 else ""
+            found = readings.synonym(header, self.kind)
+            if found and found.field == "available" and not self.reads(found.field):
+                hint = ": to have it read, give MW under 'available (MW)'"
+            elif found and found.field.islower() and not self.reads(found.field):
+                hint = f": to have it read, name it {found.field!r}"
             notes.add(f"{self.title}: unknown column {header!r} is ignored{hint}")
 
     def place(self, row: int | None, column: int | None = None) -> str:
@@ -166,9 +213,18 @@ class Table(Sheet):
     def check_unit(self, column: int, field: str, step_minutes: float) -> None:
         header = self.headers[column]
         try:
-            if field not in TEXT_FIELDS and not readings.is_per_minute(header, field):
+            if field == "minutes":
+                readings.minutes_in(header)
+            elif self.shapes.get(field) is Shape.BY_PRODUCT:
+                if self.of_products[column] != self.by_product(header):  # or else a bracket is in the name
+                    columns.check_unit(columns.split_unit(header)[1], field, step_minutes)
+            elif field in _OF_FUEL and self.kind not in ("terms", "series"):
+                return
+            elif self.shapes.get(field) is not Shape.TEXT and not readings.is_per_minute(header, field):
                 unit = (readings.split if field in self.renamed else columns.split_unit)(header)[1]
                 columns.check_unit(unit, field, step_minutes)
+                if self.kind == "transitions" and readings.is_per_mw(header):
+                    raise InputError("give the whole cost of the change")
                 if field.endswith("cost"):
                     readings.check_cost_unit(header, field, self.kind)
         except InputError as error:
@@ -193,12 +249,17 @@ class Table(Sheet):
     def _convert(self, cell: Any, column: int, field: str) -> Any:
         if isinstance(cell, cells.Unreadable):
             raise InputError(cell.cause)
-        if field in TEXT_FIELDS:
+        shape = self.shapes.get(field)
+        if shape is Shape.TEXT:
             return cells.text(cell).casefold() if field in ("direction", "over") else cells.text(cell)
-        if field in FLAG_FIELDS:
+        if shape is Shape.FLAG:
             return cells.flag(cell)
-        if field == "reserves":
+        if shape is Shape.NAMES:
             return cells.names(cell)
+        if shape is Shape.NUMBERS:
+            return packed.numbers(cell, self.decimal_mark)
+        if shape is Shape.RANGES:
+            return packed.ranges(cell, self.decimal_mark)
         value = cells.number(cell, self.decimal_mark, field in FRACTIONS)
         if value == math.inf:
             return None if field in _UNLIMITED and self.kind != "series" else fields.number(value)
@@ -207,6 +268,10 @@ class Table(Sheet):
         return int(value) if value.is_integer() else value
 
     def _is_wordy(self, header: str) -> bool:
-        wordy = (*TEXT_FIELDS, *columns.TIME_WORDS, *columns.DATE_WORDS)
-        named = [header for field, header in self.renamed.items() if field in TEXT_FIELDS]
-        return bool(columns.recognise(header, wordy)) or header in named
+        wordy = (Shape.TEXT, Shape.NAMES, Shape.NUMBERS, Shape.RANGES)
+        texts = [field for field, shape in self.shapes.items() if shape in wordy and self.reads(field)]
+        named = [header for field, header in self.renamed.items() if field in texts]
+        return (
+            bool(columns.recognise(header, (*texts, *columns.TIME_WORDS, *columns.DATE_WORDS)))
+            or header in named
+        )

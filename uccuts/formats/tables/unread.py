@@ -9,8 +9,7 @@ from uccuts.formats.tables import cells, columns, doubts, readings, synonyms
 from uccuts.formats.tables.table import Table
 
 Fields = dict[str, Any]
-_BY_OUTPUT = ("linear_cost", "quadratic_cost", "cost_curve")
-_OF_FUEL = re.compile(r"heatrate|^hr(avg|incr)|(fuel|gas|coal|oil|carbon|co2)price")
+_BY_OUTPUT = ("linear_cost", "quadratic_cost", "cost_curve", "heat_rate", "fuel_curve")
 _RUNNING = re.compile(r"fuelcost|^vom|variable|marginal|running")
 _STARTING = re.compile(r"(hot|cold|warm)(start|su|cost)|start.*(cost|heat|hot|cold|warm)|^[hc]sc$|^[hc]c$")
 _PRICED = re.compile(r"cost|price|tariff|[$€£]", re.IGNORECASE)
@@ -35,6 +34,7 @@ _LIKELY = {
         "min_final_level max_final_level cyclic": r"final|^end|target|terminal",
         "discharge_cost charge_cost": r"(variable|marginal|cycl|wear|degradation).*cost|^cost$|^vom",
     },
+    "transitions": {"cost": r"cost|price", "ramp": r"ramp"},
     "reserves": {"shortfall_penalty": r"penalt|price|cost"},
 }
 
@@ -59,7 +59,7 @@ def check_switches(table: Table) -> None:
 def check_limits(table: Table) -> None:
     """Stop where an unread column may be a limit or history that no other column gives."""
     absent = [field for field in columns.table_columns()[table.kind] if field not in table.known]
-    absent = [field for field in absent if field not in ("name", "kind")]
+    absent = [field for field in absent if field not in ("name", "kind", "fuel") and table.reads(field)]
     for column, header in list(table.others.items())[:MOST_DOUBTS]:
         if all(cell is None for cell in table.column(column)) or readings.candidates(header, table.kind):
             continue  # a synonym that is still unread gave way to our own name
@@ -79,12 +79,13 @@ def check_limits(table: Table) -> None:
 
 def check_fuel(table: Table) -> None:
     for column, header in table.others.items():
-        if _OF_FUEL.search(columns.spelling(readings.split(header)[0])) and table.has_numbers(column):
+        if synonyms.OF_FUEL.search(columns.spelling(readings.split(header)[0])) and table.has_numbers(column):
             raise table.error(
                 None,
                 column,
-                f"{header!r} looks like a part of the cost, but cannot be read: multiply each heat rate "
-                "by its fuel's price, add that to the column 'linear_cost', and delete both",
+                f"{header!r} looks like a part of the cost, but cannot be read: give one 'heat_rate' or "
+                "the table 'fuel_curves', with a 'fuel price' or the table 'fuels', and add any other cost "
+                "of a MW to 'linear_cost'",
             )
 
 
@@ -107,7 +108,7 @@ def check_costs(table: Table, units: list[Fields], notes: Notes) -> None:
             "were not read: name the cost of a MW 'linear_cost', or add that column with 0",
         )
     foreign = any(field.endswith("cost") for field in table.renamed)
-    has_starts = any("startup_cost" in unit or "startup_costs" in unit for unit in units)
+    has_starts = any(unit.keys() & {"startup_cost", "startup_costs", "startup_fuel"} for unit in units)
     for column, header in unread.items():
         name = columns.spelling(readings.split(header)[0])
         if _STARTING.search(name) and not has_starts:

@@ -17,8 +17,8 @@ from openpyxl.utils import get_column_letter, range_boundaries
 
 from uccuts.errors import InputError, located
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns
 from uccuts.formats.tables.cells import Unreadable
+from uccuts.formats.tables.choosing import load_tables
 from uccuts.formats.tables.sheet import HEADER_ROWS, Row, filled_rows
 from uccuts.formats.tables.table import Table
 from uccuts.records import limits
@@ -41,12 +41,8 @@ def read_workbook(data: bytes, notes: Notes) -> dict[str, Table]:
             _check_archive(archive)
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
             with closing(book):
-                chosen = columns.choose_tables(
-                    [(sheet.title, sheet.title) for sheet in book.worksheets], notes
-                )
-                for kind in chosen.keys() & {"demand", "series"}:
-                    _check_periods(archive.read(book[chosen[kind]]._worksheet_path), chosen[kind])
-                return {kind: _table(kind, book[title], archive) for kind, title in chosen.items()}
+                titles = [(sheet.title, sheet.title) for sheet in book.worksheets]
+                return load_tables(titles, lambda kind, title: _table(kind, book[title], archive), notes)
     except InputError:
         raise
     except Exception as error:  # what a damaged file raises depends on where the damage is
@@ -80,6 +76,8 @@ def _check_periods(xml: bytes, title: str) -> None:
 
 def _table(kind: str, sheet: Any, archive: zipfile.ZipFile) -> Table:
     title = f"sheet {sheet.title!r}"
+    if kind in ("demand", "series"):
+        _check_periods(archive.read(sheet._worksheet_path), sheet.title)
     sheet.reset_dimensions()  # some programs state them wrongly
     with located(title):
         rows: dict[int, Any] = dict(filled_rows(_rows(sheet)))

@@ -1,0 +1,134 @@
+"""The table `series`: the fields that vary by period, in columns named like 'wind: max_output'."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from uccuts.errors import suggestion
+from uccuts.formats.tables import columns, fuels, readings
+from uccuts.formats.tables.columns import list_tables, part_tables
+from uccuts.formats.tables.parts import Fields, owner_of
+from uccuts.formats.tables.table import Table
+from uccuts.problem import Term
+from uccuts.problem.constraint import term_kinds
+from uccuts.records.record import Record, series_fields
+
+
+class Holder(NamedTuple):
+    """A part, or an entry in one of its lists, under the name that the headers give it."""
+
+    name: str
+    kind: str
+    record: type[Record]
+    fields: Fields
+
+    @property
+    def varying(self) -> tuple[str, ...]:
+        known = self.record.model_fields
+        return (*series_fields(self.record), *(["commitment"] if "commitment" in known else []))
+
+
+def holders(groups: dict[str, list[Fields]]) -> list[Holder]:
+    """A term goes by its part, as in 'co2: coal', and another entry by its number, as in 'chp: outputs 1'."""
+    found = [
+        Holder(part["name"], kind, record, part)
+        for kind, record in part_tables().items()
+        for part in groups.get(kind, [])
+    ]
+    for constraint in groups.get("constraints", []):
+        for term in constraint.get("terms", ()):
+            part = next((term[kind] for kind in term_kinds() if kind in term), "")
+            found.append(Holder(f"{constraint['name']}: {part}", "terms", Term, term))
+    for kind, listed in list_tables().items():
+        if kind == "cost_curves" or not series_fields(listed.record):
+            continue
+        for part in groups.get(listed.owners, []):
+            for number, item in enumerate(part.get(listed.field, ()), 1):
+                found.append(Holder(f"{part['name']}: {listed.field} {number}", kind, listed.record, item))
+    return found
+
+
+def add_series(table: Table, groups: dict[str, list[Fields]], step: float) -> None:
+    named: dict[str, list[Holder]] = {}
+    for holder in holders(groups):
+        named.setdefault(holder.name, []).append(holder)
+    places = [(column, *_place(table, column, named)) for column in table.others]
+    # A capacity comes before the fields that may be shares of it.
+    for column, holder, field in sorted(places, key=lambda place: place[2] != "max_output"):
+        owner = owner_of(holder.kind, holder.name)
+        if field in holder.fields:
+            raise table.error(None, column, f"{owner}{field} already has a value: keep one")
+        if holder.kind == "fuels":
+            fuels.set_measure(holder.fields, table, column)
+        elif table.headers[column].rpartition(":")[2].strip() != field:
+            table.check_unit(column, field, step)
+        if all(cell is None for cell in table.column(column)):
+            continue
+        if holder.kind == "constraints" and isinstance(holder.fields.get("over"), int):
+            holder.fields[field] = _by_row(table, column, field, owner, holder.fields["over"])
+        elif holder.kind == "units" and field in (*readings.RAMPS, *readings.WHOLE_COSTS, "available"):
+            holder.fields[field] = _of_unit(table, column, field, holder.fields, step)
+        else:
+            holder.fields[field] = table.series(column, field, owner)
+
+
+def _place(table: Table, column: int, named: dict[str, list[Holder]]) -> tuple[Holder, str]:
+    header = table.headers[column]
+    name, _, spelt = map(str.strip, header.rpartition(":"))
+    fits = [
+        (holder, field)
+        for holder in named.get(name, [])
+        if (field := columns.recognise(spelt, holder.varying) or _synonym(spelt, holder))
+    ]
+    if len(fits) == 1:
+        return fits[0]
+    if not name:
+        cause = "expected a name and a field, as in 'wind: max_output'"
+    elif name not in named:
+        cause = f"nothing is named {name!r}{suggestion(name, named)}"
+    elif fits:
+        cause = f"several things are named {name!r}"
+    else:
+        varying = dict.fromkeys(field for holder in named[name] for field in holder.varying)
+        cause = f"the fields that can vary by period are {', '.join(varying) or 'none'}"
+    raise table.error(None, column, f"{header!r}: {cause}")
+
+
+def _synonym(spelt: str, holder: Holder) -> str | None:
+    """Only for the fields whose other names leave no doubt."""
+    found = readings.synonym(spelt, holder.kind)
+    return found.field if found and found.field in ("available", "price") else None
+
+
+def _by_row(table: Table, column: int, field: str, owner: str, length: int) -> list[float]:
+    """The limit of each `length` periods stands in any of them, or in all."""
+    values = [table.value(row, column, field, owner) for row in range(len(table.rows))]
+    limits = []
+    for first in range(0, len(values), max(length, 1)):
+        block = values[first : first + max(length, 1)]
+        given = set(block) - {None}
+        if len(given) != 1:
+            span = f"periods {first + 1} to {first + len(block)}"
+            raise table.error(
+                first, column, f"{owner}{field}: expected one value for {span}, found {len(given)}"
+            )
+        limits.append(given.pop())
+    return limits
+
+
+def _of_unit(table: Table, column: int, field: str, unit: Fields, step: float) -> list[Any]:
+    """With the units of measure that the table `units` allows. An empty `available` is all of max_output."""
+    header, owner, rows = table.headers[column], owner_of("units", unit["name"]), range(len(table.rows))
+    values = [table.value(row, column, field, owner, required=field != "available") for row in rows]
+    if "max_output" not in unit:
+        return values  # which is refused once all series are in
+    capacity = np.broadcast_to(unit["max_output"], len(values))
+    if field == "available" and readings.may_not_be_mw(header, values) and capacity.max() > 10:
+        raise table.error(None, column, readings.doubt_of_available(header))
+    if readings.is_per_minute(header, field):
+        scale = np.full(len(values), step)
+    elif field in readings.WHOLE_COSTS:
+        scale = np.full(len(values), np.abs(capacity).max() if readings.is_per_mw(header) else 1)
+    else:
+        scale = capacity if readings.is_share(header, field) else np.ones(len(values))
+    return [max(capacity[t], 0) if value is None else value * scale[t] for t, value in enumerate(values)]
