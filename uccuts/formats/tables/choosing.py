@@ -20,7 +20,7 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
             "these are the sheets of PyPSA's Excel export: open it with pypsa.Network(FILE), and pass that "
             "to uccuts.optimize, or save it with export_to_netcdf or export_to_csv_folder"
         )
-    plants = [pair for pair in titles if _is_named(pair[1], "plants") and _lists_modes(load, pair[0])]
+    plants = [pair for pair in titles if is_named(pair[1], "plants") and _lists_modes(load, pair[0])]
     rest = [pair for pair in titles if pair not in plants]
     first = [kind for kind in table_columns() if not earlier.is_later_table(kind)]
     chosen = _choose(rest, first)
@@ -31,7 +31,9 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
                 f"the table {kind!r} ({kind}.csv, or a sheet of that name) is missing; "
                 f"the tables are: {found}"
             )
-    tables = {kind: load(kind, title) for kind, title in chosen.items()}
+    # Too many periods are refused before time goes into the other tables.
+    timed = {kind: load(kind, chosen[kind]) for kind in ("demand", "series") if kind in chosen}
+    tables = {kind: timed.get(kind) or load(kind, title) for kind, title in chosen.items()}
 
     rest = [pair for pair in rest if pair[0] not in chosen.values()]
     later = [kind for kind in table_columns() if kind not in first and kind != "plants"]
@@ -54,7 +56,7 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
     return tables
 
 
-def _is_named(stem: str, kind: str) -> bool:
+def is_named(stem: str, kind: str) -> bool:
     return bool(recognise(stem, (kind,))) or spelling(stem) in synonyms.TABLES.get(kind, "").split()
 
 
@@ -94,7 +96,7 @@ def _lists_modes(load: Load, title: str) -> bool:
 def _has_own_columns(load: Load, kind: str, titles: Titles) -> bool:
     """Whether a table of lists is there, with the column that names their owners and another of its own."""
     for title, stem in titles:
-        if _is_named(stem, kind):
+        if is_named(stem, kind):
             found = _fields(_peek(load, kind, title), kind)
             if table_columns()[kind][0] in found and len(found) > 1:
                 return True
@@ -122,9 +124,9 @@ def _check_unknown(title: str, stem: str, absent: list[str], notes: Notes) -> No
         raise InputError(
             f"the table {title!r} was not read, but looks like {near[0]!r}: name it so, or remove it"
         )
-    if _is_named(stem, "plants"):
+    if is_named(stem, "plants"):
         hint = ", as it has no column 'modes'"
-    elif _is_named(stem, "fuels") or _is_named(stem, "fuel_prices"):
+    elif is_named(stem, "fuels") or is_named(stem, "fuel_prices"):
         hint = ", as no unit has a heat_rate" if "fuel_curves" not in absent else ""
     else:
         hint = columns.nearest(stem, [kind for kind in table_columns() if kind != name])

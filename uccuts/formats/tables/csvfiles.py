@@ -11,8 +11,8 @@ from typing import Any
 from uccuts.errors import InputError, located
 from uccuts.formats import folders, output, source
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns, earlier
-from uccuts.formats.tables.choosing import load_tables
+from uccuts.formats.tables import columns, earlier, synonyms
+from uccuts.formats.tables.choosing import is_named, load_tables
 from uccuts.formats.tables.sheet import HEADER_ROWS, Merit, Row, Sheet, filled_rows, find_header
 from uccuts.formats.tables.table import Table, header_merit
 from uccuts.records import limits
@@ -109,29 +109,52 @@ def csv_bytes(rows: Iterable[Sequence[Any]]) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace")
 
 
-def _is_users(path: Path, kind: str) -> bool:
-    """Whether a file such as plants.csv, which the first release left alone, is not as we write it."""
-    if not earlier.is_later_table(kind):
-        return False
-    headers = _read_file(kind, path, Notes()).headers.values()
-    return kind == "fuel_prices" or not set(headers) <= set(columns.table_columns()[kind])
+def _stale(folder: Path, files: dict[str, bytes]) -> list[str]:
+    """The tables of an earlier instance. Raises InputError if one of the user's would be read with these."""
+    stale, doubtful = [], []
+    for name, stem in ((name, stem) for name, stem in _table_files(folder) if name not in files):
+        kind = _kind(stem)
+        is_later = kind is not None and earlier.is_later_table(kind)
+        is_ours = name == f"{kind}.csv" and (folder / "units.csv").exists()
+        if is_ours and kind and (not is_later or _has_our_header(folder / name, kind)):
+            stale.append(name)
+        elif is_later or any(
+            is_named(stem, kind) for kind in synonyms.TABLES if earlier.is_later_table(kind)
+        ):
+            doubtful.append((name, stem))
+        elif kind:
+            raise _in_the_way(folder, name)
+
+    def load(kind: str, name: str) -> Table:
+        return read_csv(kind, name, files.get(name) or source.load(folder / name), Notes())
+
+    if doubtful:
+        titles = [(name, name.removesuffix(".csv")) for name in files]
+        for table in load_tables(titles + doubtful, load, Notes()).values():
+            if table.title not in files:
+                raise _in_the_way(folder, table.title)
+    return stale
+
+
+def _in_the_way(folder: Path, name: str) -> InputError:
+    return InputError(f"{folder}: cannot write: {name} would be read as part of the instance; move it")
+
+
+def _has_our_header(path: Path, kind: str) -> bool:
+    """A user may have kept a file such as plants.csv here since before we read tables of that name."""
+    with path.open("rb") as file:
+        header = file.readline(1000).decode("utf-8-sig", "replace").strip().split(",")
+    return kind != "fuel_prices" and len(header) > 1 and set(header) <= set(columns.table_columns()[kind])
 
 
 def write_folder(folder: Path, files: dict[str, bytes]) -> None:
     """Write the files, and remove an earlier instance's tables, which would be read as part of this one."""
     with output.reporting(folder):
         folder.mkdir(exist_ok=True)
-        stale = [
-            (name, kind) for name, stem in _table_files(folder) if name not in files and (kind := _kind(stem))
-        ]
-        for name, kind in stale:
-            if name != f"{kind}.csv" or not (folder / "units.csv").exists() or _is_users(folder / name, kind):
-                raise InputError(
-                    f"{folder}: cannot write: {name} would be read as part of the instance; move it"
-                )
+        stale = _stale(folder, files)
         for name in files:
             output.check_writable(folder / name)
         for name, data in files.items():
             output.write_bytes(folder / name, data)
-        for name, _ in stale:
+        for name in stale:
             (folder / name).unlink()

@@ -36,9 +36,13 @@ def holders(groups: dict[str, list[Fields]]) -> list[Holder]:
         for part in groups.get(kind, [])
     ]
     for constraint in groups.get("constraints", []):
+        by_part: dict[str, list[Fields]] = {}
         for term in constraint.get("terms", ()):
             part = next((term[kind] for kind in term_kinds() if kind in term), "")
-            found.append(Holder(f"{constraint['name']}: {part}", "terms", Term, term))
+            by_part.setdefault(f"{constraint['name']}: {part}", []).append(term)
+        for name, terms in by_part.items():
+            for number, term in enumerate(terms, 1):
+                found.append(Holder(name if len(terms) == 1 else f"{name} ({number})", "terms", Term, term))
     for kind, listed in list_tables().items():
         if kind == "cost_curves" or not series_fields(listed.record):
             continue
