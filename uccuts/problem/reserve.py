@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from typing import Literal
 
+import numpy as np
+
 from uccuts.errors import InputError
-from uccuts.records.fields import Amount, Amounts, Flag, Name
+from uccuts.records.fields import Amount, Amounts, Bools, Flag, Name
 from uccuts.records.record import Record
 
 
@@ -37,3 +39,10 @@ def lineage(products: Sequence[Reserve], name: str) -> list[str]:
             raise InputError(f"reserve {name!r}: parent: {parent!r} counts towards itself")
         names.append(parent)
     return names
+
+
+def counts_towards(products: Sequence[Reserve]) -> Bools:
+    """[requirement, product held]: whether what is held of the one counts towards the other."""
+    lineages = [lineage(products, product.name) for product in products]
+    table = [[required.name in above for above in lineages] for required in products]
+    return np.array(table, bool).reshape(len(products), len(products))

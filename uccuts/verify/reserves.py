@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from uccuts.problem import Instance, Schedule
-from uccuts.problem.reserve import lineage
+from uccuts.problem.reserve import counts_towards
 from uccuts.records.fields import Floats
 from uccuts.verify.findings import SYSTEM_TOLERANCE, Findings, exceeds
 from uccuts.verify.operation import Operation
@@ -21,9 +21,7 @@ class ReserveRules:
         self._names = [product.name for product in instance.reserves]
         self._limits = self._by_product("reserve_limits", np.inf)
         self._offers = self._by_product("reserve_costs", 0.0)
-        self._towards = np.zeros((len(self._names),) * 2)  # [requirement, product held]: 1 where it counts
-        for held, name in enumerate(self._names):
-            self._towards[[self._names.index(above) for above in lineage(instance.reserves, name)], held] = 1
+        self._towards = counts_towards(instance.reserves).astype(float)
 
     def check_holders(self, schedule: Schedule, run: Operation, found: Findings) -> None:
         units, places = self._units, self._units.places

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from uccuts.problem import Result
 
 RAMPS = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "shutdown_ramp")
+_PLANT_RULES = ("available", "prohibited_zones", "startup_profile", "shutdown_profile")
 _OTHER_RULES = ("min_up", "min_down", "must_run", "commitment", "initial_output")
 
 
@@ -42,9 +43,9 @@ class ThermalUnits(Component):
     holds_reserve = True
     cost_fields = (
         *("startup_cost", "startup_costs", "shutdown_cost"),
-        *("fixed_cost", "linear_cost", "quadratic_cost", "cost_curve"),
+        *("fixed_cost", "linear_cost", "quadratic_cost", "cost_curve", "reserve_costs"),
     )
-    limiting_fields = tuple((field,) for field in (*RAMPS, *_OTHER_RULES))
+    limiting_fields = tuple((field,) for field in (*_PLANT_RULES, *RAMPS, *_OTHER_RULES))
     label = "thermal"
     layers = ("units", "units (taking)")
 

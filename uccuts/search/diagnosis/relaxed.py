@@ -9,8 +9,9 @@ import numpy as np
 
 from uccuts.components.registry import KINDS
 from uccuts.components.thermal import RAMPS
+from uccuts.components.thermal.plant.record import Plant
 from uccuts.problem import Constraint, Instance, Schedule
-from uccuts.records.fields import Floats, by_period
+from uccuts.records.fields import Floats
 from uccuts.search.diagnosis import variants
 from uccuts.search.diagnosis.trials import Trials, Undecided
 from uccuts.search.diagnosis.variants import Part
@@ -27,25 +28,19 @@ _P = TypeVar("_P")
 def least_violation(instance: Instance, solver: Solver, settings: Settings) -> str:
     """Why an instance that is known to be infeasible has no schedule. It says less if time runs out."""
     trials, plain = Trials(solver, settings), variants.without_costs(instance)
-    parts = [
-        part
-        for kind in KINDS
-        if kind.limiting_fields and len(kind.ports) == 1
-        for part in kind.parts_of(plain)
-    ]
     clauses = []
     with suppress(Undecided):
         if plain.constraints:
             if trials.feasible(unconstrained := plain.replace(constraints=())):
                 return _own_rows(plain, trials)
-            plain = unconstrained
-        if nearest := trials.best(variants.elastic(plain)):
-            if not (missed := _what_is_missed(plain, *nearest)):
+            plain = variants.without_costs(unconstrained)  # which drops what only the constraints needed
+        if nearest := trials.best(elastic := variants.elastic(plain)):
+            if not (missed := _what_is_missed(plain, elastic, *nearest)):
                 return f"{_NO_CAUSE} exactly, but one misses only by rounding"
             clauses.append(missed)
-        elif not trials.feasible(variants.alone(plain, parts)):
-            return _clash(plain, parts, trials)
-        else:
+        elif not trials.feasible(_alone(plain, groups := variants.inseparable(plain))):
+            return _clash(plain, groups, trials)
+        elif plain.reserve_factor is not None:
             clauses.append("the units cannot commit the capacity that reserve_factor requires")
         clauses.append(_what_binds(plain, trials))
     return "; ".join(filter(None, clauses)) or _NO_CAUSE
@@ -61,13 +56,21 @@ def _own_rows(instance: Instance, trials: Trials) -> str:
         softened = instance.replace(constraints=[rows[0].replace(penalty=1), *rows[1:]])
         if nearest := trials.best(softened):
             excess = check_schedule(softened, nearest[0]).excess[0]
-            when = f" in period {excess.argmax() + 1}" * (rows[0].over == "period")
+            when = _row_ending(rows[0], int(excess.argmax()))
             reason += ": the nearest" + " found" * (not nearest[1])
             reason += f" misses {rows[0].name!r} by {excess.max():.6g}{when}"
     return f"{reason}; there is a schedule without the constraints"
 
 
-def _what_is_missed(instance: Instance, schedule: Schedule, proven: bool) -> str:
+def _row_ending(constraint: Constraint, last: int) -> str:
+    """Words for the row whose last period this is, counting from 0."""
+    if constraint.over == "horizon":
+        return ""
+    first = last if constraint.over == "period" else last - last % constraint.over
+    return f" in period {last + 1}" if first == last else f" in periods {first + 1} to {last + 1}"
+
+
+def _what_is_missed(instance: Instance, elastic: Instance, schedule: Schedule, proven: bool) -> str:
     """The imbalance and missed reserve of a schedule of the elastic instance."""
     short = (schedule["discharge"] - schedule["charge"])[len(instance.storage) :]
     if any(line.limit is not None or line.emergency_limit is not None for line in instance.lines):
@@ -75,10 +78,9 @@ def _what_is_missed(instance: Instance, schedule: Schedule, proven: bool) -> str
     else:
         places = Places(instance)
         buses, short = places.islands, places.by_island(short)
-    amounts = by_period((product.amount for product in instance.reserves), instance.periods)
     products = labels("reserve", [product.name for product in instance.reserves])
     missed = _misses(buses, short, "short") + _misses(buses, -short, "in surplus")
-    missed += _misses(products, amounts - schedule.reserve.sum(axis=1), "short")
+    missed += _misses(products, check_schedule(elastic, schedule).shortfall, "short")
     if not missed:
         return ""
     missed.sort(key=lambda miss: -miss[0])
@@ -93,14 +95,17 @@ def _misses(places: Sequence[str], amounts: Floats, word: str) -> list[tuple[flo
 
 
 def _parts(instance: Instance) -> list[Part]:
-    return [part for kind in KINDS if kind.limiting_fields for part in kind.parts_of(instance)]
+    own = [part for kind in KINDS if kind.limiting_fields for part in kind.parts_of(instance)]
+    return [*instance.lines, *instance.reserves, *instance.plants, *own]
 
 
 def _suspects() -> list[tuple[str, ...]]:
-    """The sets of fields to lift, the likeliest first: those of the network, and then each kind's own."""
+    """The sets of fields to lift, the likeliest first: those of the system, and then each kind's own."""
     kinds = sorted(KINDS, key=lambda kind: -len(kind.ports))
     own = [fields for kind in kinds for fields in kind.limiting_fields]
-    return [("contingency",), ("limit", "emergency_limit"), *own, RAMPS, (*RAMPS, "min_up", "min_down")]
+    network = [("contingency",), ("limit", "emergency_limit")]
+    reserves = [("largest_unit",), ("minutes",), ("reserve_limits",)]
+    return [*network, *reserves, ("transitions",), *own, RAMPS, (*RAMPS, "min_up", "min_down")]
 
 
 def _what_binds(instance: Instance, trials: Trials) -> str:
@@ -122,7 +127,7 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
     def cures(parts: Sequence[Part]) -> bool:
         return trials.feasible(variants.lifted(instance, parts, fields))
 
-    parts = [part for part in (*instance.lines, *_parts(instance)) if variants.given(part, fields)]
+    parts = [part for part in _parts(instance) if variants.given(part, fields)]
     if not parts or not cures(parts):
         return None
     parts = _fewest(parts, cures)
@@ -130,22 +135,34 @@ def _cure(instance: Instance, fields: Sequence[str], trials: Trials) -> str | No
     return f"the {_listed(named, most=len(named))} of {_listed(_names(parts))}"
 
 
-def _clash(instance: Instance, parts: list[Part], trials: Trials) -> str:
-    """One part that has no schedule even on its own, and the fields that together cause it."""
-    parts = _fewest(parts, lambda some: not trials.feasible(variants.alone(instance, some)))
-    if len(parts) > 1:
-        return f"one of {_listed(_names(parts))} cannot meet its own limits"
-    case, clashing = variants.alone(instance, parts), []
-    kind = next(kind for kind in KINDS if isinstance(parts[0], kind.record))
-    for field in variants.given(parts[0], (*chain(*kind.limiting_fields), "min_output", "max_output")):
-        easier = variants.lifted(case, kind.parts_of(case), [field])
-        if trials.feasible(easier):
-            clashing.append(field)
-        else:
-            case = easier
-    history = variants.given(parts[0], ("initial_status", "initial_level", "loss", "inflow"))
-    stated = ", ".join(_stated(parts[0], field) for field in clashing + history)
-    return f"{_names(parts)[0]}: these cannot all hold: {stated}"
+def _alone(instance: Instance, groups: Sequence[Sequence[Part]]) -> Instance:
+    return variants.alone(instance, list(chain(*groups)))
+
+
+def _clash(instance: Instance, groups: list[tuple[Part, ...]], trials: Trials) -> str:
+    """A part, plant or cascade that has no schedule even alone, and the fields that together cause it."""
+    groups = _fewest(groups, lambda some: not trials.feasible(_alone(instance, some)))
+    if len(groups) > 1:
+        return f"one of {_listed(_names([group[0] for group in groups]))} cannot meet its own limits"
+    case, stated = _alone(instance, groups), []
+    for place, part in enumerate(_parts(case)):
+        clashing = []
+        for field in variants.given(part, _own_limits(part)):
+            easier = variants.lifted(case, [_parts(case)[place]], [field])
+            if trials.feasible(easier):
+                clashing.append(field)
+            else:
+                case = easier
+        history = variants.given(part, ("initial_status", "initial_level", "loss", "inflow", "downstream"))
+        owner = "" if len(groups[0]) == 1 or isinstance(part, Plant) else f" of {part.name!r}"
+        stated += [_stated(part, field) + owner for field in clashing + history]
+    subjects = [part for part in groups[0] if isinstance(part, Plant)] or groups[0]
+    return f"{_listed(_names(subjects))}: these cannot all hold: {', '.join(stated)}"
+
+
+def _own_limits(part: Part) -> list[str]:
+    fields = [chain(*kind.limiting_fields) for kind in KINDS if isinstance(part, kind.record)]
+    return [*chain(*fields), "transitions", "min_output", "max_output"]
 
 
 def _fewest(parts: list[_P], holds: Callable[[Sequence[_P]], bool]) -> list[_P]:
@@ -169,7 +186,7 @@ def _names(parts: Sequence[Part | Constraint]) -> list[str]:
 
 def _stated(part: Part, field: str) -> str:
     value = getattr(part, field)
-    return field if isinstance(value, tuple | bool) else f"{field} {value:g}"
+    return f"{field} {value:g}" if type(value) in (int, float) else field
 
 
 def _listed(items: Sequence[str], most: int = _SHOWN) -> str:
