@@ -14,6 +14,7 @@ from uccuts.records.fields import Floats
 from uccuts.report import figures, series
 
 MOST_KINDS = 10  # of units, and again of renewables
+PROFILE = 1e-4  # MW above which a unit that is off follows a start-up or shut-down profile
 RENEWABLES = "renewables"  # those without a kind
 _USUAL_COLOURS = {
     r"wind": figures.GREEN,
@@ -52,12 +53,18 @@ class Kinds:
 
 
 def _unit_kinds(result: Result) -> dict[str, str]:
-    """Its kind or name or, where those are too many to tell apart, its role. The steadiest come first."""
+    """Its kind, plant or name or, where those are too many, its role. The steadiest come first."""
     names, entries = list(result.units), series.units(result)
-    share_on, energy = series.on(result).mean(axis=1), series.output(result).sum(axis=1)
-    running = sorted(np.flatnonzero(share_on), key=lambda g: (-share_on[g], -energy[g]))
+    output = series.output(result)
+    share_on, energy = series.on(result).mean(axis=1), output.sum(axis=1)
+    active = (share_on > 0) | (output > PROFILE).any(axis=1)
+    running = sorted(np.flatnonzero(active), key=lambda g: (-share_on[g], -energy[g]))
+    plants = result.instance.plants if result.instance else ()
+    owners = {mode: plant.name for plant in plants for mode in plant.modes}
     kinds = {names[g]: names[g] for g in running}
-    kinds |= {name: entries[name].kind or entries[name].name for name in kinds if name in entries}
+    kinds |= {
+        name: entries[name].kind or owners.get(name, entries[name].name) for name in kinds if name in entries
+    }
     if len(set(kinds.values())) <= MOST_KINDS:
         return kinds
     return {names[g]: _role(share_on[g]) for g in running}

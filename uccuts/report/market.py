@@ -21,7 +21,7 @@ def prices(result: Result) -> Iterator[str]:
         yield page.section("Prices", "The result has no prices.")
         return
     by_bus = result.prices if isinstance(result.prices, dict) else {"system": result.prices}
-    caption = "The cost of one more MW of demand for a period, " + _rule(result)
+    caption = "The cost of one more MW of demand for a period, " + price_rule(result)
     values, timeline = series.array(result, by_bus), series.timeline(result)
     if len(by_bus) <= MOST_BUSES:
         yield curves(result, "Prices", caption, by_bus)
@@ -88,19 +88,6 @@ def loaded_lines(result: Result) -> Iterator[str]:
     )
 
 
-def constraint_prices(result: Result) -> Iterator[str]:
-    caption = "What raising its limit by 1 adds to the cost, " + _rule(result)
-    by_period = {name: row for name, row in result.constraint_prices.items() if isinstance(row, list)}
-    if by_period:
-        yield curves(result, "Constraint prices", caption, by_period, "Cost")
-    if sums := {name: price for name, price in result.constraint_prices.items() if name not in by_period}:
-        columns = [
-            page.Column("Constraint", list(sums)),
-            page.Column("Price", list(sums.values()), "{:z,.4g}".format),
-        ]
-        yield page.table("Constraints over the horizon", caption, columns)
-
-
 def settlement(result: Result) -> Iterator[str]:
     if result.uplift:
         rows = [result.settlement.get(name, {}) for name in result.uplift]
@@ -118,5 +105,5 @@ def settlement(result: Result) -> Iterator[str]:
         yield page.table("Settlement", caption, columns)
 
 
-def _rule(result: Result) -> str:
+def price_rule(result: Result) -> str:
     return "with the commitment fixed." if result.dual_gap is None else "over the units' convex hulls."

@@ -7,8 +7,21 @@ from plotly import graph_objects as go
 from uccuts import __version__
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
-from uccuts.report import curves, figures, market, overview, page, schedule, series, summary
+from uccuts.report import (
+    constraints,
+    curves,
+    figures,
+    market,
+    overview,
+    page,
+    plants,
+    reserves,
+    schedule,
+    series,
+    summary,
+)
 from uccuts.report.layers import Kinds
+from uccuts.report.plan import Plan
 
 TRACE_TITLE, CUTS_TITLE = "Bound and best cost", "Cuts by family"
 
@@ -24,16 +37,22 @@ def sections(result: Result) -> Iterator[str]:
     yield page.facts("Result", summary.outcome(result))
     yield page.facts("Search", [*summary.effort(result), *(("Note", note) for note in result.notes)])
     scheduled = bool(result.units or result.renewables) and series.periods(result) > 0
+    plan = Plan.of(result)
     if scheduled:
         kinds = Kinds(result)
         yield from overview.sections(result, kinds)
         yield schedule.dispatch(result, kinds)
         if result.units:
-            yield schedule.commitment(result)
+            yield schedule.commitment(result, plan)
+        if plan:
+            yield from plants.modes(plan)
+            yield from plants.outages(plan)
+            yield from plants.fuel(plan)
+            yield from reserves.sections(plan)
         yield from curves.of_parts(result)
         yield from market.prices(result)
         yield from market.reserve_prices(result)
-        yield from market.constraint_prices(result)
+        yield from constraints.sections(result)
         yield from market.loaded_lines(result)
     elif result.instance is not None:
         demand = figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK)
@@ -43,7 +62,7 @@ def sections(result: Result) -> Iterator[str]:
         yield _trace(result)
         yield _cuts(result)
     if scheduled and result.units:
-        yield schedule.unit_table(result)
+        yield schedule.unit_table(result, plan)
     yield from market.settlement(result)
 
 

@@ -1,22 +1,25 @@
 """The sections on who runs when: dispatch, commitment, storage and the table of units."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from plotly import graph_objects as go
 
 from uccuts.problem import Result
 from uccuts.problem.buses import bus_loads
 from uccuts.records.fields import Floats
 from uccuts.report import figures, page, series
-from uccuts.report.layers import Kinds, Layer, layers
+from uccuts.report.layers import PROFILE, Kinds, Layer, layers
+from uccuts.report.plan import Plan
 
 MOST_BARS = 200  # periods; beyond that, bars are slow to draw and too thin to see
 
 
 def dispatch(result: Result, kinds: Kinds) -> str:
     stack = layers(result, kinds)
-    traces = list(map(_trace, figures.labels([layer.name for layer in stack]), stack))
+    traces = stacked(stack)
     caption = "The result records no instance, so its demand is unknown."
     if result.instance is not None:
         traces.append(figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK))
@@ -38,7 +41,7 @@ def starts(result: Result) -> Floats:
     return np.diff(on, prepend=(on[:, 0] * ~was_off)[:, None]).clip(0)
 
 
-def commitment(result: Result) -> str:
+def commitment(result: Result, plan: Plan | None) -> str:
     names, on, output = list(result.units), series.on(result), series.output(result)
     units = series.units(result)
     limits = [
@@ -54,10 +57,11 @@ def commitment(result: Result) -> str:
         caption += (
             " The units that run longest come first. Drag over rows to zoom in; double-click to return."
         )
+    rows, timeline = [names[g] for g in order], series.timeline(result)
     figure = figures.grid(
-        [names[g] for g in order],
+        rows,
         share[order],
-        series.timeline(result),
+        timeline,
         "% of max",
         "%{customdata:,.1f} MW (%{z:.0f}%)",
         customdata=output[order].astype(np.float32),
@@ -65,10 +69,29 @@ def commitment(result: Result) -> str:
         zmin=0,
         zmax=100,
     )
+    forced_off = (
+        _in_order_of(result, plan, plan.outages().forced_off) > 0 if plan else np.zeros(on.shape, bool)
+    )
+    in_profile = (on == 0) & (output > PROFILE)
+    for where, colour, hover, words in (
+        (forced_off & ~in_profile, "#e9a9a4", "Forced off", "Red is forced off."),
+        (in_profile, "#f3cf7a", "%{z:,.1f} MW of a profile", "Yellow is a start-up or shut-down profile."),
+    ):
+        if where.any():
+            marked = np.where(where, output, np.nan)[order]
+            marks = figures.grid(rows, marked, timeline, "", hover, colorscale=[colour] * 2, showscale=False)
+            figure.add_traces(marks.data)
+            caption += f" {words}"
     return page.chart("Commitment", caption, figure)
 
 
-def unit_table(result: Result) -> str:
+def _in_order_of(result: Result, plan: Plan, values: NDArray[Any]) -> Floats:
+    """Rows in the order of the instance's units, in that of the result's."""
+    place = {name: g for g, name in enumerate(plan.instance.unit_names)}
+    return values[[place[name] for name in result.units]].astype(float)
+
+
+def unit_table(result: Result, plan: Plan | None) -> str:
     on, output = series.on(result), series.output(result)
     hours = result.instance.step_minutes / 60 if result.instance else 1.0
     columns = [
@@ -78,7 +101,16 @@ def unit_table(result: Result) -> str:
         page.Column("Energy (MWh)", (hours * output.sum(axis=1)).tolist(), "{:z,.1f}".format),
         page.Column("Peak (MW)", output.max(axis=1).tolist(), "{:z,.1f}".format),
     ]
+    if plan and plan.instance.fuels:
+        entries, burnt = series.units(result), _in_order_of(result, plan, plan.fuel().by_unit.sum(axis=1))
+        fuels = [entries[name].fuel for name in result.units]
+        amounts = [None if fuel is None else total for fuel, total in zip(fuels, burnt, strict=True)]
+        columns += [page.Column("Fuel", fuels), page.Column("Burnt", amounts, "{:z,.1f}".format)]
     return page.table("Units", "", columns)
+
+
+def stacked(stack: Sequence[Layer]) -> list[Any]:
+    return list(map(_trace, figures.labels([layer.name for layer in stack]), stack))
 
 
 def _trace(label: str, layer: Layer) -> Any:

@@ -9,6 +9,7 @@ from uccuts.components.registry import other_kinds
 from uccuts.components.thermal.record import real_names
 from uccuts.problem import Instance, Result
 from uccuts.report import wording
+from uccuts.report.plant_facts import plant_facts
 from uccuts.report.wording import Fact, amount, counted, duration, money
 
 
@@ -34,6 +35,7 @@ def outcome(result: Result) -> Iterator[Fact]:
     if result.gap is not None:
         yield "Gap", wording.percent(result.gap)
     yield from _tangents(result)
+    yield from plant_facts(result)
     yield from _shortages(result)
     if excess := {name: np.max(missed) for name, missed in result.constraint_excess.items()}:
         worst = max(excess, key=excess.__getitem__)
@@ -122,7 +124,8 @@ def _horizon(result: Result) -> int | None:
 
 def contents(instance: Instance, periods: int | None = None) -> str:
     joined = instance.lines or any(len(kind.ports) > 1 and kind.parts_of(instance) for kind in other_kinds())
-    optional = [(len(kind.parts_of(instance)), kind.noun, "") for kind in other_kinds()] + [
+    optional = [(len(instance.plants), "plant with modes", "plants with modes")]
+    optional += [(len(kind.parts_of(instance)), kind.noun, "") for kind in other_kinds()] + [
         (len(instance.buses) if joined else 0, "bus", "buses"),
         (len(instance.lines), "line", ""),
         (len(instance.constraints), "constraint", ""),
