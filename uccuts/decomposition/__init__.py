@@ -2,6 +2,7 @@
 
     dual        the dual function: multipliers in, a lower bound and each subproblem's best schedule out
     master      the Dantzig-Wolfe master over the schedules so far, under a logarithmic `barrier`
+    sets        its convexity sets: a group of units, or the modes of a plant together
     coupling    the linear algebra of its Newton step
     generation  the loop between the two, which also adds the line limits that are violated
     separation  mixed-integer rounding cuts (`mir`) against the master's fractional solution

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from uccuts.components.subproblem import INJECTION
-from uccuts.decomposition.covariance import Pieces
+from uccuts.decomposition.covariance import Pieces, Spreads
 from uccuts.decomposition.dual import Dual
 from uccuts.errors import SolverError
 from uccuts.linear import ABSENT, Floats, Ints
@@ -128,19 +128,21 @@ class Coupling:
         return rows
 
     def factorised(
-        self, groups: Ints, spreads: Floats, weights: Floats, diagonal: Floats
+        self, alone: Spreads, joint: Spreads, weights: Floats, diagonal: Floats
     ) -> Callable[[Floats], Floats]:
-        """Solves with Σ (A v)(A v)ᵀ over `spreads` [column, slot] + A diag(weights) Aᵀ + `diagonal`.
+        """Solves with Σ (A v)(A v)ᵀ over the columns' spreads + A diag(weights) Aᵀ + `diagonal`.
 
-        `groups` has the group of each spread, in order.
+        A `joint` column has spreads in several groups.
         """
-        matrix = self._pieces.covariance(groups, spreads, self._threads)
+        matrix = self._pieces.covariance(alone.groups, alone.table, self._threads)
+        if len(joint.groups):
+            matrix += self._pieces.joint_covariance(joint)
         for rows, span, block in self._blocks:
             matrix[np.ix_(self._place[rows], self._place[rows])] += (block * weights[span]) @ block.T
         matrix[np.diag_indices(len(matrix))] += diagonal[self._shared] + 1e-12 * matrix.diagonal()
         if len(self._local):
             return self._without_states(matrix, weights, diagonal)
-        return _cholesky(matrix, spreads.dtype)
+        return _cholesky(matrix, alone.table.dtype)
 
     @cached_property
     def _pieces(self) -> Pieces:

@@ -10,13 +10,23 @@ columns there are.
 """
 
 from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from uccuts.jit import kernel
 from uccuts.linear import Floats, Ints
 
 WORK_PER_THREAD = 3e8  # pieces² × groups
+
+
+class Spreads(NamedTuple):
+    """The vectors v, in the order of their groups."""
+
+    groups: Ints
+    columns: Ints
+    table: Floats  # [any, slot]
 
 
 class Pieces:
@@ -40,6 +50,17 @@ class Pieces:
             return matrix
         half = self._half(pieces, np.append(begins, len(groups)), spreads, threads)
         return half + half.T
+
+    def joint_covariance(self, spreads: Spreads) -> Floats:
+        """The same for columns that each lie in several groups, as a plant's do."""
+        present, group = np.unique(spreads.groups, return_inverse=True)
+        kind, column = spreads.table.dtype, np.unique(spreads.columns, return_inverse=True)[1]
+        pieces = self._table.T[present].astype(kind).take(self._source, axis=1)
+        entries = _adding(column, column.max() + 1, kind) @ (
+            spreads.table.take(self._slot, axis=1) * pieces[group]
+        )
+        by_row = _adding(self._row, self._size, kind) @ entries.T
+        return by_row @ by_row.T
 
     def _half(self, pieces: Floats, begins: Ints, spreads: Floats, threads: int) -> Floats:
         """Each pair of slots once. With its transpose, that is the whole matrix."""
@@ -66,6 +87,12 @@ class Pieces:
             block = by_thread[e % threads][e // threads].astype(float, copy=False)
             _add_to(half, self._row[firsts[e] : firsts[e + 1]], self._row, block)
         return half
+
+
+def _adding(targets: Ints, size: int, kind: np.dtype) -> sparse.csr_array:
+    """The matrix that adds each row of an array to its target."""
+    places = targets, np.arange(len(targets))
+    return sparse.csr_array((np.ones(len(targets), kind), places), (size, len(targets)))
 
 
 @kernel

@@ -15,16 +15,18 @@ from numpy.typing import NDArray
 
 from uccuts.components.base import Block
 from uccuts.components.subproblem import Subproblem
+from uccuts.components.thermal.program.plants import first_modes
 from uccuts.components.thermal.subproblem import ThermalSubproblem
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.decomposition.parameters import NEWTON
+from uccuts.decomposition.sets import Sets
 from uccuts.formulation import Fleet, System, assemble
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Rows, values
 
 
 @dataclass(frozen=True)
 class Columns:
-    """Dantzig-Wolfe columns: each is the schedule of one part of a group, with its cost."""
+    """Dantzig-Wolfe columns: each is the schedule of one part of a group, with its cost. See also `sets`."""
 
     groups: Ints
     entries: Floats  # [column, slot]; a slot is one linking variable in one period
@@ -62,7 +64,9 @@ class Dual:
     """
 
     def __init__(self, system: System, fleet: Fleet, threads: int) -> None:
-        self.thermal = ThermalSubproblem(fleet, system.products, system.constraints.on_starts, threads)
+        self.thermal = ThermalSubproblem.of(
+            fleet, system.products, system.constraints.unit_variables, threads
+        )
         others = {other.name: own for other in system.others if (own := other.subproblem()) is not None}
         self._others: list[Subproblem] = list(others.values())
         linking: list[Ints] = []
@@ -79,6 +83,7 @@ class Dual:
         self._firsts = np.cumsum([0, *map(len, linking)])
         self.count = np.concatenate([subproblem.count for subproblem in self.subproblems])
         self.bus = np.concatenate([subproblem.bus for subproblem in self.subproblems])
+        self.sets = Sets(np.append(first_modes(fleet), np.arange(len(fleet), len(self.count))), self.count)
         self.linking = np.concatenate([self._padded(columns, ABSENT) for columns in linking])
         self.slots = self.linking.reshape(len(self.count), -1)  # [group, slot]: the model's column
         self.direct = np.setdiff1d(np.arange(len(model.cost)), self.linking)
@@ -162,7 +167,8 @@ class Dual:
     def allows(self, columns: Columns) -> Bools:
         schedules = columns.entries.reshape(-1, *self.linking.shape[1:])
         parts = self._split(columns.groups, schedules)
-        return np.concatenate([subproblem.allows(groups, own) for subproblem, groups, own in parts])
+        allowed = np.concatenate([subproblem.allows(groups, own) for subproblem, groups, own in parts])
+        return self.sets.summed(columns.groups, 1.0 - allowed) == 0
 
     def flexibility(self) -> Floats:
         """[group, slot]"""
@@ -172,10 +178,6 @@ class Dual:
     def thermal_prices(self, evaluation: Evaluation) -> Floats:
         """[group, period, variable] of the thermal subproblem."""
         return evaluation.prices[: len(self.fleet), :, : self._widths[0]]
-
-    def unit_prices(self, evaluation: Evaluation) -> Floats:
-        """What its multipliers pay the thermal units, as `UnitProgram` takes it."""
-        return self.thermal.unit_prices(self.thermal_prices(evaluation))
 
     def _projected(self, duals: Floats) -> Floats:
         return np.where(duals * self.sign < 0, 0.0, duals).clip(-self.highest_price, self.highest_price)
@@ -233,6 +235,7 @@ class Dual:
         generates = fleet.top + fleet.origin[:, None] > 0
         average = np.where(generates, fleet.cost_at(fleet.top) / np.maximum(fleet.top, 1e-6), 0.0)
         available = np.where(fleet.must_off, 0.0, fleet.count[:, None] * fleet.most.clip(0))
+        available /= np.maximum(fleet.modes.size, 1)[:, None] if fleet.modes else 1
         supply = np.take_along_axis(available, np.argsort(average, axis=0), 0).cumsum(axis=0)
         marginal = np.minimum((supply < system.net_load).sum(axis=0), len(fleet) - 1)
         duals = np.zeros(len(self.side))

@@ -139,6 +139,7 @@ class ColumnGeneration:
         if not len(groups):
             return []
         noise = np.random.default_rng(self.steps).normal(size=(len(groups), trial.prices.shape[1], 1))
+        noise = noise[self.dual.sets.leading_rows(groups)]
         return [self.dual.columns_at(groups, trial.prices[groups] + noise * last_move[groups])]
 
     def _update_line_limits(self) -> bool:

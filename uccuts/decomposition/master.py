@@ -19,6 +19,7 @@ from scipy import sparse
 
 from uccuts.decomposition.barrier import Choices
 from uccuts.decomposition.coupling import Coupling, Layout
+from uccuts.decomposition.covariance import Spreads
 from uccuts.decomposition.dual import Columns, Dual, Evaluation
 from uccuts.decomposition.parameters import BARRIER, COLUMNS, NEWTON
 from uccuts.jit import kernel
@@ -40,7 +41,7 @@ class Master:
         self.duals = first.duals + dual.sign * typical * 1e-2
         self.slack = np.full(len(self.duals), np.nan)  # of each row; NaN stands for a value not yet set
         self.columns = first.columns  # in the order of their groups
-        self._shares = dual.count.astype(float)
+        self._shares = dual.count.astype(float)  # of each row of the columns
         self._bound_shares = np.full((len(dual.direct), 2), np.nan)
         self._hash = np.random.default_rng(0).random(dual.slots.shape[1] + 1)[1:]
         self._last_change = np.zeros(len(self.duals))
@@ -54,7 +55,7 @@ class Master:
         # out. A term -μ (multiplier / range)² / 2 holds it back, and vanishes with μ.
         self._regularisation = (BARRIER.multiplier_range * dual.dearest) ** -2
         self._couple()
-        self.weight = gap / (3 * len(dual.count) + 2 * len(self._variables))  # μ
+        self.weight = gap / (3 * len(dual.sets.totals) + 2 * len(self._variables))  # μ
 
     def fork(self, dual: Dual) -> "Master":
         other = copy(self)
@@ -87,14 +88,17 @@ class Master:
         self._list_choices()
 
     def _list_choices(self) -> None:
-        count, variables = self._dual.count, len(self._variables)
-        owner = np.append(self.columns.groups, len(count) + np.arange(2 * variables) // 2)
-        starts = np.searchsorted(owner, np.arange(len(count) + variables + 1))
-        self._choices = Choices(owner, starts, np.append(count, np.ones(variables)))
+        sets, groups, variables = self._dual.sets, self.columns.groups, len(self._variables)
+        self._leading_rows, self._option_of_row = sets.columns(groups)
+        self._group_starts = np.searchsorted(groups, np.arange(len(self._dual.count) + 1))
+        count = len(sets.totals)
+        owner = np.append(sets.of_group[groups[self._leading_rows]], count + np.arange(2 * variables) // 2)
+        starts = np.searchsorted(owner, np.arange(count + variables + 1))
+        self._choices = Choices(owner, starts, np.append(sets.totals, np.ones(variables)))
 
-    def _by_option(self, of_columns: Floats, per_level: Floats) -> Floats:
+    def _by_option(self, of_rows: Floats, per_level: Floats) -> Floats:
         bounds = np.column_stack([self._lower, self._lower + self._width])
-        return np.append(of_columns, bounds * per_level[:, None])
+        return np.append(np.bincount(self._option_of_row, of_rows), bounds * per_level[:, None])
 
     def _earnings(self, duals: Floats) -> Floats:
         """λ·a_j for each option."""
@@ -107,16 +111,20 @@ class Master:
 
     def _combined(self, shares: Floats) -> tuple[Floats, Floats]:
         """The groups' totals [group, slot] and the direct variables' levels, for these shares."""
-        columns, groups = len(self.columns.groups), len(self._dual.count)
-        weights = sparse.csr_array((shares[:columns], np.arange(columns), self._choices.starts[: groups + 1]))
-        return weights @ self.columns.entries, self._lower + self._width * shares[columns + 1 :: 2]
+        of_rows, of_upper_bounds = shares[self._option_of_row], shares[len(self._leading_rows) + 1 :: 2]
+        weights = sparse.csr_array((of_rows, np.arange(len(of_rows)), self._group_starts))
+        return weights @ self.columns.entries, self._lower + self._width * of_upper_bounds
 
     def add(self, evaluation: Evaluation, *more: Columns) -> None:
         """Take the columns that are new, and the shed load that nearly pays. Drop idle columns."""
         offered = Columns.joined(self.columns, evaluation.columns, *more)
         groups = offered.groups
         shares = np.append(self._shares, np.full(len(groups) - len(self._shares), np.nan))
-        keys = np.round(np.einsum("js,s->j", offered.entries, self._hash), 6)
+        keys = np.einsum("js,s->j", offered.entries, self._hash)
+        keys = np.where(
+            self._dual.sets.is_joint[groups], keys * np.sqrt(2 + groups), keys
+        )  # tell modes apart
+        keys = np.round(self._dual.sets.summed(groups, keys), 6)
         order = np.lexsort((keys, groups))
         distinct = order[np.append(True, (np.diff(keys[order]) != 0) | (np.diff(groups[order]) != 0))]
         idle = shares[distinct] < COLUMNS.drop_below * self._dual.count[groups[distinct]]
@@ -167,7 +175,7 @@ class Master:
         return point
 
     def _current_shares(self, for_new: Floats | float) -> Floats:
-        shares = np.append(self._shares, self._bound_shares[self._variables])
+        shares = np.append(self._shares[self._leading_rows], self._bound_shares[self._variables])
         return np.where(np.isnan(shares), for_new, shares)
 
     def newton(self, damping: float, rough: bool) -> Step:
@@ -212,30 +220,36 @@ class Master:
         choices, columns = self._choices, self.columns
         mean = self._combined(scaling / choices.summed(scaling)[choices.owner])[0]
         single = rough or len(self.duals) >= NEWTON.single_precision_from
-        several = np.diff(choices.starts)[columns.groups] > 1
-        groups = columns.groups[several]
-        spreads = np.empty((len(groups), mean.shape[1]), np.float32 if single else float)
-        _spread(columns.entries, np.flatnonzero(several), groups, mean, np.sqrt(scaling), spreads)
-        at_bounds = scaling[len(columns.groups) :].reshape(-1, 2)
+        several = np.diff(self._group_starts)[columns.groups] > 1
+        is_joint, factors = self._dual.sets.is_joint[columns.groups], np.sqrt(scaling[self._option_of_row])
+
+        def spreads_of(rows: Ints) -> Spreads:
+            table = np.empty((len(rows), mean.shape[1]), np.float32 if single else float)
+            _spread(columns.entries, rows, columns.groups[rows], mean, factors, table)
+            return Spreads(columns.groups[rows], self._option_of_row[rows], table)
+
+        alone, joint = (spreads_of(np.flatnonzero(several & rows)) for rows in (~is_joint, is_joint))
+        at_bounds = scaling[len(self._leading_rows) :].reshape(-1, 2)
         variances = self._width**2 * at_bounds.prod(axis=1) / at_bounds.sum(axis=1)
-        return self._coupling.factorised(groups, spreads, variances, diagonal)
+        return self._coupling.factorised(alone, joint, variances, diagonal)
 
     def _move_shares(self, change: Floats, central: Floats, shares: Floats, scaling: Floats) -> None:
-        choices, columns = self._choices, len(self.columns.groups)
+        choices, columns = self._choices, len(self._leading_rows)
         earned = self._earnings(change)
         mean_earned = choices.summed(scaling * earned) / choices.summed(scaling)
         moved = central + scaling * (earned - mean_earned[choices.owner])
         moved = np.maximum(moved, NEWTON.least_remainder * np.minimum(shares, central))
         moved *= (choices.totals / choices.summed(moved))[choices.owner]
-        self._shares = moved[:columns]
+        self._shares = moved[self._option_of_row]
         self._bound_shares[self._variables] = moved[columns:].reshape(-1, 2)
 
     def errors(self, trial: Evaluation) -> Floats:
         """[group]: by how much its subproblem's optimum beats the columns that the master has."""
         columns, prices = self.columns, trial.prices.reshape(self._dual.slots.shape)
         known = columns.costs - _revenues(columns.entries, columns.groups, prices)
-        best_known = np.minimum.reduceat(known, self._choices.starts[: len(prices)])
-        return (best_known - trial.columns.net_costs(prices)) * self._dual.count
+        sets, found = self._dual.sets, trial.columns
+        best_known = np.minimum.reduceat(sets.summed(columns.groups, known), self._group_starts[:-1])
+        return (best_known - sets.summed(found.groups, found.net_costs(prices))) * self._dual.count
 
     def line_search(self, change: Floats, longest: float = 1.0) -> tuple[float, Floats]:
         """The best step length among `longest` and its halves, and the multipliers there."""

@@ -39,6 +39,8 @@ def _table(dual: Dual, t: int, rows: Ints, units: Ints) -> tuple[Floats, Ints, I
 def _cuts_in(dual: Dual, point: Floats, t: int, rows: Ints) -> Rows:
     fleet, model = dual.fleet, dual.formulation.model
     units = dual.linking[: len(fleet), t, : 2 + len(dual.thermal.downward)]
+    if fleet.profiles:  # such a unit may give output while off, so its variables count as any others
+        units = np.where(fleet.profiles.most[:, [t]] > 0, ABSENT, units)
     table, rows, columns = _table(dual, t, rows, units)
     slack = ((table @ point[columns] - dual.side[rows]) * dual.sign[rows]).clip(0)
     tight = np.argsort(slack, kind="stable")[: MIR.most_rows]

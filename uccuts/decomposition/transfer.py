@@ -23,15 +23,21 @@ def with_cuts_from(source: Formulation, cuts: Rows, target: Formulation) -> Form
         return builder.matrix(shape[1])
 
     group, old, new = source.fleet.group_of[target.fleet.firsts], source.parts, target.parts
-    starts = source.units.start, target.units.start
     alike = mapping(
-        (source.units.on[group], target.units.on, 1),
-        (source.units.above[group], target.units.on, target.units.base),
-        (source.units.above[group], target.units.above, 1),
-        (source.units.reserve[:, group], target.units.reserve, 1),
-        *([] if starts[0] is None or starts[1] is None else [(starts[0][group], starts[1], 1)]),
+        *(
+            (before[group], after, factor)
+            for name in ("on", "starts", "stops", "fuel")
+            for _, before in old.units.variable(name)
+            for factor, after in new.units.variable(name)
+        ),
+        *((source.units.above[group], after, factor) for factor, after in target.units.output),
+        *(
+            (before[:, group], after, 1)
+            for before, after in zip(source.units.reserves, target.units.reserves, strict=True)
+        ),
         (old.lines.overflow, new.lines.overflow, 1),
-        (old.shortfall, new.shortfall, 1),
+        (old.reserves.shortfall, new.reserves.shortfall, 1),
+        (old.reserves.largest, new.reserves.largest, 1),
         (old.constraints.slack, new.constraints.slack, 1),
         *(
             (before, after, factor)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from uccuts import cuts
-from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
+from uccuts.components.thermal.columns import UnitColumns
 from uccuts.components.thermal.fleet import Fleet
 from uccuts.formulation.system import System, SystemColumns, Writer
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Model, values
@@ -56,24 +56,26 @@ class Formulation:
         counts, size, group = self.counts(point), self.fleet.count[:, None], self.fleet.group_of
         if (counts % size).any():
             return None
-        share = (counts > 0) / size
         parts, point = self.parts, np.clip(point, self.model.lower, self.model.upper) + 0.0
         decisions: dict[str, Floats] = {}
         for component in parts.system.others:
             decisions |= component.decided(parts.others[component.name], point)
+        output, reserve = self.units.decided(point, self.fleet.count)
         return Schedule(
             on=(counts > 0)[group],
-            output=(self.units.output_at(point) * share)[group],
-            reserve=parts.system.requirements.held(values(point, self.units.reserve) * share)[:, group],
+            output=output[group],
+            reserve=parts.system.requirements.held(reserve)[:, group],
             shed=values(point, parts.lines.shedding.at_bus) * parts.lines.shedding.share,
             **decisions,
         )
 
     @property
     def modes(self) -> Ints:
-        """The integer columns that a commitment leaves open: other parts', and those of nonconvex costs."""
+        """The integer columns that a commitment leaves open: other parts', and thresholds of output."""
         others = (columns for block in self.parts.others.values() for columns in block.columns.values())
-        columns = np.concatenate([*others, self.units.filled], None)
+        columns = np.concatenate(
+            [np.empty(0, np.int64), *others, *(own for own, _ in self.units.thresholds)], None
+        )
         columns = columns[columns != ABSENT]
         return columns[self.model.integer[columns]]
 
@@ -83,9 +85,8 @@ class Formulation:
         for component in self.parts.system.others:
             for name, levels in component.integers(schedule).items():
                 point[self.parts.others[component.name].columns[name]] = levels.round()
-        if len(self.units.filled):
-            output = (schedule.output[fleet.firsts] - fleet.origin[:, None])[..., None]
-            point[self.units.filled] = np.moveaxis(output > fleet.excess_knots[..., 1:], -1, 0)
+        for columns, threshold in self.units.thresholds:
+            point[columns] = schedule.output[fleet.firsts] > threshold
         return point[self.modes]
 
     def start(self, on: Bools) -> Floats:
@@ -99,7 +100,6 @@ def assemble(system: System, add_units: Writer, writers: Mapping[str, Writer] | 
     """The units within the system, with no line limits yet."""
     builder = Builder()
     parts = system.add_to(builder, add_units, writers or {})
-    assert isinstance(parts.units, ThermalBlock)
     return Formulation(builder.model(), parts.units.fleet, parts.units.units, parts, NO_LIMITS)
 
 

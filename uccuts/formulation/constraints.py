@@ -11,7 +11,7 @@ from uccuts.components.base import Block
 from uccuts.linear import ABSENT, Builder, Floats, Ints, Model, values
 from uccuts.network.grid import INTACT, Grid
 from uccuts.problem import Instance
-from uccuts.problem.constraint import entries_of, penalties_of, term_kinds
+from uccuts.problem.constraint import entries_of, penalties_of, row_ends, row_limits, term_kinds
 from uccuts.records.fields import by_period
 
 
@@ -26,7 +26,7 @@ class _Entries:
 
 @dataclass(frozen=True)
 class ConstraintRows:
-    """By [side, constraint, period]: first `min` or an equation, then `max`. A sum is in the last period."""
+    """By [side, constraint, period]: first `min` or an equation, then `max`. A sum is in its last period."""
 
     rows: Ints
     slack: Ints  # [(short of min, beyond max), constraint, period]
@@ -57,9 +57,13 @@ class Constraints:
             rows, parts, coefficients = zip(*entries, strict=True)
             scaled = by_period(coefficients, periods) / self.scale[list(rows)]
             self._entries[key] = _Entries(np.array(rows), np.array(parts), scaled)
-        self.summed = np.array([constraint.over == "horizon" for constraint in given], bool)[:, None]
-        self._least = by_period((constraint.min for constraint in given), periods, -np.inf) / self.scale
-        self._most = by_period((constraint.max for constraint in given), periods) / self.scale
+        self._last = np.empty((len(given), periods), np.int64)  # of the row that each period belongs to
+        self._least, self._most = np.full(self._last.shape, -np.inf), np.full(self._last.shape, np.inf)
+        for number, constraint in enumerate(given):
+            ends = row_ends(constraint, periods)
+            self._last[number] = np.repeat(ends, np.diff(ends, prepend=-1))
+            limits = np.array(row_limits(constraint, periods)) / self.scale[number]
+            self._least[number, ends], self._most[number, ends] = limits
         penalties = np.reshape([penalties_of(constraint) for constraint in given], (-1, 2))
         self.penalty = penalties.T[..., None] * self.scale  # [(short of min, beyond max), constraint, 1]
         self._on_flows, self._circulating = self._by_bus(grid, periods), np.zeros((len(given), periods))
@@ -82,18 +86,18 @@ class Constraints:
         return ("line", "flow") in self._entries
 
     @property
-    def on_starts(self) -> bool:
-        return ("unit", "starts") in self._entries
+    def unit_variables(self) -> frozenset[str]:
+        """Those that any term names."""
+        return frozenset(variable for kind, variable in self._entries if kind == "unit")
 
     def add_to(
         self, builder: Builder, blocks: Mapping[str, Block], injection: sparse.csr_array, loads: Floats
     ) -> ConstraintRows:
         """`blocks` are by the name of their kind, and `injection` is as in `Lines`."""
-        periods = loads.shape[1]
-        drawn = self._drawn(loads)
-        drawn = np.where(self.summed, drawn.sum(axis=1, keepdims=True), drawn)
+        drawn = np.zeros(self._last.shape)
+        np.add.at(drawn, (np.arange(len(drawn))[:, None], self._last), self._drawn(loads))
         least, most, equal = self._least + drawn, self._most + drawn, self._least == self._most
-        limited = np.isfinite([least, most]) & (~self.summed | (np.arange(periods) == periods - 1))
+        limited = np.isfinite([least, most])
         slack = builder.columns("excess", limited & np.isfinite(self.penalty), cost=self.penalty)
         at_least = builder.rows(
             limited[0], [(1, slack[0]), (-1.0 * equal, slack[1])], least, np.where(equal, most, np.inf)
@@ -128,8 +132,8 @@ class Constraints:
         return duals
 
     def by_period(self, table: NDArray) -> NDArray:
-        """With what a sum has in its last period repeated in every period."""
-        return np.where(self.summed, table[..., -1:], table)
+        """With what a sum has in its last period repeated in each of its periods."""
+        return table[..., np.arange(len(self._last))[:, None], self._last]
 
     def rates(self, prices: Floats, kind: str, variable: str, parts: int) -> Floats:
         """[part, period]: what prices [constraint, period] pay for one more of a variable."""

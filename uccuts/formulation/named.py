@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from uccuts import cuts
+from uccuts.components.thermal.additions import add_further_rules, needs_events
 from uccuts.components.thermal.columns import ThermalBlock
-from uccuts.components.thermal.fleet import Fleet, labelled
+from uccuts.components.thermal.fleet import Fleet
+from uccuts.components.thermal.groups import labelled
 from uccuts.components.thermal.paper import one_binary, pan_guan, two_binary
 from uccuts.components.thermal.paper.units import Status, add_output, add_status
 from uccuts.errors import InputError
@@ -24,7 +26,7 @@ FEW_LINE_ENTRIES, MAX_LINE_ENTRIES = 1_000_000, 200_000_000
 
 @dataclass(frozen=True)
 class Recipe:
-    add_rules: Callable[[Builder, Fleet, Status, bool], Ints | None]
+    add_rules: Callable[[Builder, Fleet, Status, bool], tuple[Ints, Ints] | None]
     strengthened: bool = False  # has (5)-(10) as rows
     pan_guan: bool = False  # has the stand-ins for Pan and Guan's rows and cuts
 
@@ -68,13 +70,18 @@ def _papers(system: System, name: str) -> Formulation:
             "as that takes a binary for each piece: choose formulation auto"
         )
     fleet = entries.separated()
-    fixed_cost = np.array([units[entry].fixed_cost for entry in fleet.entry])
+    # The paper charges a constant cost of being on to y. One that varies is a part of f.
+    constants = [0.0 if isinstance(unit.fixed_cost, tuple) else unit.fixed_cost for unit in units]
+    fixed_cost = np.array(constants)[fleet.entry]
+    with_events = needs_events(fleet) or bool(system.constraints.unit_variables & {"starts", "stops"})
 
     def add_units(builder: Builder) -> ThermalBlock:
         y = add_status(builder, fleet, fixed_cost)
         columns = add_output(builder, fleet, y, system.products, fixed_cost)
-        start = recipe.add_rules(builder, fleet, y, system.constraints.on_starts)
-        return ThermalBlock.of(fleet, replace(columns, start=start), system.products)
+        if events := recipe.add_rules(builder, fleet, y, with_events):
+            columns = replace(columns, start=events[0], stop=events[1])
+        columns = add_further_rules(builder, fleet, columns, system.products)
+        return ThermalBlock.of(fleet, columns, system.products)
 
     formulation = assemble(system, add_units)
     limits, columns, starts = fleet.envelope(), formulation.units.for_cuts, formulation.units.start

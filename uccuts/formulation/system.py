@@ -2,7 +2,7 @@
 
     balance     Σ injections + shed = load                       for each island and period
     capacity    Σ committed capacity >= (1 + reserve_factor) load
-    reserve     Σ held + shortfall >= amount                     for each product and period
+    reserve     Σ held + shortfall >= amount                     for each product and period; see `reserves`
     lines       |PTDF · (injections + shed - load)| <= limit + overflow      see `lines`
 
 The user's own rows are in `constraints`.
@@ -18,15 +18,16 @@ import numpy as np
 from uccuts.components.base import Block, Committed, Injection
 from uccuts.components.registry import other_components
 from uccuts.components.thermal import ThermalUnits
+from uccuts.components.thermal.columns import ThermalBlock
 from uccuts.formulation.constraints import ConstraintRows, Constraints
 from uccuts.formulation.lines import Lines, add_overflow, add_shedding
-from uccuts.formulation.reserves import Requirements
+from uccuts.formulation.reserves import Requirements, ReserveColumns
 from uccuts.linear import Builder, Floats, Ints
 from uccuts.network.grid import Grid
 from uccuts.network.monitor import Monitor
 from uccuts.problem import Instance
 from uccuts.problem.buses import bus_loads
-from uccuts.records.fields import by_period, per_period
+from uccuts.records.fields import per_period
 
 Writer = Callable[[Builder], Block]
 
@@ -45,7 +46,7 @@ class System:
         self.constraints = Constraints(instance, self.grid)
         self.monitor = self._new_monitor()
         self.requirements = Requirements.of(instance, not any(other.holds_reserve for other in self.others))
-        self.reserve, self.products = self.requirements.amounts, self.requirements.products
+        self.products = self.requirements.products
 
     def _new_monitor(self) -> Monitor:
         penalty = np.where(self.loads > 0, self.shed_penalty, np.inf)
@@ -64,8 +65,7 @@ class System:
 
     def _reserve_from_units(self, downward: bool) -> Floats:
         """[period]: the reserve in one direction that no other kind of part could hold."""
-        needed = (self.reserve - sum(envelope.reserve for envelope in self._envelopes)).clip(0)
-        return needed[self.products.downward == downward].sum(axis=0)
+        return self.requirements.beyond(sum(envelope.reserve for envelope in self._envelopes), downward)
 
     @cached_property
     def most_demand(self) -> Floats:
@@ -79,6 +79,7 @@ class System:
         A kind that `writers` names is written by that function, in place of its own.
         """
         units = add_units(builder)
+        assert isinstance(units, ThermalBlock)
         unit_blocks, first_own_row = len(builder.blocks), builder.row_count
         others = {other.name: writers.get(other.name, other.add_to)(builder) for other in self.others}
         for other in self.others:
@@ -89,12 +90,12 @@ class System:
         shedding = add_shedding(builder, self.monitor.zones, self.loads, self.shed_penalty)
         overflow, relief = add_overflow(builder, self.grid, self.monitor)
         capacity = self._add_capacity(builder, blocks)
-        shortfall, reserve = self._add_reserves(builder, blocks)
+        reserves = self.requirements.add_to(builder, units, blocks[1:])
         injections = [injection for block in blocks for injection in block.injections]
         injections.append(Injection(np.arange(len(self.loads)), [(shedding.share, shedding.at_bus)]))
         balance, by_bus = self._add_balance(builder, injections)
         if units.committed:
-            self._add_knapsacks(builder, units.committed, shedding.columns, shortfall)
+            self._add_knapsacks(builder, units.committed, shedding.columns, reserves.shortfall)
         by_name = {self.thermal.name: units} | others
         constraints = self.constraints.add_to(
             builder, by_name, by_bus.matrix(builder.column_count), self.loads
@@ -108,10 +109,9 @@ class System:
             unit_blocks,
             others,
             own_rows,
-            shortfall,
             balance,
             capacity,
-            reserve,
+            reserves,
             lines,
             constraints,
         )
@@ -144,25 +144,17 @@ class System:
         terms = [term for block in blocks for term in block.capacity]
         return builder.rows(~np.isnan(factor), terms, needed, name="(1k)")
 
-    def _add_reserves(self, builder: Builder, blocks: list[Block]) -> tuple[Ints, Ints]:
-        instance, needed = self.instance, self.reserve > 0
-        penalty = by_period((product.shortfall_penalty for product in instance.reserves), instance.periods)
-        shortfall = builder.columns("shortfall", needed & np.isfinite(penalty), 0, self.reserve, penalty)
-        held = [term for block in blocks for term in block.reserve]
-        return shortfall, builder.rows(needed, [*held, (1, shortfall)], lower=self.reserve, name="reserve")
-
 
 @dataclass(frozen=True)
 class SystemColumns:
     system: System
-    units: Block
+    units: ThermalBlock
     unit_blocks: int  # how many of the model's blocks of columns belong to the units
     others: dict[str, Block]  # by the name of their kind
     own_rows: Ints  # those of the others, which hold only their own columns
-    shortfall: Ints
     balance: Ints  # rows by [island, period]
     capacity: Ints  # rows by period
-    reserve: Ints  # rows by [product, period]
+    reserves: ReserveColumns
     lines: Lines
     constraints: ConstraintRows
 
@@ -176,7 +168,7 @@ class SystemColumns:
         """Each series of rows, under a name that holds for any periods, with what it was divided by."""
         instance, own = self.system.instance, self.system.constraints
         yield "capacity", self.capacity, 1.0
-        tables = {"island": self.balance, "reserve": self.reserve}
+        tables = {"island": self.balance, "reserve": self.reserves.rows}
         tables |= {component.noun: self.others[component.name].state_rows for component in self.system.others}
         for kind, table in tables.items():
             yield from ((f"{kind} {number}", rows, 1.0) for number, rows in enumerate(table))

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from uccuts.components.thermal.availability import forced_fall, forced_off
 from uccuts.components.thermal.record import Unit, ramps_of, real_names
 from uccuts.cuts import Envelope
 from uccuts.errors import InputError, located
@@ -52,15 +53,25 @@ def envelope(owners: Sequence[Unit], periods: int) -> Envelope:
             raise InputError(
                 f"unit {unit.name!r}: min_output is negative, and the cuts hold only for generators"
             )
+        if unit.startup_profile or unit.shutdown_profile:
+            raise InputError(f"unit {unit.name!r} has a profile, but the cuts need an output of 0 while off")
         for field, length in unit._series():
             if length != periods:
                 raise InputError(
                     f"unit {unit.name!r}: {field} has {length} values, but x has {periods} periods"
                 )
-    up, down, startup, shutdown = np.array([ramps_of(unit) for unit in owners]).T
+    up, down, startup, shutdown, min_up = np.array([_loosest(unit, periods) for unit in owners]).T
     least = by_period((unit.min_output for unit in owners), periods)
     most = np.maximum(least, by_period((unit.max_output for unit in owners), periods))
-    return Envelope.of(least, most, up, down, startup, shutdown, [unit.min_up for unit in owners])
+    return Envelope.of(least, most, up, down, startup, shutdown, min_up)
+
+
+def _loosest(unit: Unit, periods: int) -> list[float]:
+    """The four ramps and the min_up that hold in every period. An outage ends a run anywhere."""
+    up, down, start, stop = (float(np.max(limit)) for limit in ramps_of(unit))
+    falls, trips = forced_fall(unit, periods), forced_off(unit, periods)
+    down = max(down, falls[~trips].max(initial=0))
+    return [up, down, start, np.inf, 1] if trips.any() else [up, down, start, stop, unit.min_up]
 
 
 def _unit(number: int, unit: Any) -> Unit:

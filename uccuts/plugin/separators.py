@@ -7,9 +7,9 @@ import numpy as np
 from scipy import sparse
 
 from uccuts import cuts
-from uccuts.components.thermal.columns import Products
 from uccuts.components.thermal.fleet import Fleet
 from uccuts.components.thermal.record import Unit, real_names
+from uccuts.components.thermal.reserve.products import Products
 from uccuts.components.thermal.subproblem import ThermalSubproblem
 from uccuts.cut_families import HULL
 from uccuts.errors import InputError
@@ -24,6 +24,7 @@ from uccuts.separation.own import OwnSeparator, as_seen
 _RULES = (
     "min_output",
     "max_output",
+    "available",
     "ramp",
     "ramp_up",
     "ramp_down",
@@ -81,5 +82,4 @@ def _hull(fleet: Fleet, columns: cuts.Columns, has_cost: bool) -> HullSeparator:
     width = len(slots) + (len(fleet) if has_cost else 0)
     linking = sparse.eye_array(width, format="csr")[slots]
     cost = sparse.eye_array(len(fleet), width, k=len(slots), format="csr")
-    no_reserve = Products(np.empty((0, fleet.periods), bool), np.empty(0, bool))
-    return HullSeparator(ThermalSubproblem(fleet, no_reserve, False), linking, cost, cuts.NODE)
+    return HullSeparator(ThermalSubproblem.of(fleet, Products.none(fleet.periods)), linking, cost, cuts.NODE)

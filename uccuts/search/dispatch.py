@@ -44,7 +44,7 @@ def prices_of(formulation: Formulation, duals: Floats, limits: Ints) -> Prices:
     parts = formulation.parts
     return Prices(
         parts.bus_prices(duals, limits) + 0.0,
-        parts.system.requirements.prices(values(duals, parts.reserve)) + 0.0,
+        parts.system.requirements.prices(values(duals, parts.reserves.rows)) + 0.0,
         parts.system.constraints.prices(parts.constraints, duals) + 0.0,
         values(duals, parts.capacity) * ~formulation.fleet.fixed.all() + 0.0,
     )

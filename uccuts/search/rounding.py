@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from uccuts.components.thermal.program import UnitProgram
+from uccuts.components.thermal.program.plants import first_modes
 from uccuts.formulation import Fleet
 from uccuts.linear import Bools, Floats
 from uccuts.search.control.job import Job
@@ -13,8 +14,14 @@ from uccuts.search.dispatch import dispatch
 def nearest(fleet: Fleet, wanted: Floats) -> Bools:
     """[group, period]: the commitment within each unit's rules that has the greatest sum of `wanted`."""
     costs = 1 + np.abs(fleet.cost_at(fleet.top)) + np.abs(fleet.cost_at(fleet.low)) + fleet.start_cost
+    costs = costs.max(axis=1) + (np.abs(fleet.start_surcharge) + fleet.stop_cost).max(axis=1)
+    if modes := fleet.modes:  # a plant weighs its modes alike
+        changes = np.nan_to_num(modes.entry_cost, posinf=0).max(axis=1) + modes.start_cost
+        leader, by_plant = first_modes(fleet), np.zeros(len(fleet))
+        np.maximum.at(by_plant, leader, costs + changes.max(axis=1))
+        costs = by_plant[leader]
     prices = np.zeros((*wanted.shape, 3))
-    prices[..., 0] = wanted * 1e4 * (costs.max(axis=1) + fleet.stop_cost)[:, None]
+    prices[..., 0] = wanted * 1e4 * costs[:, None]
     return UnitProgram(fleet).solve(prices).schedules[..., 0] > 0
 
 

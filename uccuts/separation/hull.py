@@ -10,6 +10,7 @@ Dantzig-Wolfe bounds by cutting planes"). To separate any other point, we look f
 hull, with the program as the oracle for vertices. The direction to it is π.
 
 The search only proposes π. The right-hand side is always the program's own answer, so every row is valid.
+A mode counts as a unit of its own here, and what a unit gives or holds while off is left out.
 """
 
 import threading
@@ -20,6 +21,7 @@ from scipy import sparse
 
 from uccuts import cuts
 from uccuts.components.subproblem import ON
+from uccuts.components.thermal.linking import Linking
 from uccuts.components.thermal.subproblem import ThermalSubproblem
 from uccuts.cut_families import HULL
 from uccuts.errors import InputError
@@ -72,7 +74,7 @@ class HullSeparator:
         )
         self._size = np.maximum(fleet.high.max(axis=1), 1e-3)
         is_count = np.zeros(linking.shape[0] // fleet.cells, bool)
-        is_count[ON], is_count[-1] = True, subproblem.links_starts
+        is_count[ON] = is_count[subproblem.linking.of_offline.stop :] = True
         self._scale = np.where(is_count, 1.0, self._size[:, None, None])  # [unit, 1, variable]
         self._cost_scale = PARAMETERS.cost_unit * np.maximum(
             np.abs(fleet.cost_at(fleet.top)).max(axis=1), 1.0
@@ -82,14 +84,11 @@ class HullSeparator:
     def of(cls, formulation: Formulation, selection: cuts.Selection) -> "HullSeparator":
         """For one of the paper's formulations, whose columns each belong to one unit."""
         system, units, model = formulation.parts.system, formulation.units, formulation.model
-        subproblem = ThermalSubproblem(formulation.fleet, system.products, system.constraints.on_starts)
-        held = units.reserve[system.products.needed.any(axis=1)]
-        variables: list[list[Term]] = [[(1.0, units.on)], units.output]
-        for reserve in held:
-            variables.append([(1.0, reserve)])
-        if subproblem.links_starts:
-            assert units.start is not None
-            variables.append([(1.0, units.start)])
+        events = system.constraints.unit_variables & {"starts", "stops"}
+        subproblem = ThermalSubproblem.of(formulation.fleet.on_their_own(), system.products, events)
+        variables: list[list[Term]] = [[(1.0, units.on)], units.running_output]
+        for columns in subproblem.linking.columns(units):
+            variables.append([(1.0, columns)])
         linking, cost = Builder(), Builder()
         slots = linking.rows(np.ones((*units.on.shape, len(variables)), bool), [])
         for number, terms in enumerate(variables):
@@ -98,6 +97,11 @@ class HullSeparator:
         for _, columns in model.blocks[: formulation.parts.unit_blocks]:
             cost.add(owners, [(np.where(columns == ABSENT, 0, model.cost[columns]), columns)])
         return cls(subproblem, linking.matrix(len(model.cost)), cost.matrix(len(model.cost)), selection)
+
+    def places_in(self, other: Linking) -> list[int]:
+        """Of its linking variables, among those of the whole subproblem."""
+        own = self._subproblem.linking
+        return [*range(own.of_online.stop), *map(other.place, own.counted)]
 
     def rows_at(self, prices: Floats) -> Rows:
         """The row of each unit at these prices [unit, period, variable]."""

@@ -16,7 +16,7 @@ from uccuts.components.thermal.fleet import Fleet
 from uccuts.components.thermal.record import Unit, ramps_of
 from uccuts.cuts import Columns
 from uccuts.errors import InputError, warn
-from uccuts.linear import Builder, Floats, Ints, Rows, values
+from uccuts.linear import ABSENT, Builder, Floats, Ints, Rows, values
 from uccuts.options import separator_name
 from uccuts.separation.loading import load
 
@@ -57,7 +57,7 @@ def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[U
     for g, (unit, name) in enumerate(zip(units, names, strict=True)):
         low = float(np.min(unit.min_output))
         high = float(max(low, np.max(unit.max_output)))
-        up, down, start, stop = ramps_of(unit)
+        up, down, start, stop = (np.max(limit) for limit in ramps_of(unit))
         widest = high - low or max(high, 1.0)
         up, down = (
             widest if math.isinf(given) else float(max(given, needed))
@@ -75,7 +75,7 @@ def as_seen(units: Sequence[Unit], names: Sequence[str], fleet: Fleet) -> list[U
             "ramp_down": down,
             "startup_ramp": start,
             "shutdown_ramp": stop,
-            "min_up": max(1, unit.min_up),
+            "min_up": 1 if fleet.forced_off[g].any() else max(1, unit.min_up),
             "min_down": max(1, unit.min_down),
         }
         if not _history_fits(unit, limits, fleet, g):
@@ -91,6 +91,8 @@ def _history_fits(unit: Unit, limits: dict[str, Any], fleet: Fleet, g: int) -> b
     """Whether these limits also hold into period 1. Some rule sets are looser there."""
     if (unit.initial_status or 0) <= 0:
         return fleet.start_cap[g, 0] <= limits["startup_ramp"]
+    if unit.available is not None or fleet.plant[g] != ABSENT:
+        return False
     if unit.initial_output is None:
         return True
     may_stop = unit.initial_output <= limits["shutdown_ramp"] or fleet.must_on[g, 0]

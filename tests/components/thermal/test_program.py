@@ -9,11 +9,11 @@ from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of
 from tests.support.wider_instances import wider
 from uccuts import Instance
-from uccuts.components.thermal.columns import Products
 from uccuts.components.thermal.commitment import add_commitment
 from uccuts.components.thermal.dispatch import add_dispatch
 from uccuts.components.thermal.program import UnitProgram
 from uccuts.components.thermal.program.paths import IF_OFF, IF_ON, IF_START, IF_STOP
+from uccuts.components.thermal.reserve.products import Products
 from uccuts.formulation import Fleet
 from uccuts.linear import ABSENT, Builder
 from uccuts.search.provers.lagrangian import solve_dual

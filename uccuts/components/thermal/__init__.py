@@ -17,12 +17,14 @@ from uccuts.components.rules import RULE_SETS
 from uccuts.components.schedule import Schedule
 from uccuts.components.series import named, table
 from uccuts.components.thermal import history
+from uccuts.components.thermal.additions import add_further_rules
 from uccuts.components.thermal.classes import add_counts
-from uccuts.components.thermal.columns import Products, ThermalBlock
+from uccuts.components.thermal.columns import ThermalBlock
 from uccuts.components.thermal.commitment import add_commitment
 from uccuts.components.thermal.dispatch import add_dispatch
 from uccuts.components.thermal.fleet import Fleet
 from uccuts.components.thermal.record import Unit, ramps_of
+from uccuts.components.thermal.reserve.products import Products
 from uccuts.errors import InputError
 from uccuts.linear import Bools, Builder, Floats
 
@@ -74,6 +76,7 @@ class ThermalUnits(Component):
         products = products or Products.of(self.instance)
         commitment = add_commitment(builder, fleet)
         units = add_dispatch(builder, fleet, commitment, products, by_runs)
+        units = add_further_rules(builder, fleet, units, products)
         if counted:
             units = replace(units, class_counts=add_counts(builder, fleet, commitment))
         return ThermalBlock.of(fleet, units, products)
@@ -85,12 +88,20 @@ class ThermalUnits(Component):
     def range_of(self, variable: str) -> tuple[Floats, Floats]:
         fleet, count = self.fleet, self.fleet.count[:, None]
         fewest, most_on = 1.0 * count * fleet.must_on, 1.0 * count * ~fleet.must_off
-        if variable == "starts":
-            return 0 * fewest, 1.0 * count * fleet.may_start
         if variable == "on":
             return fewest, most_on
+        if variable in ("starts", "stops"):
+            return 0 * fewest, 1.0 * count * (fleet.may_start if variable == "starts" else fleet.may_stop)
+        if variable == "reserve":
+            while_off = count * fleet.offers.offline if fleet.offers else 0.0
+            return 0 * fewest, np.maximum(most_on * (fleet.high - fleet.low), while_off)
+        if variable == "fuel":
+            assert fleet.burn
+            least, most = fleet.burn.range(fleet.least, fleet.most)
+            return most_on * least, most_on * most
         least = np.minimum(fewest * fleet.least, most_on * fleet.least)
-        return least, np.maximum(fewest * fleet.most, most_on * fleet.most)
+        most = np.maximum(fewest * fleet.most, most_on * fleet.most)
+        return least, np.maximum(most, count * fleet.profiles.most) if fleet.profiles else most
 
     def aggregated(self, blocks: Blocks) -> list[Any]:
         """Only what the system's rows ask of a unit. `Fleet.aggregated` has its limits and costs."""
@@ -100,6 +111,8 @@ class ThermalUnits(Component):
                 count=unit.count,
                 bus=unit.bus,
                 reserves=unit.reserves,
+                reserve_costs=unit.reserve_costs,
+                reserve_limits=unit.reserve_limits,
                 min_output=0,
                 max_output=0,
             )

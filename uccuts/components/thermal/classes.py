@@ -8,7 +8,8 @@ import numpy as np
 from scipy import sparse
 
 from uccuts.components.thermal.commitment import Commitment
-from uccuts.components.thermal.fleet import Fleet, labelled
+from uccuts.components.thermal.fleet import Fleet
+from uccuts.components.thermal.groups import labelled
 from uccuts.linear import ABSENT, Builder, Ints
 
 SPREAD = 0.1  # by which the limits within a class may differ, as a share of its largest unit's

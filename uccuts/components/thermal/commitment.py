@@ -23,8 +23,10 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     open_now = may_on & ~fleet.must_on
     changing = open_now | previous(open_now, before < FREE)
     on = builder.columns("on", may_on, count * fleet.must_on, count, fleet.cost_at(fleet.low), open_now)
-    start = builder.columns("start", fleet.may_start, 0, count, fleet.start_cost, changing)
-    stop = builder.columns("stop", fleet.may_stop, 0, count, fleet.stop_cost[:, None], changing)
+    start = builder.columns(
+        "start", fleet.may_start, 0, count, fleet.start_cost + fleet.start_surcharge, changing
+    )
+    stop = builder.columns("stop", fleet.may_stop, 0, count, fleet.stop_cost, changing)
 
     builder.rows(fleet.must_on & fleet.must_off, [], lower=1)  # no schedule can meet both
     steady = (fleet.must_on & previous(fleet.must_on, before == ON)) | (
@@ -34,20 +36,20 @@ def add_commitment(builder: Builder, fleet: Fleet) -> Commitment:
     was_on = count * (first & (before == ON))
     terms = [(1, on), (-1, shifted(on, -1)), (-1, start), (1, stop)]
     builder.rows(~steady & ~(first & (before == FREE)), terms, was_on, was_on)
-    add_window(builder, start, fleet.min_up, -1, on, 0)
-    add_window(builder, stop, fleet.min_down, 1, on, count)
+    add_window(builder, start, np.minimum(fleet.min_up[:, None], fleet.since_outage), -1, on, 0)
+    add_window(builder, stop, fleet.min_down[:, None], 1, on, count)
     add_restarts(builder, fleet, start, stop)
     return Commitment(on, start, stop)
 
 
 def add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints, limit: ArrayLike) -> Ints:
-    """The events of the last `length` periods + sign × on <= limit."""
-    t = np.arange(events.shape[1])
+    """The events of the last `length` [group, period or 1] periods + sign × on <= limit."""
+    t, longest = np.arange(events.shape[1]), length.max(axis=1, initial=0)
     latest = np.maximum.accumulate(np.where(events != ABSENT, t, -2 * len(t)), axis=1)
-    rows = builder.rows(t - latest < length[:, None], [(sign, on)], upper=limit)
-    for back in range(length.max(initial=0)):
-        groups = length > back
-        builder.add(rows[groups], [(1, shifted(events[groups], -back))])
+    rows = builder.rows(t - latest < length, [(sign, on)], upper=limit)
+    for back in range(longest.max(initial=0)):
+        groups = longest > back
+        builder.add(rows[groups], [(length[groups] > back, shifted(events[groups], -back))])
     return rows
 
 
@@ -73,3 +75,15 @@ def add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> Int
         used[g, when] = True
         builder.add(builder.rows(used, [(-1, events)], upper=0)[g, when], [(1, matched)])
     return group
+
+
+def add_restarts_by_unit(
+    builder: Builder, fleet: Fleet, start: Ints, stop: Ints, name: str = "restart"
+) -> None:
+    """The same, with its block of columns renumbered as [time off, unit, period], like a unit's others."""
+    unit = add_restarts(builder, fleet, start, stop)
+    _, columns = builder.blocks.pop()
+    rank = np.arange(len(unit)) - np.searchsorted(unit, unit)
+    by_unit = np.full((rank.max(initial=-1) + 1, *start.shape), ABSENT)
+    by_unit[rank, unit] = columns
+    builder.blocks.append((name, by_unit))

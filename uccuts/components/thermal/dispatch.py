@@ -14,10 +14,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from uccuts.components.thermal.columns import Products, UnitColumns
+from uccuts.components.thermal.columns import UnitColumns
 from uccuts.components.thermal.commitment import Commitment
 from uccuts.components.thermal.fleet import Fleet
 from uccuts.components.thermal.limits import SLACK
+from uccuts.components.thermal.pieces import add_ordered_pieces
+from uccuts.components.thermal.reserve.products import Products
+from uccuts.components.thermal.reserve.rows import add_reserve
 from uccuts.components.thermal.runs import add_runs
 from uccuts.components.thermal.trajectories import Trajectories
 from uccuts.linear import ABSENT, Bools, Builder, Ints, Term, shifted
@@ -40,26 +43,18 @@ def add_dispatch(
             [(1, units.above), (fleet.low - floor, events)],
             lower=0,
         )
-    return (
-        replace(units, filled=_add_nonconvex_costs(builder, fleet, units)) if fleet.nonconvex.any() else units
-    )
+    units = replace(units, stop=commitment.stop)
+    return _add_nonconvex_costs(builder, fleet, units) if fleet.nonconvex.any() else units
 
 
-def _add_nonconvex_costs(builder: Builder, fleet: Fleet, units: UnitColumns) -> Ints:
-    """What a cost that is not convex adds to its hull. A piece opens once the one before is full."""
-    widths, slopes = np.moveaxis(np.diff(fleet.excess_knots), -1, 0), np.moveaxis(fleet.excess_slopes, -1, 0)
+def _add_nonconvex_costs(builder: Builder, fleet: Fleet, units: UnitColumns) -> UnitColumns:
+    """What a cost that is not convex adds to its hull."""
+    knots, slopes = np.moveaxis(fleet.excess_knots, -1, 0), np.moveaxis(fleet.excess_slopes, -1, 0)
     where, count = fleet.nonconvex[:, None] & (units.on != ABSENT), fleet.count[:, None]
-    pieces = builder.columns("nonconvex", where & (widths > SLACK), 0, count * widths, slopes)
-    later = np.cumsum(widths[::-1], axis=0)[::-1] - widths
-    filled = builder.columns("filled", where & (later > SLACK), 0, count, integer=True)
-    begun = np.concatenate([units.on[None], filled[:-1]])
-    builder.rows(pieces != ABSENT, [(1, pieces), (-widths, begun)], upper=0)
-    builder.rows((pieces != ABSENT) & (filled != ABSENT), [(1, pieces), (-widths, filled)], lower=0)
-    builder.rows((pieces == ABSENT) & (filled != ABSENT), [(1, filled), (-1, begun)], upper=0)
-    builder.rows(
-        where, [(1, pieces), (-1, units.above), (fleet.excess_knots[..., 0] - fleet.low, units.on)], 0, 0
-    )
-    return filled
+    names, widths = ("nonconvex", "filled"), np.diff(knots, axis=0)
+    pieces, filled = add_ordered_pieces(builder, names, where, units.on, count, widths, slopes)
+    builder.rows(where, [(1, pieces), (-1, units.above), (knots[0] - fleet.low, units.on)], 0, 0)
+    return units.with_thresholds(filled, knots[1:] + fleet.origin[:, None])
 
 
 def _add_by_runs(
@@ -85,7 +80,7 @@ def _add_output(builder: Builder, fleet: Fleet, commitment: Commitment, products
     offered = (
         products.needed[:, None] & fleet.eligible.T[..., None] & may_run & (room + downward * slack > SLACK)
     )
-    reserve = builder.columns("reserve", offered, 0, fleet.count[:, None] * (room + downward * slack))
+    reserve = add_reserve(builder, fleet, products, offered, room + downward * slack, commitment.on)
     up, down = reserve[~products.downward], reserve[products.downward]
     has_reserve = (up != ABSENT).any(axis=0)
     covered = has_reserve & ~trajectories.stops_slowly & (fleet.top >= fleet.high)

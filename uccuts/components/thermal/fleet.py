@@ -1,6 +1,6 @@
 """The thermal units as arrays, and the ways to regroup and restrict them."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -8,17 +8,23 @@ import numpy as np
 
 from uccuts.components.periods import Blocks
 from uccuts.components.thermal import costs
-from uccuts.components.thermal.limits import OFF, ON, SLACK, describe
+from uccuts.components.thermal.fuel.burn import Burn
+from uccuts.components.thermal.groups import ByGroup, labelled
+from uccuts.components.thermal.limits import OFF, ON, SLACK, UnitLimits
+from uccuts.components.thermal.plant.modes import Modes, with_modes
+from uccuts.components.thermal.profiles import Profiles
 from uccuts.components.thermal.record import Unit
+from uccuts.components.thermal.reserve.offers import Offers
+from uccuts.components.thermal.zones import Zones
 from uccuts.cuts import Envelope
-from uccuts.linear import Bools, Floats, Ints
+from uccuts.linear import ABSENT, Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from uccuts.problem import Instance
 
 
 @dataclass(frozen=True)
-class Fleet:
+class Fleet(ByGroup):
     """Groups of identical units. The first axis is the group, and the second, if any, the period.
 
     q is one unit's output above its `origin`, and so never negative; r is its upward reserve and d its
@@ -35,6 +41,7 @@ class Fleet:
     min_down: Ints
     must_on: Bools
     must_off: Bools
+    forced_off: Bools  # by an outage, which also ends what min_up asks
     capacity: Floats  # what counts towards (1k)
     low: Floats  # q >= low
     floor: Floats  # q - d >= floor
@@ -57,13 +64,26 @@ class Fleet:
     start_cost: Floats  # of a start that no stop within the horizon makes cheaper
     restart_cost: Floats  # [group, d]: of a start d periods after a stop...
     restart_reach: Ints  # ...where d is at most this
-    stop_cost: Floats
+    start_surcharge: Floats  # what any start in this period costs on top, as for its fuel
+    stop_cost: Floats  # by the first period off
+    # Each of these is None unless some unit needs it.
+    offers: Offers | None = None
+    profiles: Profiles | None = None
+    zones: Zones | None = None
+    burn: Burn | None = None
+    modes: Modes | None = None  # a mode's fields above are then the loosest over its changes
 
     @classmethod
     def of(cls, instance: "Instance") -> "Fleet":
         """A group for each entry of `instance.units`."""
         periods, units = instance.periods, instance.units
-        rows = [describe(unit, instance) for unit in units or [Unit(name="none", min_output=0, max_output=0)]]
+        prices = {fuel.name: fuel.price for fuel in instance.fuels}
+        modes, rows = {name for plant in instance.plants for name in plant.modes}, []
+        for unit in units or [Unit(name="none", min_output=0, max_output=0)]:
+            limits = UnitLimits(unit, instance).row(unit.name in modes)
+            rows.append(
+                limits | costs.row(unit, instance, limits["origin"], prices.get(unit.fuel or "", 0.0))
+            )
         arrays = {}
         for name in rows[0]:
             if name.endswith(("knots", "slopes")):
@@ -75,13 +95,18 @@ class Fleet:
                 arrays[name] = np.array([row[name] for row in rows])
         buses = {bus: index for index, bus in enumerate(instance.buses)}
         ends = np.cumsum([unit.count for unit in units], dtype=int)
-        return cls(
+        fleet = cls(
             members=_ragged(np.split(np.arange(ends.max(initial=0)), ends)[:-1]),
             entry=np.arange(len(units)),
             bus=np.array([buses.get(unit.bus or "", 0) for unit in units], np.int64),
             role=_roles(instance),
             **{name: array[: len(units)] for name, array in arrays.items()},
+            offers=Offers.of(instance),
+            profiles=Profiles.of(instance),
+            zones=Zones.of(instance),
+            burn=Burn.of(instance),
         )
+        return with_modes(fleet, instance) if instance.plants else fleet
 
     def __len__(self) -> int:
         return len(self.members)
@@ -131,6 +156,27 @@ class Fleet:
         return (self.excess_slopes != 0).any(axis=(1, 2))
 
     @property
+    def plant(self) -> Ints:
+        """[group]: the plant whose mode it is, or ABSENT."""
+        return self.modes.plant if self.modes else np.full(len(self), ABSENT)
+
+    @property
+    def has_gaps(self) -> Bools:
+        """The groups whose dispatch has binaries of its own, so that their units need not share equally."""
+        gaps = self.nonconvex
+        if self.zones:
+            gaps |= self.zones.present
+        if self.burn:
+            gaps |= self.burn.exact
+        return gaps
+
+    @cached_property
+    def since_outage(self) -> Ints:
+        """[group, period]: the periods since it was last forced off, or more than any minimum time."""
+        t = np.arange(self.periods)
+        return t - np.maximum.accumulate(np.where(self.forced_off, t, -2 * self.periods), axis=1)
+
+    @property
     def short_pauses_cost_more(self) -> Bools:
         """The groups for which a start may cost more after a short pause than after a longer one."""
         possible = np.arange(1, self.periods) > self.min_down[:, None]
@@ -176,11 +222,8 @@ class Fleet:
             ramp_down,
             startup,
             shutdown,
-            self.min_up,
+            np.where(self.forced_off.any(axis=1), 1, self.min_up),
         )
-
-    def take(self, groups: Ints) -> "Fleet":
-        return Fleet(**{field.name: getattr(self, field.name)[groups] for field in fields(self)})
 
     def regrouped(self, labels: Ints) -> "Fleet":
         """One group for each label. `labels` has one for each real unit, and only equal units share it."""
@@ -197,13 +240,12 @@ class Fleet:
 
     def pooled(self) -> "Fleet":
         """With all units that are alike in everything that matters in one group."""
-        arrays = [
-            getattr(self, field.name) for field in fields(self) if field.name not in ("members", "entry")
-        ]
-        pooled = self.regrouped(labelled(*arrays)[self.group_of])
-        return (
-            pooled.separated(pooled.nonconvex) if pooled.nonconvex.any() else pooled
-        )  # those do not share equally
+        pooled = self.regrouped(labelled(*self.arrays("members", "entry"))[self.group_of])
+        # The model of a group's runs knows of no outage that cuts one short.
+        apart = pooled.has_gaps | pooled.forced_off.any(axis=1)
+        if pooled.offers:
+            apart |= pooled.offers.may_be_largest
+        return pooled.separated(apart) if apart.any() else pooled
 
     def confined(self, where: Bools, least: Floats, most: Floats) -> "Fleet":
         """With the output of these cells kept within a range."""
@@ -222,10 +264,16 @@ class Fleet:
         )
         return replace(self, knots=knots, slopes=slopes)
 
+    def on_their_own(self) -> "Fleet":
+        """A relaxation in which each mode is a unit like any other, and no unit does anything while off."""
+        return replace(self, modes=None, profiles=None, offers=self.offers and self.offers.while_on())
+
     def without_costs(self) -> "Fleet":
-        costs = ("slopes", "first_cost", "excess_slopes", "start_cost", "restart_cost", "stop_cost")
-        zeros: dict[str, Any] = {name: np.zeros(getattr(self, name).shape) for name in costs}
-        return replace(self, **zeros)
+        """Of a fleet of units `on_their_own`."""
+        of_starts = ("start_cost", "restart_cost", "start_surcharge", "stop_cost")
+        names = ("slopes", "first_cost", "excess_slopes", *of_starts)
+        zeros: dict[str, Any] = {name: np.zeros(getattr(self, name).shape) for name in names}
+        return replace(self, **zeros, offers=self.offers and self.offers.without_costs())
 
     def aggregated(self, blocks: Blocks) -> "Fleet":
         """With a period for each block, no ramps or minimum times, and each block's whole cost.
@@ -241,7 +289,8 @@ class Fleet:
         high, start_cost = mean(self.high), mean(self.start_cost)
         free, zero = np.full(high.shape, self.high.max(initial=0)), np.zeros(high.shape)
         plain: dict[str, Any] = {
-            name: mean(getattr(self, name)) for name in ("capacity", "low", "floor", "knots")
+            name: mean(getattr(self, name))
+            for name in ("capacity", "low", "floor", "knots", "start_surcharge", "stop_cost")
         }
         plain |= dict.fromkeys(("high", "start_cap", "stop_cap", "stop_reserve_cap"), high)
         plain |= dict.fromkeys(("ramp_up", "ramp_down"), free)
@@ -260,6 +309,11 @@ class Fleet:
             start_cost=start_cost,
             restart_cost=zero + start_cost.max(axis=1, keepdims=True),
             restart_reach=zero.astype(np.int64),
+            forced_off=zero.astype(bool),
+            offers=self.offers and self.offers.aggregated(blocks),
+            profiles=None,
+            zones=None,
+            modes=self.modes and self.modes.aggregated(blocks),
         )
 
     def barring(self, starts: Bools, stops: Bools) -> "Fleet":
@@ -282,13 +336,6 @@ class Fleet:
 def previous(mask: Bools, first: Bools) -> Bools:
     """The mask of the period before, with `first` before the horizon."""
     return np.hstack([first, mask[:, :-1]])
-
-
-def labelled(*arrays: Any) -> Ints:
-    """A label for each place on the first axis, the same where every array agrees."""
-    seen: dict[tuple[bytes, ...], int] = {}
-    keys = (tuple(part.tobytes() for part in parts) for parts in zip(*arrays, strict=True))
-    return np.array([seen.setdefault(key, len(seen)) for key in keys], dtype=np.int64)
 
 
 def _roles(instance: "Instance") -> Ints:

@@ -1,30 +1,43 @@
-"""The thermal units as a subproblem of the decomposition.
-
-The linking variables are on, output, each reserve product that is ever needed, and starts if a constraint of
-the user's counts them. The one-unit program knows one reserve in each direction, which it gives to the
-product that pays best.
+"""The thermal units as a subproblem of the decomposition: `linking` names its variables, `pricing` turns
+their prices into the terms of the one-unit program, and `program` solves that.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from uccuts.components.thermal.columns import Products, ThermalBlock, UnitColumns
+from uccuts.components.subproblem import ON
+from uccuts.components.thermal.columns import ThermalBlock, UnitColumns
 from uccuts.components.thermal.fleet import Fleet
-from uccuts.components.thermal.program import VARIABLES, UnitProgram
-from uccuts.components.thermal.program.run_costs import DOWN_RESERVE, ON, OUTPUT, STARTS, UP_RESERVE
+from uccuts.components.thermal.linking import Linking
+from uccuts.components.thermal.pricing import Pricing
+from uccuts.components.thermal.program import UnitProgram, UnitSolution
+from uccuts.components.thermal.reserve.products import Products
+from uccuts.components.thermal.reserve.rows import offline_limits
 from uccuts.linear import Bools, Builder, Floats, Ints
 
-FIRST_PRODUCT = 2  # among the linking variables
+# Each unit whose loss must be covered has a shared row in each period. Only the largest get them: as many as
+# make this many rows, but no fewer than the second number.
+MOST_LOSS_ROWS, FEWEST_WATCHED = 600, 4
 
 
 @dataclass(frozen=True)
 class ThermalSubproblem:
+    """The modes of a plant are solved together, so they must be named together and equally often."""
+
     fleet: Fleet
     products: Products
-    links_starts: bool
+    linking: Linking
     threads: int = 1
+
+    @classmethod
+    def of(
+        cls, fleet: Fleet, products: Products, in_constraints: Collection[str] = (), threads: int = 1
+    ) -> "ThermalSubproblem":
+        """`in_constraints` are the variables of a unit that the user's rows name."""
+        return cls(fleet, products, Linking.of(fleet, products, in_constraints), threads)
 
     @property
     def count(self) -> Ints:
@@ -34,89 +47,74 @@ class ThermalSubproblem:
     def bus(self) -> Ints:
         return self.fleet.bus
 
-    @cached_property
+    @property
     def downward(self) -> Bools:
-        """The direction of each reserve product that is a linking variable."""
-        return self.products.downward[self._linked_products]
-
-    @cached_property
-    def _linked_products(self) -> Bools:
-        return np.asarray(self.products.needed.any(axis=1))
-
-    @cached_property
-    def _offered(self) -> Bools:
-        """[product, group, period]"""
-        return self.products.needed[:, None] & self.fleet.eligible.T[..., None]
+        """The direction of each product that running units hold."""
+        return self.products.downward[self.linking.online]
 
     @cached_property
     def _program(self) -> UnitProgram:
         return UnitProgram(self.fleet, self.threads)
 
     def restricted_to(self, fleet: Fleet) -> "ThermalSubproblem":
-        """The same groups, with other parts of their commitment fixed."""
+        """The same variables, for some of its groups or with other parts of their commitment fixed."""
         return replace(self, fleet=fleet)
 
     def add_to(self, builder: Builder) -> tuple[ThermalBlock, Ints]:
-        fleet, count = self.fleet, self.count[:, None]
+        fleet, count, counted = self.fleet, self.count[:, None], self.linking.counted
         everywhere = np.ones(fleet.low.shape, bool)
-        largest = count * (1 + fleet.high - fleet.origin[:, None])
+        largest = count * (
+            1 + fleet.high - fleet.origin[:, None] + (fleet.profiles.most if fleet.profiles else 0)
+        )
         on = builder.columns("on", everywhere, 0, count)
         output = builder.columns("output", everywhere, -largest, largest)
-        start = builder.columns("start", everywhere, 0, count) if self.links_starts else None
-        reserve = builder.columns("reserve", self._offered, 0, largest)
-        linking = [on, output, *reserve[self._linked_products]]
-        if start is not None:
-            linking.append(start)
-        units = UnitColumns(on, output, np.zeros(on.shape), reserve, start)
-        return ThermalBlock.of(fleet, units, self.products), np.stack(linking, axis=-1)
+        start, stop = (
+            builder.columns(name[:-1], everywhere, 0, count) if name in counted else None
+            for name in ("starts", "stops")
+        )
+        offered = self.products.needed[:, None] & fleet.eligible.T[..., None]
+        reserve = builder.columns("reserve", offered, 0, largest)
+        units = UnitColumns(on, output, np.zeros(on.shape), reserve, start, stop=stop)
+        if (most := offline_limits(fleet, self.products)) is not None:
+            units = replace(units, offline=builder.columns("offline_reserve", most > 0, 0, count * most))
+        if fleet.burn and "fuel" in counted:
+            ends = (fleet.knots[..., end] + fleet.origin[:, None] for end in (0, -1))
+            least, most = fleet.burn.range(*ends)
+            where = everywhere & fleet.burn.counted[:, None]
+            units = replace(units, fuel=builder.columns("fuel", where, count * least, count * most))
+        block = replace(ThermalBlock.of(fleet, units, self.products), watched=self._largest())
+        return block, np.stack([on, output, *self.linking.columns(units)], axis=-1)
+
+    def _largest(self) -> Bools:
+        by_size = np.argsort(-self.fleet.most.max(axis=1), kind="stable")
+        return np.argsort(by_size) < max(FEWEST_WATCHED, MOST_LOSS_ROWS // self.fleet.periods)
 
     def solve(self, prices: Floats, groups: Ints | None = None) -> tuple[Floats, Floats]:
-        program = self._program if groups is None else UnitProgram(self.fleet.take(groups), self.threads)
-        unit_prices, best_products = self._translated(prices, groups)
-        solution = program.solve(unit_prices)
-        schedules = np.zeros(prices.shape)
-        schedules[..., :FIRST_PRODUCT] = solution.schedules[..., [ON, OUTPUT]]
-        for direction, (product, is_offered) in best_products.items():
-            held = solution.schedules[..., direction] * is_offered
-            np.put_along_axis(schedules, product[..., None], held[..., None], axis=-1)
-        if self.links_starts:
-            schedules[..., -1] = solution.schedules[..., STARTS]
-        return solution.best, schedules
+        own = self if groups is None else self.restricted_to(self.fleet.take(groups))
+        solution = own.solution(prices)
+        return solution.best, solution.schedules
+
+    def solution(self, prices: Floats, with_reduced_costs: bool = False) -> UnitSolution:
+        """Its schedules are in the linking variables."""
+        pricing = Pricing(self.fleet, self.products, self.linking, prices)
+        found = self._program.solve(pricing.prices, with_reduced_costs, pricing.bends)
+        return UnitSolution(
+            found.best + pricing.constant, pricing.linked(found.schedules), found.reduced_costs
+        )
 
     def value(self, prices: Floats) -> Floats:
-        return self._program.least(self.unit_prices(prices))
-
-    def unit_prices(self, prices: Floats) -> Floats:
-        """The prices of the linking variables, as `UnitProgram` takes them."""
-        return self._translated(prices, None)[0]
-
-    def _translated(
-        self, prices: Floats, groups: Ints | None
-    ) -> tuple[Floats, dict[int, tuple[Ints, Bools]]]:
-        """Also returns, for each direction of reserve, the best product and whether the unit can hold any."""
-        offered = np.moveaxis(self._offered[self._linked_products], 0, -1)
-        if groups is not None:
-            offered = offered[groups]
-        unit_prices = np.zeros((*prices.shape[:2], VARIABLES))
-        unit_prices[..., [ON, OUTPUT]] = prices[..., :FIRST_PRODUCT]
-        if self.links_starts:
-            unit_prices[..., STARTS] = prices[..., -1]
-        best_products = {}
-        for direction, products in ((UP_RESERVE, ~self.downward), (DOWN_RESERVE, self.downward)):
-            if products.any():
-                variables = FIRST_PRODUCT + np.flatnonzero(products)
-                rates = np.where(offered[..., products], prices[..., variables], -1)
-                best_rate = rates.max(axis=-1)
-                unit_prices[..., direction] = best_rate.clip(0)
-                best_products[direction] = variables[rates.argmax(axis=-1)], best_rate >= 0
-        return unit_prices, best_products
+        pricing = Pricing(self.fleet, self.products, self.linking, prices)
+        return self._program.least(pricing.prices, pricing.bends) + pricing.constant
 
     def flexibility(self) -> Floats:
-        count, high = self.count[:, None], self.fleet.high
-        of_counts, of_amounts = count / np.maximum(high, 1), count * high
-        by_variable = [of_counts, of_amounts, *(of_amounts for _ in self.downward)]
-        if self.links_starts:
-            by_variable.append(of_counts)
+        fleet, count = self.fleet, self.count[:, None]
+        of_counts, of_amounts = count / np.maximum(fleet.high, 1), count * fleet.high
+        by_variable = [of_counts, *[of_amounts] * (self.linking.of_online.stop - 1)]
+        if fleet.offers:
+            by_variable += [count * fleet.offers.offline] * len(self.linking.offline)
+        for name in self.linking.counted:
+            rate = fleet.burn.slopes[:, -1:] if fleet.burn else 0.0
+            by_variable.append(of_amounts * rate**2 if name == "fuel" else of_counts)
         return np.stack(by_variable, axis=-1)
 
     def allows(self, groups: Ints, schedules: Floats) -> Bools:

@@ -32,6 +32,9 @@ class Trajectories:
         seen = (is_group | (steps < fleet.min_up))[..., None]
         starts[~seen | (self._rising >= fleet.high)] = ABSENT
         stops[~seen | (self._falling >= fleet.high)] = ABSENT
+        if fleet.forced_off.any():  # an outage may end a run at any length and any output
+            starts[fleet.since_outage <= steps[..., None]] = ABSENT
+            stops[np.isin(stops, commitment.stop[fleet.forced_off])] = ABSENT
         depths = [((steps + 1) * (events != ABSENT).any(axis=2)).max(axis=0) for events in (starts, stops)]
         depth = int(np.max(depths, initial=1))
         self._starts, self._stops = starts[:depth], stops[:depth]
@@ -141,7 +144,7 @@ def _add_short_runs(builder: Builder, fleet: Fleet, commitment: Commitment, shor
     for parts, total in ((runs, start), (by_stop, stop)):
         builder.rows((parts != ABSENT).any(axis=0), [(1, parts), (-1, total)], upper=0)
     # A unit that started within `shortest` periods is still on, unless its run was a short one.
-    rows = add_window(builder, start, shortest * counted, -1, commitment.on, 0)[counted]
+    rows = add_window(builder, start, (shortest * counted)[:, None], -1, commitment.on, 0)[counted]
     for ago in lengths:
         over = shifted(runs[: ago + 1, counted], -ago)
         builder.add(rows, [(-1.0 * (ago < shortest[counted, None]), over)])

@@ -11,6 +11,7 @@ from uccuts import __version__
 from uccuts.linear import Floats
 from uccuts.options import Options, separator_name
 from uccuts.problem import Instance, Result
+from uccuts.problem.constraint import row_ends
 from uccuts.problem.decisions import result_fields
 from uccuts.problem.result import ByName, Status, relative_gap
 from uccuts.search.control.state import Incumbent, Prices, SearchState
@@ -109,8 +110,13 @@ def _market(state: SearchState) -> dict[str, Any]:
 
 
 def _by_constraint(instance: Instance, table: Floats) -> dict[str, Any]:
-    rows = zip(instance.constraints, table.tolist(), strict=True)
-    return {constraint.name: row[-1] if constraint.over == "horizon" else row for constraint, row in rows}
+    """A figure for each of its rows, or just one for a sum over the horizon."""
+    return {
+        constraint.name: float(row[-1])
+        if constraint.over == "horizon"
+        else row[row_ends(constraint, instance.periods)].tolist()
+        for constraint, row in zip(instance.constraints, table, strict=True)
+    }
 
 
 def _named(parts: Any, table: Floats) -> ByName:

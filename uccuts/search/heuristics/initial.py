@@ -34,8 +34,8 @@ def dive_in_dual_at_random(job: Job, solution: LagrangianSolution, number: int) 
 def solve_fractional_part(job: Job, solution: LagrangianSolution) -> None:
     """Branch-and-cut on what the master leaves fractional: RENS (Berthold 2014)."""
     job.state.tell("a sub-MIP on the master's fractional units")
-    problem = RestrictedProblem.around(job.fleet, solution.fractional).with_output_bands(solution.prices)
-    problem = problem.with_coarse_costs(problem.outputs_at(solution.prices))
+    problem = RestrictedProblem.around(job.fleet, solution.fractional).with_output_bands(solution)
+    problem = problem.with_coarse_costs(solution.outputs(problem.fleet))
     with job.state.tolerating("a sub-MIP"):
         solve_sub_mip(job.limited(INITIAL.sub_mip_work), problem.model(job, solution, counted=True))
         redispatch(job)
@@ -57,9 +57,9 @@ class DiveInLp:
             fleet, solution.fractional, lowest(switching_costs(solution), cells)
         )
         if solution.converged:
-            problem = problem.with_output_bands(solution.prices)
+            problem = problem.with_output_bands(solution)
         precise = solution.converged and not self.rough
-        problem = problem.with_coarse_costs(problem.outputs_at(solution.prices) if precise else None)
+        problem = problem.with_coarse_costs(solution.outputs(problem.fleet) if precise else None)
         if self.rough:
             tolerance = min(0.3 * gap, 3 * INITIAL.quick_tolerance)
         else:

@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from uccuts.components.thermal.program import UnitProgram
+from uccuts.components.thermal.program.plants import first_modes
 from uccuts.decomposition.generation import ColumnGeneration
 from uccuts.formulation import Fleet
 from uccuts.linear import Bools, Ints
@@ -165,8 +165,10 @@ class LagrangianDive:
         """The child's fleet without the earlier fixings that cost most at its prices, if any do."""
         if child.best.bound == np.inf or self._releases.sum() >= DIVE.most_releases:
             return []
-        fleet, unfixed, prices = child.dual.fleet, self._unfixed, child.dual.unit_prices(child.best)
-        loss = UnitProgram(fleet).solve(prices).best - UnitProgram(unfixed).solve(prices).best
+        fleet, unfixed, prices = child.dual.fleet, self._unfixed, child.dual.thermal_prices(child.best)
+        thermal = child.dual.thermal
+        loss = thermal.solve(prices)[0] - thermal.restricted_to(unfixed).solve(prices)[0]
+        loss = loss[first_modes(fleet)]
         loss[unit] = 0
         loss[self._releases >= 2] = 0
         noticeable = max(loss.max() / 3, self._tolerance * self._node.scale)

@@ -152,7 +152,7 @@ class Neighbourhoods:
         fleet = whole.committed(schedule.on, free[whole.group_of])
         problem, output = RestrictedProblem(fleet), fleet.summed(schedule.output) / fleet.count[:, None]
         if how.output_bands:
-            problem = problem.with_output_bands(self._solution.prices[whole.group_of[fleet.firsts]], output)
+            problem = problem.with_output_bands(self._solution, output)
         if how.short_steps:
             problem = problem.with_coarse_costs(np.where(fleet.summed(schedule.on) > 0, output, np.nan))
         elif state.cost - state.bound > NEIGHBOURHOODS.coarse_costs_from * state.scale:

@@ -4,9 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from uccuts.components.thermal.program import UnitProgram
 from uccuts.components.thermal.program.paths import IF_OFF, IF_ON
-from uccuts.components.thermal.program.run_costs import ON, OUTPUT
 from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.formulation import Fleet, Formulation, general
 from uccuts.linear import Bools, Floats
@@ -30,17 +28,21 @@ class RestrictedProblem:
         must_off, must_on = fleet.must_off | (held & all_off), fleet.must_on | (held & all_on)
         return cls(replace(fleet, must_off=must_off, must_on=must_on))
 
-    def with_output_bands(self, prices: Floats, *also: Floats) -> "RestrictedProblem":
-        """Keep each unit whose commitment is fixed to the outputs that it would choose near these prices.
+    def with_output_bands(self, solution: LagrangianSolution, *also: Floats) -> "RestrictedProblem":
+        """Keep each unit whose commitment is fixed to the outputs that it would choose near its prices.
 
-        The bands `also` take in those outputs. Most units are left no choice at all.
+        The bands `also` take in those outputs. Most units are left no choice at all. Where the program knows
+        too little of a unit's limits on output, a band might hold no valid output, so it gets none.
         """
-        fleet, program = self.fleet, UnitProgram(self.fleet)
-        shift = np.zeros(prices.shape[-1])
-        shift[OUTPUT] = INITIAL.price_band * np.abs(prices[..., OUTPUT]).mean()
-        chosen = [program.solve(prices + side * shift).schedules[..., OUTPUT] for side in (-1, 0, 1)]
-        outputs = np.array([*also, *chosen])
+        fleet = self.fleet
+        chosen = [solution.outputs(fleet, side * INITIAL.price_band) for side in (-1, 0, 1)]
+        outputs = np.nan_to_num([*also, *chosen])
         banded = fleet.fixed[:, None] & fleet.must_on
+        if fleet.zones:
+            banded &= ~fleet.zones.present[:, None]
+        if fleet.modes:
+            changes = (fleet.may_start | fleet.may_stop).any(axis=1)
+            banded &= ~(changes & (fleet.modes.size > 1))[:, None]
         return RestrictedProblem(fleet.confined(banded, outputs.min(axis=0), outputs.max(axis=0)))
 
     def with_outputs_fixed(self, where: Bools, output: Floats) -> "RestrictedProblem":
@@ -49,11 +51,6 @@ class RestrictedProblem:
     def with_coarse_costs(self, exact_near: Floats | None = None) -> "RestrictedProblem":
         """Replace nearly straight costs by a few chords. See `Fleet.coarse`."""
         return RestrictedProblem(self.fleet.coarse(exact_near))
-
-    def outputs_at(self, prices: Floats) -> Floats:
-        """What each unit would give at these prices, and NaN where it would be off."""
-        schedules = UnitProgram(self.fleet).solve(prices).schedules
-        return np.where(schedules[..., ON] > 0, schedules[..., OUTPUT], np.nan)
 
     def model(
         self, job: Job, solution: LagrangianSolution | None = None, counted: bool = False

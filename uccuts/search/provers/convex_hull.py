@@ -34,7 +34,7 @@ class _Master:
     cost: float
     point: Floats  # in the columns of the dual's formulation
     duals: Floats
-    levels: Floats  # [group]: what a column must undercut, net of its earnings
+    levels: Floats  # [set]: what a column must undercut, net of its earnings
     boxed: bool  # whether it misses a row, because the box held that row's dual back
 
 
@@ -67,7 +67,8 @@ def best_multipliers(job: ProvingJob) -> Iterator[tuple[Dual, Evaluation, float]
             return
         trial = dual.evaluate(master.duals)
         best = trial if trial.bound >= best.bound - EXACT * generation.scale else best  # a vertex wins a tie
-        better = trial.columns.net_costs(trial.prices) < master.levels - 1e-12 * generation.scale
+        net_costs = dual.sets.summed(trial.columns.groups, trial.columns.net_costs(trial.prices))
+        better = net_costs < master.levels[dual.sets.of_group] - 1e-12 * generation.scale
         columns = Columns.joined(columns, trial.columns.take(better))
         if len(limits := lacking(dual.limits, dual.lines.violated(master.point))):
             dual.hold(dual.cuts, np.vstack([dual.limits, limits]))
@@ -84,20 +85,22 @@ def _solve_master(
     job: ProvingJob, dual: Dual, columns: Columns, centre: Floats, box: float
 ) -> _Master | None:
     """Each row may be missed at a price, which keeps its multiplier within `box` of the centre."""
-    model, count, number = dual.formulation.model, dual.count, len(columns.groups)
+    leading_rows, column_of_row = dual.sets.columns(columns.groups)
+    model, count, number = dual.formulation.model, dual.sets.totals, len(leading_rows)
     rows, size = Rows.stack([model.rows, dual.lines.rows(dual.limits)]), len(model.cost)
     variables = dual.slots[columns.groups]
-    column, slot = np.nonzero((variables != ABSENT) & (columns.entries != 0))
+    row, slot = np.nonzero((variables != ABSENT) & (columns.entries != 0))
     of_columns = sparse.csc_array(
-        (columns.entries[column, slot], (variables[column, slot], column)), (size, number)
+        (columns.entries[row, slot], (variables[row, slot], column_of_row[row])), (size, number)
     )
+    sets, costs = dual.sets.of_group[columns.groups[leading_rows]], np.bincount(column_of_row, columns.costs)
     to_model = sparse.hstack([of_columns, sparse.eye_array(size, format="csc")[:, dual.direct]], "csc")
     convexity = sparse.csr_array(
-        (np.ones(number), (columns.groups, np.arange(number))), (len(count), to_model.shape[1])
+        (np.ones(number), (sets, np.arange(number))), (len(count), to_model.shape[1])
     )
     misses = sparse.hstack([sparse.eye_array(len(rows)), -sparse.eye_array(len(rows))])
     matrix = sparse.block_array([[rows.matrix(size) @ to_model, misses], [convexity, None]])
-    cost = np.concatenate([columns.costs, model.cost[dual.direct], box + centre, box - centre])
+    cost = np.concatenate([costs, model.cost[dual.direct], box + centre, box - centre])
     lower = np.pad(dual.lower, (number, 2 * len(rows)))
     upper = np.pad(dual.upper, (number, 2 * len(rows)), constant_values=np.inf)
     rows = Rows.of(matrix, np.append(rows.lower, count), np.append(rows.upper, count))

@@ -43,5 +43,5 @@ def hull_rows(formulation: Formulation, options: Options, solver: Solver, settin
     # Where the licence refuses the master's LP, the barrier's multipliers are nearly as good.
     with serial_blas(), suppress(LicenceError):
         for dual, best, _ in best_multipliers(job.limited(until=lambda: time.monotonic() > halfway)):
-            prices = dual.thermal_prices(best)
+            prices = dual.thermal_prices(best)[..., separator.places_in(dual.thermal.linking)]
     return Rows.stack() if prices is None else separator.rows_at(prices[fleet.group_of])

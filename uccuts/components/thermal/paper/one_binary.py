@@ -11,15 +11,15 @@ rises, so the paper's single start-up cost gives its own row, with j = 1.
 
 import numpy as np
 
+from uccuts.components.thermal.commitment import add_restarts_by_unit
 from uccuts.components.thermal.fleet import Fleet
 from uccuts.components.thermal.limits import ON
-from uccuts.components.thermal.paper.restarts import add_restarts_by_unit
 from uccuts.components.thermal.paper.units import Status
 from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, shifted
 
 
-def add_rules(builder: Builder, fleet: Fleet, y: Status, counts_starts: bool) -> Ints | None:
-    """Returns columns for the starts if it `counts_starts`, as a constraint of the user's may ask."""
+def add_rules(builder: Builder, fleet: Fleet, y: Status, with_events: bool) -> tuple[Ints, Ints] | None:
+    """Returns columns for the starts and the stops if it is `with_events`, as other rows may ask."""
     known = y.before != ABSENT
     min_up, min_down = fleet.min_up[:, None], fleet.min_down[:, None]
     for ahead in range(1, min(fleet.periods, max(min_up.max(initial=0), min_down.max(initial=0)))):
@@ -29,17 +29,19 @@ def add_rules(builder: Builder, fleet: Fleet, y: Status, counts_starts: bool) ->
             [(-1, y.before), (1, y.now), (-1, later)],
             [(1, y.before), (-1, y.now), (1, later)],
         )
-        builder.rows(within & (ahead < min_up), stays_on, upper=0, name=f"(1b_k{ahead})")
+        unbroken = np.roll(fleet.since_outage, -ahead, axis=1) > ahead
+        builder.rows(within & unbroken & (ahead < min_up), stays_on, upper=0, name=f"(1b_k{ahead})")
         builder.rows(within & (ahead < min_down), stays_off, upper=1, name=f"(1c_k{ahead})")
 
     # Where a short pause costs more than a longer one, the time off alone does not give the cost.
     matched = fleet.short_pauses_cost_more
     _add_startup_costs(builder, fleet, y, ~matched)
-    v, stop_cost = builder.columns("v", np.ones_like(known), cost=1), fleet.stop_cost[:, None]
+    v, stop_cost = builder.columns("v", np.ones_like(known), cost=1), fleet.stop_cost
     builder.rows(known, [(stop_cost, y.before), (-stop_cost, y.now), (-1, v)], upper=0, name="(1i)")
-    if not (counts_starts or matched.any()):
+    has_events = with_events | matched | fleet.start_surcharge.any(axis=1)
+    if not (with_events or has_events.any()):
         return None
-    return _add_events(builder, fleet, y, matched, known & (counts_starts | matched[:, None]))
+    return _add_events(builder, fleet, y, matched, known & has_events[:, None])
 
 
 def _add_startup_costs(builder: Builder, fleet: Fleet, y: Status, units: Bools) -> None:
@@ -69,12 +71,13 @@ def _startup_costs(fleet: Fleet) -> Floats:
     return np.array([0 * fleet.start_cost, *reversed(costs)])
 
 
-def _add_events(builder: Builder, fleet: Fleet, y: Status, matched: Bools, where: Bools) -> Ints:
+def _add_events(builder: Builder, fleet: Fleet, y: Status, matched: Bools, where: Bools) -> tuple[Ints, Ints]:
     """Continuous starts and stops, which y makes whole. The `matched` units pay their starts through them."""
-    start = builder.columns("start", where, 0, 1, np.where(matched[:, None], fleet.start_cost, 0))
+    cost = np.where(matched[:, None], fleet.start_cost, 0) + fleet.start_surcharge
+    start = builder.columns("start", where, 0, 1, cost)
     stop = builder.columns("stop", where, 0, 1)
     builder.rows(where, [(1, start), (-1, stop), (-1, y.now), (1, y.before)], 0, 0, name="logic")
     builder.rows(where, [(1, start), (-1, y.now)], upper=0, name="start_on")
     builder.rows(where, [(1, start), (1, y.before)], upper=1, name="start_off")
     add_restarts_by_unit(builder, fleet, np.where(matched[:, None], start, ABSENT), stop)
-    return start
+    return start, stop

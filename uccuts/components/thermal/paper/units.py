@@ -15,9 +15,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from uccuts.components.thermal.columns import Products, UnitColumns
+from uccuts.components.thermal.columns import UnitColumns
 from uccuts.components.thermal.fleet import Fleet, previous
 from uccuts.components.thermal.limits import FREE, OFF, ON, SLACK
+from uccuts.components.thermal.reserve.products import Products
+from uccuts.components.thermal.reserve.rows import add_reserve
 from uccuts.linear import ABSENT, Builder, Floats, Ints, Term, shifted
 
 
@@ -50,7 +52,7 @@ def add_output(
     everywhere = np.ones(fleet.low.shape, bool)
     x = builder.columns("x", everywhere)
     offered = products.needed[:, None] & fleet.eligible.T[..., None]
-    reserve = builder.columns("reserve", offered, 0, (fleet.high - fleet.floor).clip(0))
+    reserve = add_reserve(builder, fleet, products, offered, (fleet.high - fleet.floor).clip(0), y.now)
     up, down = reserve[~products.downward], reserve[products.downward]
 
     builder.rows(everywhere, [(-1, x), (1, down), (fleet.floor, y.now)], upper=0, name="(1d)")

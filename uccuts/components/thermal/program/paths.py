@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uccuts.components.thermal.program.run_costs import Scratch, Unit, cost_runs, dispatch_run, fill
+from uccuts.components.thermal.program.run_costs import STOPS, Scratch, Unit, cost_runs, dispatch_run, fill
 from uccuts.jit import inlined, kernel, subroutine
 from uccuts.linear import Bools, Floats, Ints
 
@@ -25,13 +25,13 @@ class Units(NamedTuple):
     opens: Bools  # [group, a]
     pauses: Bools  # [group, b]: whether pause b may be made
     must_off: Bools
+    forced_off: Bools
     rests_until: Ints  # [group, b]: the first period in which pause b cannot go on
     min_up: Ints
     min_down: Ints
     start_cost: Floats
     restart_cost: Floats
     restart_reach: Ints
-    stop_cost: Floats
 
 
 class Paths(NamedTuple):
@@ -66,7 +66,7 @@ def pause_cost(units: Units, g: int, b: int, t: int) -> float:
 
 
 @subroutine
-def forward(units: Units, g: int, paths: Paths) -> float:
+def forward(units: Units, g: int, prices: Floats, paths: Paths) -> float:
     """Fill `reach` and `came`. Returns the least cost of a whole schedule."""
     costs, reach, came, _ = paths
     periods = len(costs)
@@ -77,7 +77,7 @@ def forward(units: Units, g: int, paths: Paths) -> float:
     if units.pauses[g, 0]:
         reach[1, 0] = 0.0
     if units.pauses[g, 1]:
-        reach[1, 1], came[1, 1] = units.stop_cost[g], -1
+        reach[1, 1], came[1, 1] = -prices[0, STOPS], -1
     for t in range(periods + 1):
         if t == periods or units.opens[g, t + 1]:
             for b in range(t + 1):
@@ -85,7 +85,7 @@ def forward(units: Units, g: int, paths: Paths) -> float:
                 if cost < reach[0, t + 1]:
                     reach[0, t + 1], came[0, t + 1] = cost, b
         if t == periods or (t > 0 and units.pauses[g, t + 1]):
-            stop = units.stop_cost[g] if t < periods else 0.0
+            stop = -prices[t, STOPS] if t < periods else 0.0
             for a in range(t + 1):
                 cost = reach[0, a] + costs[t - 1, a] + stop
                 if cost < reach[1, t + 1]:
@@ -94,7 +94,7 @@ def forward(units: Units, g: int, paths: Paths) -> float:
 
 
 @subroutine
-def backward(units: Units, g: int, paths: Paths, reduced_costs: Floats) -> None:
+def backward(units: Units, g: int, prices: Floats, paths: Paths, reduced_costs: Floats) -> None:
     """Fill reduced_costs[period] with the least cost of a schedule that is on, off, starts or stops there."""
     costs, reach, _, rest = paths
     periods = len(costs)
@@ -106,7 +106,7 @@ def backward(units: Units, g: int, paths: Paths, reduced_costs: Floats) -> None:
     for number in range(periods, -1, -1):
         first = max(number - 1, 0)
         for t in range(periods - 1, first - 1, -1):
-            stop = units.stop_cost[g] if t < periods - 1 else 0.0
+            stop = -prices[t + 1, STOPS] if t < periods - 1 else 0.0
             if units.opens[g, number]:
                 rest[0, number] = min(rest[0, number], costs[t, number] + stop + rest[1, t + 2])
             if units.pauses[g, number]:
@@ -123,11 +123,15 @@ def solve(
     units: Units,
     groups: Ints,
     prices: Floats,
+    tiers: Floats | None,
     out: tuple[Floats, Floats, Floats],
     scratch: Scratch,
     paths: Paths,
 ) -> None:
-    """For these groups, write one unit's least cost, its schedule and, if asked, its reduced costs."""
+    """For these groups, write one unit's least cost, its schedule and, if asked, its reduced costs.
+
+    The prices of starts and stops are net of their costs, but for a start's category.
+    """
     best, schedules, reduced_costs = out
     for g in groups:
         unit = Unit(
@@ -138,15 +142,17 @@ def solve(
             units.opens[g],
             units.pauses[g],
             units.must_off[g],
+            units.forced_off[g],
             units.min_up[g],
+            g,
         )
-        cost_runs(unit, scratch, paths.costs)
-        best[g] = forward(units, g, paths)
+        cost_runs(unit, tiers, scratch, paths.costs)
+        best[g] = forward(units, g, unit.prices, paths)
         if len(reduced_costs):
-            backward(units, g, paths, reduced_costs[g])
+            backward(units, g, unit.prices, paths, reduced_costs[g])
         resting, number = int(paths.reach[1, -1] < paths.reach[0, -1]), prices.shape[1] + 1
         while number > 0 and best[g] < np.inf:
             earlier = paths.came[resting, number]
             if resting and earlier >= 0:
-                dispatch_run(unit, earlier, number - 1, scratch.curves, schedules[g])
+                dispatch_run(unit, tiers, earlier, number - 1, scratch, schedules[g])
             resting, number = 1 - resting, earlier

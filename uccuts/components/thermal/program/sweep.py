@@ -6,17 +6,19 @@ apart: of the runs that may stop, the best of each shape, and of the long pauses
 
 import numpy as np
 
-from uccuts.components.thermal.program.curves import EMPTY, charge, lowest, same_shape, spread
+from uccuts.components.thermal.program.curves import EMPTY, charge, lowest, same_shape
 from uccuts.components.thermal.program.paths import Units, pause_cost
-from uccuts.components.thermal.program.run_costs import Unit, period
+from uccuts.components.thermal.program.run_costs import STOPS, Unit, period
+from uccuts.components.thermal.program.tiers import advance
 from uccuts.jit import kernel, subroutine
 from uccuts.linear import Floats
 
 
 @kernel
-def least_costs(units: Units, prices: Floats, best: Floats) -> None:
+def least_costs(units: Units, prices: Floats, tiers: Floats | None, bends: int, best: Floats) -> None:
+    """A step adds at most so many `bends` to a curve."""
     for g in range(len(best)):
-        best[g] = _least_cost(units, g, prices[g])
+        best[g] = _least_cost(units, g, prices[g], tiers, bends)
 
 
 @subroutine
@@ -43,7 +45,7 @@ def _with_room(curves: Floats, shapes: int, bends: int) -> Floats:
 
 
 @kernel
-def _least_cost(units: Units, g: int, prices: Floats) -> float:
+def _least_cost(units: Units, g: int, prices: Floats, tiers: Floats | None, bends: int) -> float:
     unit = Unit(
         units.limits[g],
         prices,
@@ -52,14 +54,16 @@ def _least_cost(units: Units, g: int, prices: Floats) -> float:
         units.opens[g],
         units.pauses[g],
         units.must_off[g],
+        units.forced_off[g],
         units.min_up[g],
+        g,
     )
     periods, memory = len(prices), _memory(units, g)
     rest, offset = np.full(periods + 2, np.inf), np.full(periods + 2, np.inf)  # up to a pause, and a run
     oldest, sizes = np.empty(periods + 2, np.int64), np.empty(periods + 1, np.int64)
     level, ripe = np.empty(periods + 1), np.empty(periods + 1)  # the latter: a shape's best offset to stop
     rest[0] = 0.0 if units.pauses[g, 0] else np.inf
-    rest[1] = units.stop_cost[g] if units.pauses[g, 1] else np.inf
+    rest[1] = -prices[0, STOPS] if units.pauses[g, 1] else np.inf
     curves, shapes, longest, old = np.empty((0, 2, 0)), 0, 0, 0
     for t in range(periods + 1):
         if t > memory and (old == 0 or rest[t - memory] <= rest[old] or t > units.rests_until[g, old]):
@@ -72,27 +76,27 @@ def _least_cost(units: Units, g: int, prices: Floats) -> float:
         if unit.must_off[t]:
             shapes = 0
             continue
-        curves = _with_room(curves, shapes + 4, longest + unit.slopes.shape[1] + 6)
+        curves = _with_room(curves, shapes + 4, longest + bends + 3)
         for a in range(t + (t > 0), t + 2):
             if unit.opens[a]:
                 oldest[shapes], sizes[shapes], level[shapes], offset[a] = a, 0, 0.0, start if a else 0.0
                 curves[shapes, 0, 0], ripe[shapes] = 0.0, np.inf if a else 0.0
                 shapes += 1
         oldest[shapes], kept, last, due = t + 2, 0, t == periods - 1, t + 2 - unit.min_up
-        moved, ending = curves[-1], curves[-2]
+        moved, ending, any_length = curves[-1], curves[-2], last or unit.forced_off[t + 1]
         for shape in range(shapes):
             a, after, best = oldest[shape], oldest[shape + 1], ripe[shape]
-            for run in range(max(a, due), after if last else min(after, due + 1)):
+            for run in range(max(a, due), after if any_length else min(after, due + 1)):
                 best = min(best, offset[run])
             if best < np.inf and (last or unit.pauses[t + 2]):
                 now = period(unit, t, a == t + 1 or t == 0, a == t + 1, not last)
-                size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
+                size, value, _ = advance(curves[shape], sizes[shape], level[shape], now, tiers, g, t, moved)
                 size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], ending)
                 if size != EMPTY:
-                    value = lowest(ending, size, value)[0] + best + (0.0 if last else units.stop_cost[g])
+                    value = lowest(ending, size, value)[0] + best - (0.0 if last else prices[t + 1, STOPS])
                     rest[t + 2] = min(rest[t + 2], value)
             now = period(unit, t, a == t + 1 or t == 0, a == t + 1, False)
-            size, value, _ = spread(curves[shape], sizes[shape], level[shape], now, moved)
+            size, value, _ = advance(curves[shape], sizes[shape], level[shape], now, tiers, g, t, moved)
             size, value = charge(moved, size, value, now, unit.knots[t], unit.slopes[t], curves[kept])
             shift, longest = np.inf, max(longest, size)
             if size != EMPTY:

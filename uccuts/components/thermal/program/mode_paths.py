@@ -1,0 +1,204 @@
+"""A plant's best schedule at given prices: a shortest path through its stays in each state.
+
+A node is (state before, state, number). The stay is under way before the horizon if its number is 0, and
+otherwise begins in period number - 1. Number T + 1 is the end. In those two cases both states are the same.
+A mode's stay is a run of `run_costs`, whose ends are limited as for a change from or to off, or as for the
+loosest change of mode.
+
+Two things are relaxed: a change's ramp only caps the outputs beside it, and a mode's min_down holds only
+over one stay in another state.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from uccuts.components.thermal.plant.modes import IDLE
+from uccuts.components.thermal.program.run_costs import Scratch, Unit, cost_runs, dispatch_run
+from uccuts.jit import inlined, kernel, subroutine
+from uccuts.linear import Bools, Floats, Ints
+
+
+class Plants(NamedTuple):
+    """A mode's row in the arrays by mode is plant × modes + state - 1."""
+
+    size: Ints  # [plant]: how many modes it has
+    begins: Bools  # [plant, state]: whether it may be under way
+    rests_until: Ints  # [plant, period]: the first period from there on in which a mode must be on
+    limits: Floats  # [mode, after another mode, before another mode, period, LOW...]
+    knots: Floats
+    opens: Bools
+    pauses: Bools
+    must_off: Bools
+    forced_off: Bools
+    min_up: Ints
+    min_down: Ints
+    first_start_cost: Floats  # of a start that ends the pause under way
+    start_cost: Floats
+    restart_cost: Floats
+    restart_reach: Ints
+
+
+class Pay(NamedTuple):
+    prices: Floats  # by mode
+    slopes: Floats  # by mode
+    changes: Floats  # [plant, state, next state, period]: the net cost, beside the runs and the category
+
+
+class ModePaths(NamedTuple):
+    """Work space for one thread."""
+
+    costs: Floats  # [state - 1, after another mode, before another mode, last period, run]
+    reach: Floats  # [node]: the least cost up to it
+    came: Ints  # [node, (state before, number)]: the node before it on that path
+    rest: Floats  # [node]: the least cost from there on
+
+    @classmethod
+    def of(cls, states: int, periods: int) -> "ModePaths":
+        nodes, costs = (states, states, periods + 2), np.empty((states - 1, 2, 2, periods, periods + 1))
+        return cls(costs, np.empty(nodes), np.empty((*nodes, 2), np.int64), np.empty(nodes))
+
+
+@inlined
+def _edge(
+    plants: Plants,
+    changes: Floats,
+    costs: Floats,
+    p: int,
+    before: int,
+    state: int,
+    a: int,
+    after: int,
+    end: int,
+) -> float:
+    """The cost of stay a until period `end`, and of the change that follows it then."""
+    periods, begin = changes.shape[3], max(a - 1, 0)
+    if end == periods and after != state:
+        return np.inf
+    cost = 0.0 if end == periods else changes[p, state, after, end]
+    if cost == np.inf:
+        return cost
+    row = p * len(costs) + after - 1
+    if a > 0 and after == before and after != IDLE and end - begin < plants.min_down[row]:
+        return np.inf
+    if state != IDLE:
+        if end == 0:
+            return cost
+        return cost + costs[state - 1, int(before != IDLE), int(after != IDLE), end - 1, a]
+    if end > plants.rests_until[p, begin]:
+        return np.inf
+    if end == periods:
+        return cost
+    if a == 0:
+        return cost + plants.first_start_cost[row, end]
+    if end - begin <= plants.restart_reach[row, end]:
+        return cost + min(plants.start_cost[row, end], plants.restart_cost[row, end - begin])
+    return cost + plants.start_cost[row, end]
+
+
+@subroutine
+def _forward(plants: Plants, changes: Floats, p: int, paths: ModePaths) -> None:
+    costs, reach, came, _ = paths
+    states, periods = plants.size[p] + 1, changes.shape[3]
+    for before in range(len(reach)):
+        for state in range(len(reach)):
+            for a in range(periods + 2):
+                reach[before, state, a] = np.inf
+        if plants.begins[p, before]:
+            reach[before, before, 0] = 0.0
+    for a in range(periods + 1):
+        for before in range(states):
+            for state in range(states):
+                so_far = reach[before, state, a]
+                for after in range(states if so_far < np.inf else 0):
+                    for end in range(periods if after == state else a, periods + 1):
+                        cost = so_far + _edge(plants, changes, costs, p, before, state, a, after, end)
+                        if cost < reach[state, after, end + 1]:
+                            reach[state, after, end + 1] = cost
+                            came[state, after, end + 1, 0], came[state, after, end + 1, 1] = before, a
+
+
+@subroutine
+def _backward(
+    plants: Plants, changes: Floats, p: int, paths: ModePaths, staying: Floats, changing: Floats
+) -> None:
+    """Lower staying[state, period] and changing[state, next, period] to the least cost of such a schedule."""
+    costs, reach, _, rest = paths
+    states, periods = plants.size[p] + 1, changes.shape[3]
+    for a in range(periods + 1, -1, -1):
+        for before in range(states):
+            for state in range(states):
+                so_far, onward = reach[before, state, a], 0.0 if a > periods else np.inf
+                for end in range(periods if so_far < np.inf else -1, a - 1, -1):
+                    for after in range(states):
+                        edge = _edge(plants, changes, costs, p, before, state, a, after, end)
+                        if edge < np.inf:
+                            onward = min(onward, edge + rest[state, after, end + 1])
+                    if end > 0:
+                        staying[state, end - 1] = min(staying[state, end - 1], so_far + onward)
+                rest[before, state, a] = onward
+                if 0 < a <= periods:
+                    changing[before, state, a - 1] = so_far + onward
+
+
+@kernel
+def solve(
+    plants: Plants,
+    chosen: Ints,
+    pay: Pay,
+    tiers: Floats | None,
+    out: tuple[Floats, Floats, Floats, Floats],
+    scratch: Scratch,
+    paths: ModePaths,
+) -> None:
+    """For these plants, write the least cost, each mode's schedule and, if asked, what `_backward` finds."""
+    best, schedules, staying, changing = out
+    modes, periods = len(paths.costs), pay.changes.shape[3]
+
+    def unit(row: int, after_mode: int, before_mode: int) -> Unit:
+        return Unit(
+            plants.limits[row, after_mode, before_mode],
+            pay.prices[row],
+            plants.knots[row],
+            pay.slopes[row],
+            plants.opens[row],
+            plants.pauses[row],
+            plants.must_off[row],
+            plants.forced_off[row],
+            plants.min_up[row],
+            row,
+        )
+
+    for p in chosen:
+        for mode in range(plants.size[p]):
+            for ends in range(4):
+                first, last = ends // 2, ends % 2
+                if _is_used(plants, pay.changes, p, mode + 1, first, last):
+                    cost_runs(
+                        unit(p * modes + mode, first, last), tiers, scratch, paths.costs[mode, first, last]
+                    )
+        _forward(plants, pay.changes, p, paths)
+        if len(staying):
+            _backward(plants, pay.changes, p, paths, staying[p], changing[p])
+        state = 0
+        for other in range(modes + 1):
+            if paths.reach[other, other, -1] < paths.reach[state, state, -1]:
+                state = other
+        best[p], after, number = paths.reach[state, state, -1], state, periods + 1
+        while number > 0 and best[p] < np.inf:
+            before, a = paths.came[state, after, number, 0], paths.came[state, after, number, 1]
+            if state != IDLE and number > 1:
+                row = p * modes + state - 1
+                run = unit(row, int(before != IDLE), int(after != IDLE))
+                dispatch_run(run, tiers, a, number - 1, scratch, schedules[row])
+            state, after, number = before, state, a
+
+
+@subroutine
+def _is_used(plants: Plants, changes: Floats, p: int, state: int, after_mode: int, before_mode: int) -> bool:
+    """Whether any stay could have these ends. One that is under way, or lasts, counts as beside a mode."""
+    entered, left = after_mode == 1, before_mode == 1
+    for t in range(changes.shape[3]):
+        entered |= changes[p, IDLE, state, t] < np.inf
+        left |= changes[p, state, IDLE, t] < np.inf
+    return entered and left
