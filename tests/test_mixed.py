@@ -16,7 +16,7 @@ import uccuts
 from tests.support.jobs import job_for
 from tests.support.mixed_instances import mixed
 from tests.support.oracle import optimum
-from tests.support.plain_milp import milp_optimum
+from tests.support.plain_milp import milp_optimum, milp_solution
 from tests.support.random_instances import general
 from tests.support.solving import assert_optimum, installed
 from uccuts.problem.buses import bus_loads
@@ -26,6 +26,7 @@ from uccuts.report.layers import Kinds, layers
 from uccuts.search import auto
 from uccuts.search.control.proving import ProvingState
 from uccuts.search.provers.lagrangian import solve_dual
+from uccuts.verify.verifier import check_schedule
 
 CYCLIC_STORE = 234  # its last window must be able to return to the first level
 SEEDS = sorted({*range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":"))), CYCLIC_STORE})
@@ -58,7 +59,7 @@ def test_the_plain_milp_agrees_with_enumeration(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(seed, monkeypatch, tmp_path):
     instance = mixed(seed, CHOSEN)
-    best, bounds, prove = milp_optimum(instance), [], ProvingState.prove
+    best, bounds, prove = verified_optimum(instance), [], ProvingState.prove
     ceiling = math.inf if best is None else best + 1e-6 * max(100, abs(best))
 
     def recording(state, bound):
@@ -81,6 +82,17 @@ def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(seed, mo
         assert rolled.objective >= 2 * best - ceiling
     for each in (result, hull, rolled):
         assert_outputs_hold(each, tmp_path)
+
+
+def verified_optimum(instance):
+    """The plain MILP's least cost, if it has a schedule, which the verifier must pass at that cost."""
+    solution = milp_solution(instance)
+    if solution is None:
+        return None
+    verdict = check_schedule(instance, solution.schedule)
+    assert verdict.violations == []
+    assert verdict.cost == pytest.approx(solution.cost, rel=1e-6, abs=1e-4)
+    return solution.cost
 
 
 def assert_outputs_hold(result, folder):

@@ -37,6 +37,8 @@ def add_reserves(dice, data, buses):
     names = [product["name"] for product in products]
     if not data["storage"] and dice.chance(0.5):
         data["storage"].append({"name": "battery", "bus": dice.choice(buses)} | draw_store(dice))
+    if not all(product.get("spinning", True) for product in products) and dice.chance(0.6):
+        data["units"].append(_peaker(dice, buses))
     for store in data["storage"]:
         store |= dice.some(0.8, reserves=[name for name in names if dice.chance(0.75)])
     for part in (*data["units"], *data["storage"]):
@@ -46,6 +48,20 @@ def add_reserves(dice, data, buses):
     for unit in ordinary_units(data):
         if not unit.get("startup_profile") and not unit.get("shutdown_profile"):
             unit |= dice.some(0.6, offline_reserve=dice.choice((0, 4, 15, 200)))
+
+
+def _peaker(dice, buses):
+    """A unit that is mostly off, and then holds reserve."""
+    unit = {"name": "peaker", "bus": dice.choice(buses), "min_output": 8, "max_output": dice.series(7, 30)}
+    if not isinstance(unit["max_output"], list):  # only in a list may it be below the minimum
+        unit["max_output"] += 1
+    costs = {"fixed_cost": dice.randint(100, 600), "linear_cost": dice.randint(20, 60)}
+    return (
+        unit
+        | costs
+        | {"offline_reserve": 12}
+        | dice.some(0.3, count=2, ramp=6, min_down=3, initial_status=-1)
+    )
 
 
 def _add_product_fields(dice, products):

@@ -59,9 +59,9 @@ def _make_modes(dice, modes):
         mode.pop("initial_status", None)
         if with_history:
             mode["initial_status"] = -dice.randint(1, 5)
-    if dice.chance(0.6):  # each mode has periods in which it is the cheapest
+    if dice.chance(0.8):  # each mode has periods in which it is the cheapest
         for mode in modes:
-            mode["linear_cost"] = dice.each_period(-20, 50)
+            mode["linear_cost"] = dice.each_period(-30, 60)
 
 
 def _transitions(dice, names):

@@ -64,6 +64,8 @@ def add_system(lp, instance, thermal):
             for load in loads.values()
         ],
     }
+    if any(store.reserves for store in instance.storage):
+        columns["storage_reserve"] = [store.reserve for store in stores]
     add_requirements(lp, instance, thermal, stores)
     flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
     for constraint in instance.constraints:

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+import pyscipopt
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csc_array
 
 
 class PlainLp:
@@ -35,26 +35,42 @@ class PlainLp:
         """The least cost and its point, or None if the rows cannot be met.
 
         A binary that misses 0 by the solver's tolerance loosens a big-M row. A `polished` answer has none.
-        HiGHS has also cut off the optimum of big-M models, some with presolve and others without it, so a
-        polished answer is the better of the two.
         """
         low, high, cost, whole = np.array(self._columns, dtype=float).T
         matrix = np.zeros((len(self._rows), len(cost)))
         for row, terms in zip(matrix, self._rows, strict=True):
             row[list(terms)] = list(terms.values())
-        rows = LinearConstraint(csc_array(matrix), *np.array(self._sides, dtype=float).T)
-        answers = []
-        for presolve in (False, True) if polished else (False,):
-            options = {"mip_rel_gap": 0, "presolve": presolve}
-            solved = milp(
-                cost, bounds=Bounds(low, high), constraints=rows, integrality=whole, options=options
-            )
-            if solved.status == 2:
-                continue
-            if polished and solved.status == 0:
-                fixed = Bounds(*(np.where(whole, solved.x.round(), side) for side in (low, high)))
-                solved = milp(cost, bounds=fixed, constraints=rows)
-            answers.append(solved)
-        found = [(solved.fun + self.offset, solved.x) for solved in answers if solved.status == 0]
-        assert found or not answers, answers[0].message
-        return min(found, key=lambda answer: answer[0], default=None)
+        rows = LinearConstraint(matrix, *np.array(self._sides, dtype=float).T)
+        integrality = None if polished else whole
+        if polished:
+            point = self._point_by_scip()
+            if point is None:
+                return None
+            low, high = (np.where(whole, point.round(), side) for side in (low, high))
+        options = {"mip_rel_gap": 0, "presolve": False}  # presolve has called feasible models infeasible
+        solved = milp(
+            cost, bounds=Bounds(low, high), constraints=rows, integrality=integrality, options=options
+        )
+        if solved.status == 2 and not polished:
+            return None
+        assert solved.status == 0, solved.message
+        return solved.fun + self.offset, solved.x
+
+    def _point_by_scip(self):
+        """On big-M models, SciPy's HiGHS has missed the optimum without presolve, and crashed with it."""
+        model = pyscipopt.Model()
+        model.hideOutput()
+        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.FAST)
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        columns = [
+            model.addVar(lb=low, ub=high, obj=cost, vtype="I" if whole else "C")
+            for low, high, cost, whole in self._columns
+        ]
+        for terms, (low, high) in zip(self._rows, self._sides, strict=True):
+            total = pyscipopt.quicksum(float(factor) * columns[column] for column, factor in terms.items())
+            model.addCons(float(low) <= (total <= float(high)))
+        model.optimize()
+        if model.getStatus() == "infeasible":
+            return None
+        assert model.getStatus() == "optimal", model.getStatus()
+        return np.array([model.getVal(column) for column in columns])

@@ -3,17 +3,27 @@
 Each rule of docs/formats.md and docs/plants.md is a row that holds only in the states that it speaks of.
 """
 
+import numpy as np
+
 from tests.support.milp_costs import add_costs
 from tests.support.milp_plant import add_plant
 from tests.support.milp_ramps import add_ramps
 from tests.support.milp_unit import MilpUnit, capacity
+from tests.support.oracle import Solution
 from tests.support.oracle_system import add_system, loads_of, real_units
 from tests.support.oracle_units import at
 from tests.support.plain_lp import PlainLp
+from uccuts.problem import Schedule
 
 
 def milp_optimum(instance):
     """The least cost, or None if there is no schedule."""
+    solution = milp_solution(instance)
+    return solution and solution.cost
+
+
+def milp_solution(instance):
+    """The cheapest Solution, or None if there is none."""
     lp = PlainLp()
     units = [MilpUnit(lp, instance, unit) for unit in real_units(instance)]
     for plant in instance.plants:
@@ -29,7 +39,24 @@ def milp_optimum(instance):
     if instance.reserve_factor is not None:
         _add_reserve_factor(lp, instance, units)
     solved = lp.solve(polished=True)
-    return solved and solved[0]
+    if solved is None:
+        return None
+    cost, point = solved
+    columns["on"] = [[own.on[t] for t in own.times] for own in units]
+    return Solution(cost, _schedule(instance, columns, point))
+
+
+def _schedule(instance, columns, point):
+    values = {}
+    for kind, block in columns.items():
+        by_product = kind in ("reserve", "storage_reserve")
+        shape = (len(block), *([len(instance.reserves)] if by_product else []), instance.periods)
+        values[kind] = point[np.array(block, dtype=int).reshape(shape)]
+        if by_product:
+            values[kind] = values[kind].swapaxes(0, 1)
+    values["on"] = values["on"] > 0.5
+    values["first_level"] = values.pop("level")[:, -1:]
+    return Schedule(**values)
 
 
 def _add_reserve_factor(lp, instance, units):
