@@ -4,10 +4,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import uccuts
 from tests.support import oracle, random_instances
 from tests.support.schedules import result_of, schedule_of
 from uccuts.errors import InputError
-from uccuts.problem import Instance, Result, Schedule
+from uccuts.problem import Instance, Result, Schedule, decisions
 from uccuts.problem.history import after
 from uccuts.verify import check_schedule
 
@@ -121,8 +122,9 @@ def test_two_days_solved_in_turn_form_one_valid_schedule(rules):
         first, second, both = two_days(seed, rules)
         if monday := oracle.optimum(first):
             levels = check_schedule(first, monday.schedule).levels
-            tuesday = oracle.optimum(after(second, result_of(first, monday.schedule, levels)))
-            days = monday.schedule, tuesday.schedule
+            earlier = result_of(first, monday.schedule, levels)
+            tuesday = uccuts.solve(second, after=earlier, solver="highs", threads=1, prices=False)
+            days = monday.schedule, decisions.schedule_of(tuesday, second)
             schedule = Schedule(
                 **{name: np.concatenate([day[name] for day in days], axis=-1) for name in days[0]}
             )

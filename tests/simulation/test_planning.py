@@ -1,6 +1,5 @@
 """How a simulation shares out stores and sums, and keeps within reach of later limits."""
 
-import numpy as np
 import pytest
 
 import uccuts
@@ -15,7 +14,7 @@ from uccuts.options import Options
 from uccuts.problem.decisions import schedule_of
 from uccuts.simulation import horizon, recovery
 from uccuts.simulation.planning import plan_for
-from uccuts.simulation.reach import LaterSums, UnitReach, level_corridors
+from uccuts.simulation.reach import SumRanges, UnitReach, level_corridors
 from uccuts.solvers.base import Settings
 from uccuts.verify import Verifier
 
@@ -86,8 +85,8 @@ def test_no_limit_of_reach_cuts_off_a_schedule(seed):
     for row, sums in zip(
         instance.constraints, verifier.accounts(schedule, verifier.check(schedule)).sums, strict=True
     ):
-        (least, most), later = LaterSums(System(instance)).of(row).T, np.cumsum(sums[::-1])[::-1]
-        assert (least - 0.1 <= later).all() and (later <= most + 0.1).all()
+        least, most = SumRanges(System(instance)).of(row).T
+        assert (least - 0.1 <= sums).all() and (sums <= most + 0.1).all()
 
 
 def test_windows_are_taken_back_where_a_unit_was_stopped_too_soon(tmp_path):

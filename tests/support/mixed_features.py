@@ -120,6 +120,8 @@ def add_over(dice, data, buses):
         if "min" in row and "max" in row:
             _put_in_order(row, len(firsts))
         row["over"] = length
+    if not any(isinstance(quota.get(side), list) for side in ("min", "max")):
+        quota |= dice.some(0.4, first_row=dice.randint(1, quota["over"]))
     data["constraints"].append(quota)
 
 

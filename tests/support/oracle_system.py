@@ -70,9 +70,10 @@ def add_system(lp, instance, thermal):
     flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
     for constraint in instance.constraints:
         length = {"period": 1, "horizon": instance.periods}.get(constraint.over, constraint.over)
-        for row, first in enumerate(times[::length]):
+        firsts = [0, *times[constraint.first_row or length :: length]]
+        for row, (first, end) in enumerate(itertools.pairwise([*firsts, instance.periods])):
             terms = Counter({lp.slack(constraint.penalty): sign for sign in (1, -1)})
-            for term, t in itertools.product(constraint.terms, times[first : first + length]):
+            for term, t in itertools.product(constraint.terms, times[first:end]):
                 for column, coefficient in _term(instance, term, thermal, columns, flows, t):
                     terms[column] += coefficient
             low, high = (at(limit, row) for limit in (constraint.min, constraint.max))

@@ -1,6 +1,6 @@
 """A row of the user's own."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ from pydantic import PlainValidator, WithJsonSchema
 
 from uccuts.components import registry
 from uccuts.errors import InputError
-from uccuts.records.fields import AS_IS, Amount, Floats, Ints, Name, Number, Series, Values, whole
+from uccuts.records.fields import AS_IS, Amount, Count, Floats, Ints, Name, Number, Series, Values, whole
 from uccuts.records.record import Record
 
 
@@ -80,6 +80,7 @@ class Constraint(Record):
     max: Series | None = None
     over: Over = "period"
     penalty: Amount | None = None
+    first_row: Count | None = None  # its periods, if fewer than `over` are left of it
 
     def _series(self) -> Iterator[tuple[str, int]]:
         if self.over == "period":  # otherwise, min and max have a value for each row
@@ -95,17 +96,37 @@ class Constraint(Record):
         for field in ("min", "max"):
             if self.over == "horizon" and isinstance(getattr(self, field), tuple):
                 raise InputError(f"{field} is a list, but a sum over the horizon takes one number")
+        if self.first_row is not None and (isinstance(self.over, str) or self.first_row > self.over):
+            raise InputError(f"first_row needs over to be a number of at least {self.first_row} periods")
         self._check_equal_lengths()
         if isinstance(self.min, tuple) and isinstance(self.max, tuple) and len(self.min) != len(self.max):
             raise InputError(f"max has {len(self.max)} values, but min has {len(self.min)}")
         self._check_order("min", "max")
 
 
+class MergedConstraint(Constraint):
+    """A constraint whose periods are blocks of the real ones, so that its rows differ in length.
+
+    Users cannot write one.
+    """
+
+    ends: tuple[int, ...]
+
+
 def row_ends(constraint: Constraint, periods: int) -> Ints:
     """The last period of each of its rows, counting from 0."""
+    if isinstance(constraint, MergedConstraint):
+        return np.array(constraint.ends)
     over = constraint.over
     length = over if isinstance(over, int) else 1 if over == "period" else periods
-    return np.minimum(np.arange(length, periods + length, length), periods) - 1
+    return np.append(np.arange(constraint.first_row or length, periods, length), periods) - 1
+
+
+def row_span(constraint: Constraint, periods: int, period: int) -> slice:
+    """The periods of the row that holds this one."""
+    ends = row_ends(constraint, periods)
+    row = np.searchsorted(ends, period)
+    return slice(int(ends[row - 1]) + 1 if row else 0, int(ends[row]) + 1)
 
 
 def row_limits(constraint: Constraint, periods: int) -> tuple[Floats, Floats]:
@@ -113,6 +134,18 @@ def row_limits(constraint: Constraint, periods: int) -> tuple[Floats, Floats]:
     rows = len(row_ends(constraint, periods))
     least = np.full(rows, -np.inf if constraint.min is None else constraint.min, float)
     return least, np.full(rows, np.inf if constraint.max is None else constraint.max, float)
+
+
+def spent(constraint: Constraint, used: float) -> Constraint:
+    """With what is left of its first row's limits, once earlier periods have added so much to it."""
+    changes: dict[str, Any] = {}
+    for side in ("min", "max"):
+        if isinstance(limit := getattr(constraint, side), tuple):
+            changes[side] = limit[0] - used, *limit[1:]
+        elif limit is not None:
+            assert constraint.over == "horizon"
+            changes[side] = limit - used
+    return constraint.replace(**changes)
 
 
 class Target(Constraint):
@@ -151,6 +184,17 @@ def entries_of(constraint: Constraint) -> Iterator[Entry]:
         for variable in kinds[kind][1]:
             if (coefficient := getattr(term, variable)) is not None:
                 yield Entry(kind, getattr(term, kind), variable, coefficient)
+
+
+def with_coefficients(constraint: Constraint, change: Callable[[str, Values], Any]) -> list[Term]:
+    """Its terms, with `change` applied to the name and the coefficient of each variable."""
+    variables = term_variables()
+    return [
+        term.replace(
+            **{name: change(name, value) for name in variables if (value := getattr(term, name)) is not None}
+        )
+        for term in constraint.terms
+    ]
 
 
 def size_of(constraint: Constraint) -> float:

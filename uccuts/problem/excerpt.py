@@ -1,11 +1,13 @@
 """Some of an instance's periods."""
 
 import re
+from typing import Any
 
 import numpy as np
 
 from uccuts.components.periods import resampled
 from uccuts.errors import InputError
+from uccuts.problem.constraint import Constraint, row_ends, row_limits, row_span
 from uccuts.problem.instance import Instance
 
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?")
@@ -56,15 +58,53 @@ def excerpt(instance: Instance, periods: slice) -> Instance:
     if len(range(instance.periods)[periods]) == instance.periods:
         return instance
     for constraint in instance.constraints:
-        if constraint.over == "horizon":
-            raise InputError(
-                f"constraint {constraint.name!r} is a sum over all periods, so it has no share for some; "
-                "to plan again from some period to the last, give the earlier result with --after"
-            )
+        check_whole_rows(constraint, instance.periods, periods)
     return cut(instance, periods)
 
 
+def check_whole_rows(constraint: Constraint, horizon: int, periods: slice) -> None:
+    """Raise InputError if these periods hold only a part of one of its rows."""
+    first, end, _ = periods.indices(horizon)
+    head, tail = row_span(constraint, horizon, first), row_span(constraint, horizon, end - 1)
+    if (head.start, tail.stop) == (first, end):
+        return
+    if constraint.over == "horizon":
+        raise InputError(
+            f"constraint {constraint.name!r} is a sum over all periods, so it has no share for some; "
+            "to plan again from some period to the last, give the earlier result with --after"
+        )
+    if tail.stop > end:
+        row, advice = tail, f"go on to period {tail.stop}"
+    else:
+        row, advice = (
+            head,
+            f"begin with period {head.start + 1}, or give a result that holds them all with --after",
+        )
+    raise InputError(
+        f"constraint {constraint.name!r} has a sum over periods {row.start + 1} to {row.stop}, "
+        f"so it has no share for some of them: {advice}"
+    )
+
+
 def cut(instance: Instance, periods: slice) -> Instance:
-    """Every series, and nothing else."""
+    """Every series, and nothing else. A row that reaches beyond these periods keeps its whole limits."""
     labels = instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
-    return resampled(instance, lambda series: series[periods], period_labels=labels[periods])
+    rows = [_rows_within(constraint, instance.periods, periods) for constraint in instance.constraints]
+    return resampled(
+        instance, lambda series: series[periods], period_labels=labels[periods], constraints=rows
+    )
+
+
+def _rows_within(constraint: Constraint, horizon: int, periods: slice) -> Constraint:
+    """With `over` a number, it gets the limits of each row that these periods touch, as a list."""
+    changes: dict[str, Any] = {}
+    if isinstance(constraint.over, int):
+        first, end, _ = periods.indices(horizon)
+        ends = row_ends(constraint, horizon)
+        head, tail = np.searchsorted(ends, [first, end - 1])
+        for side, limits in zip(("min", "max"), row_limits(constraint, horizon), strict=True):
+            if getattr(constraint, side) is not None:
+                changes[side] = limits[head : tail + 1]
+        length = int(ends[head]) + 1 - first
+        changes["first_row"] = length if length < constraint.over and head < len(ends) - 1 else None
+    return resampled(constraint, lambda series: series[periods], **changes)

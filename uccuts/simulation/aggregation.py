@@ -12,13 +12,15 @@ from uccuts.components.periods import Blocks, resampled
 from uccuts.components.registry import components
 from uccuts.components.thermal.columns import ThermalBlock
 from uccuts.formulation import Fleet, Formulation, System, assemble
-from uccuts.linear import ABSENT, Builder
+from uccuts.linear import ABSENT, Builder, Ints
 from uccuts.problem import Constraint, Instance
-from uccuts.problem.constraint import term_variables
-from uccuts.records.fields import per_period
+from uccuts.problem.constraint import MergedConstraint, row_ends, row_limits, with_coefficients
+from uccuts.records.fields import Floats, Values, per_period
+from uccuts.records.limits import MAX_MAGNITUDE
 
 CHEAP_PARTS = 8  # so many renewables, stores or the like slow the LP as much as one group of units
 FEWEST_BLOCKS = 24
+EVENTS = ("starts", "stops")  # variables that count once in a block, and not once for each of its periods
 
 
 def blocks_for(system: System, fleet: Fleet, cells: int) -> Blocks:
@@ -27,10 +29,35 @@ def blocks_for(system: System, fleet: Fleet, cells: int) -> Blocks:
     wanted = max(FEWEST_BLOCKS, int(cells / (1 + len(fleet) + others / CHEAP_PARTS)))
     if wanted >= periods:
         return Blocks(np.arange(periods), periods)
+    seams = _row_starts(system.instance, wanted)
     change = np.abs(np.diff(system.net_load))
     distance = np.append(0, np.cumsum(change + change.mean() + 1e-9))
-    marks = np.linspace(0, distance[-1], wanted, endpoint=False)
-    return Blocks(np.unique(np.searchsorted(distance, marks)), periods)
+    marks = np.linspace(0, distance[-1], max(wanted - len(seams), wanted // 2), endpoint=False)
+    return Blocks(np.union1d(np.searchsorted(distance, marks), seams), periods)
+
+
+def _row_starts(instance: Instance, most: int) -> Ints:
+    """Where the rows over several periods begin. Of a constraint with too many, only each so many."""
+    starts = np.empty(0, np.int64)
+    for over in sorted({row.over for row in instance.constraints if isinstance(row.over, int)}, reverse=True):
+        ends = [row_ends(row, instance.periods)[:-1] for row in instance.constraints if row.over == over]
+        own, room = np.unique(np.concatenate(ends)) + 1, max(most - len(starts), most // 4)
+        starts = np.union1d(starts, own[:: 1 + len(own) // room])
+    return starts
+
+
+def is_relaxation(instance: Instance) -> bool:
+    """Whether the instance's blocks have a solution wherever it has a schedule.
+
+    Blocks only approximate a delay, a profile, a change of mode, and what starts and stops add to a row.
+    """
+    terms = (term for row in instance.constraints for term in row.terms)
+    return not (
+        instance.plants
+        or any(store.downstream or store.arriving for store in instance.storage)
+        or any(unit.startup_profile or unit.shutdown_profile for unit in instance.units)
+        or any(term.fuel is not None or term.stops is not None for term in terms)
+    )
 
 
 def aggregated(system: System, fleet: Fleet, blocks: Blocks) -> Formulation:
@@ -42,6 +69,10 @@ def aggregated(system: System, fleet: Fleet, blocks: Blocks) -> Formulation:
     weights = blocks.lengths[model.periods()]
     for _, columns in model.blocks[: formulation.parts.unit_blocks]:
         weights[columns[columns != ABSENT]] = 1  # the fleet's costs are sums already
+    slack = formulation.parts.constraints.slack[
+        :, [row.over != "period" for row in system.instance.constraints]
+    ]
+    weights[slack[slack != ABSENT]] = 1  # and so is what a row over several periods misses
     lower, upper = model.lower.copy(), model.upper.copy()
     for bound, states in ((lower, fleet.must_on), (upper, ~fleet.must_off)):
         bound[on[on != ABSENT]] = (fleet.count[:, None] * blocks.means(states.astype(float)))[on != ABSENT]
@@ -64,22 +95,22 @@ def _instance(instance: Instance, blocks: Blocks) -> Instance:
 
 
 def _constraint(constraint: Constraint, periods: int, blocks: Blocks) -> Constraint:
-    averaged = resampled(constraint, blocks.means)
     if constraint.over == "period":
-        return averaged
-    terms = [
-        term.replace(
-            **{
-                variable: (blocks.means if variable == "starts" else blocks.sums)(
-                    per_period(coefficient, periods)
-                )
-                for variable in term_variables()
-                if (coefficient := getattr(term, variable)) is not None
-            }
-        )
-        for term in constraint.terms
-    ]
-    # Its slack is in the last block, whose weight `aggregated` will apply.
-    return averaged.replace(
-        terms=terms, penalty=constraint.penalty and constraint.penalty / blocks.lengths[-1]
-    )
+        return resampled(constraint, blocks.means)
+
+    def merged(variable: str, coefficient: Values) -> Floats:
+        return (blocks.means if variable in EVENTS else blocks.sums)(per_period(coefficient, periods))
+
+    terms = with_coefficients(constraint, merged)
+    if constraint.over == "horizon":
+        return constraint.replace(terms=terms)
+    # A row that ends within a block is added to the next.
+    ends = row_ends(constraint, periods)
+    lasts = np.flatnonzero(np.isin(ends, blocks.lasts))
+    limits = {
+        side: np.add.reduceat(own, np.append(0, lasts[:-1] + 1)).clip(-MAX_MAGNITUDE, MAX_MAGNITUDE)
+        for side, own in zip(("min", "max"), row_limits(constraint, periods), strict=True)
+        if getattr(constraint, side) is not None
+    }
+    changes = {"terms": terms, "ends": blocks.of_period[ends[lasts]].tolist(), **limits}
+    return MergedConstraint(**dict(constraint) | changes)

@@ -15,9 +15,11 @@ from uccuts.options import Options, Rolling
 from uccuts.problem import Instance
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.workers import Worker
+from uccuts.simulation.aggregation import FEWEST_BLOCKS, is_relaxation
+from uccuts.simulation.budgets import Budget
 from uccuts.simulation.planning import Plan, plan_for
-from uccuts.simulation.reach import LaterSums, UnitReach
-from uccuts.simulation.targets import Budget, Level, is_long_term
+from uccuts.simulation.reach import SumRanges, UnitReach
+from uccuts.simulation.targets import Level, is_long_term
 
 # The size of a plan's LP, in groups × blocks: if a store or a sum carries over between windows, and if not.
 FINE, ROUGH = 20_000, 4_000
@@ -25,13 +27,18 @@ FINE, ROUGH = 20_000, 4_000
 
 class Horizon:
     def __init__(self, instance: Instance, rolling: Rolling, options: Options, stop: Event) -> None:
-        self.instance, self.rolling, self._options, self._stop = instance, rolling, options, stop
+        self.instance, self._options, self._stop = instance, options, stop
+        # A window must see the whole of any profile that begins in its step.
+        profiles = (
+            len(each) for unit in instance.units for each in (unit.startup_profile, unit.shutdown_profile)
+        )
+        self.rolling = replace(rolling, lookahead=max(rolling.lookahead, max(profiles, default=0)))
         self.system = System(instance)
-        self.fleet, later = self.system.thermal.fleet, LaterSums(self.system)
+        self.fleet, ranges = self.system.thermal.fleet, SumRanges(self.system)
         self.budgets = {
-            row.name: Budget(row, place, later.of(row))
+            row.name: Budget(row, place, ranges.of(row), rolling.step)
             for place, row in enumerate(instance.constraints)
-            if row.over == "horizon"
+            if row.over != "period"
         }
         self.planning_seconds = 0.0
         self._first_levels: Floats | None = None
@@ -47,11 +54,23 @@ class Horizon:
     @cached_property
     def long_term(self) -> bool:
         """Whether what one window uses up can be missed by windows that it does not see."""
-        return bool(self.budgets) or bool(is_long_term(Stores(self.instance), self.rolling.lookahead).any())
+        stores, lookahead = Stores(self.instance), self.rolling.lookahead
+        unseen_arrivals = any(channel.delay > lookahead for channel in stores.cascade.channels)
+        return self.sums_cross_seams or unseen_arrivals or bool(is_long_term(stores, lookahead).any())
+
+    @property
+    def sums_cross_seams(self) -> bool:
+        return any(budget.crosses_seams for budget in self.budgets.values())
+
+    @property
+    def has_no_schedule(self) -> bool:
+        """As far as the plan can tell."""
+        trusted = self.instance.periods <= FEWEST_BLOCKS or is_relaxation(self.instance)
+        return trusted and self.first_plan is None
 
     @cached_property
     def first_plan(self) -> Plan | None:
-        """None if there is no schedule. Without stores or sums, only the bound asks for it."""
+        """None if its LP has no solution. Without stores or sums, only the bound asks for it."""
         return self.plan(self.instance)
 
     def plan(self, rest: Instance) -> Plan | None:

@@ -11,8 +11,10 @@ import numpy as np
 from uccuts import solvers
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import SolverError
+from uccuts.linear import Floats
 from uccuts.options import Options, Rolling
-from uccuts.problem import Instance, Result
+from uccuts.problem import Constraint, Instance, Result
+from uccuts.problem.constraint import row_ends
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.proving import ProvingJob, ProvingState
 from uccuts.search.control.result import result_of
@@ -20,6 +22,7 @@ from uccuts.search.control.state import Prices
 from uccuts.search.provers.horizon import bound_from
 from uccuts.search.settlement import settle
 from uccuts.search.solving import side_step
+from uccuts.simulation.budgets import open_from
 from uccuts.simulation.pieces import Piece, end_to_end, joined
 from uccuts.simulation.targets import owner
 from uccuts.simulation.windows import Windows
@@ -51,10 +54,9 @@ def _multipliers(windows: Windows) -> list[Multipliers]:
     """Those of the windows end to end, and those of the plan."""
     joined = Multipliers.joined([piece.multipliers.at(np.arange(piece.periods)) for piece in windows.pieces])
     series = dict(joined.series)
-    for name in windows.horizon.budgets:
-        sides = [f"min {name}", f"max {name}"]
-        rows = [row for key, row in joined.series.items() if key in sides or owner(key) in sides]
-        series |= dict.fromkeys(sides, np.nansum(rows, axis=0) + np.zeros(joined.periods))
+    for row in windows.whole.constraints:
+        if row.over != "period":
+            series |= dict.fromkeys((f"min {row.name}", f"max {row.name}"), _of_sum(windows, row, joined))
     if not (plan := windows.horizon.first_plan):
         return [replace(joined, series=series)]
     for (
@@ -63,6 +65,22 @@ def _multipliers(windows: Windows) -> list[Multipliers]:
     ) in plan.multipliers.series.items():  # a window may have run out of time before it had any
         series[name] = np.where(np.isnan(series.get(name, np.nan)), planned, series.get(name, 0))
     return [replace(joined, series=series), plan.multipliers]
+
+
+def _of_sum(windows: Windows, constraint: Constraint, joined: Multipliers) -> Floats:
+    """[period]: the multipliers of all the windows' rows that serve this constraint then, added up."""
+    is_open, done = np.zeros(joined.periods, bool), 0
+    for piece in windows.pieces:
+        first = open_from(constraint, joined.periods, slice(done, done + piece.on.shape[1]))
+        is_open[done + first : done + piece.periods] = True
+        done += piece.periods
+    sides, total = (f"min {constraint.name}", f"max {constraint.name}"), np.zeros(joined.periods)
+    for name, series in joined.series.items():
+        if name in sides:
+            total += np.nan_to_num(series)
+        elif owner(name) in sides:
+            total += np.nan_to_num(series) * is_open
+    return total
 
 
 def unfinished(windows: Windows, options: Options, rolling: Rolling, began: float, last: Result) -> Result:
@@ -108,8 +126,10 @@ def _state(
         table, names = state.prices.constraint, {row.name for row in instance.constraints}
         sums = np.hstack([piece.sums for piece in pieces])
         for row, used, constraint in zip(table, sums, whole.constraints, strict=True):
-            if constraint.over == "horizon":  # each window has had a price of its own
-                row[-1] = np.average(row, weights=np.abs(used) + 1e-12)
+            if constraint.over != "period":  # each window has had a price of its own
+                ends, weights = row_ends(constraint, len(row)), np.abs(used) + 1e-12
+                firsts = np.append(0, ends[:-1] + 1)
+                row[ends] = np.add.reduceat(row * weights, firsts) / np.add.reduceat(weights, firsts)
         state.prices = replace(
             state.prices, constraint=table[[row.name in names for row in whole.constraints]]
         )

@@ -9,8 +9,10 @@ import numpy as np
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Schedule
+from uccuts.problem.constraint import row_ends
 from uccuts.search.control.state import Prices, SearchState
 from uccuts.search.control.warm_start import WarmStart
+from uccuts.simulation.budgets import OPEN, open_from
 from uccuts.simulation.targets import owner
 
 
@@ -41,24 +43,22 @@ class Piece:
 
     @classmethod
     def of(
-        cls, state: SearchState, priced: SearchState, whole: Instance, periods: int, effort: Effort
+        cls, state: SearchState, priced: SearchState, whole: Instance, done: int, periods: int, effort: Effort
     ) -> "Piece":
-        """The first periods of a solved window, with the prices of `priced`."""
+        """The first periods of a solved window that follows `done` others, with the prices of `priced`."""
         assert state.best
         schedule, verdict, prices = state.best.schedule, state.best.verdict, priced.prices
         if not any(store.cyclic for store in state.instance.storage):  # the windows that follow return to it
             first = np.array([store.initial_level for store in state.instance.storage]).reshape(-1, 1)
             schedule = schedule.replace(first_level=first)
-        place = {constraint.name: number for number, constraint in enumerate(whole.constraints)}
         if prices:
-            summed = np.zeros((len(place), state.instance.periods))
-            for row, series in zip(priced.instance.constraints, prices.constraint, strict=True):
-                name = row.name if row.name in place else owner(row.name)
-                if name in place:
-                    summed[place[name]] += series[-1] if row.over == "horizon" else series
-            prices = Prices(**_head(vars(prices) | {"constraint": summed}, periods))
-        names = [row.name for row in state.instance.constraints]
-        sums = state.verifier.accounts(schedule, verdict).sums[[names.index(name) for name in place]]
+            paid = _constraint_prices(whole, done, priced.instance, prices.constraint)
+            prices = Prices(**_head(vars(prices) | {"constraint": paid}, periods))
+        own = state.verifier.accounts(schedule, verdict).sums
+        by_name = dict(zip((row.name for row in state.instance.constraints), own, strict=True))
+        sums = np.zeros((len(whole.constraints), state.instance.periods))
+        for total, row in zip(sums, whole.constraints, strict=True):
+            total += by_name[row.name] + by_name.get(row.name + OPEN, 0.0)
         multipliers = state.multipliers or Multipliers.unknown(state.instance.periods)
         return cls(
             Schedule(**_head(schedule, periods)),
@@ -93,6 +93,19 @@ class SpeculativeWindow:
 
     origin: str  # the fingerprint of the window as it was solved
     piece: Piece
+
+
+def _constraint_prices(whole: Instance, done: int, window: Instance, prices: Floats) -> Floats:
+    """[constraint of the whole, period]: the prices of all the window's rows that serve it then."""
+    place = {constraint.name: number for number, constraint in enumerate(whole.constraints)}
+    paid, periods = np.zeros((len(place), window.periods)), slice(done, done + window.periods)
+    for row, series in zip(window.constraints, prices, strict=True):
+        if (number := place.get(row.name, place.get(owner(row.name)))) is None:
+            continue
+        ends = row_ends(row, window.periods)
+        first = open_from(whole.constraints[number], whole.periods, periods) if row.over == "horizon" else 0
+        paid[number, first:] += np.repeat(series[ends], np.diff(ends, prepend=-1))[first:]
+    return paid
 
 
 def end_to_end(parts: Sequence[Mapping[str, Any]]) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """The long-term plan: an LP relaxation of all the periods that are left.
 
-Its solution says where each store and each sum over the horizon should stand at any time. Its duals give the
-value of water, and the price of each cap.
+Its solution says where each store and each sum over several periods should stand at any time. Its duals
+give the value of water, and the price of each cap.
 """
 
 from dataclasses import dataclass, replace
@@ -32,7 +32,9 @@ class Plan:
     levels: Floats  # [store, period], at the period's end
     water_values: Floats  # [store, period]: what one more MWh saves, if it is there as the period begins
     sums: Floats  # [constraint, period]: the sum of its terms
-    sum_prices: Floats  # [constraint]: what one more of a sum over the horizon adds to the cost
+    sum_prices: (
+        Floats  # [constraint, period]: what one more of the row that holds the period adds to the cost
+    )
     energy_price: float  # a typical one, above 0
     shed: float  # MW, summed over buses and periods
     multipliers: Multipliers
@@ -68,7 +70,9 @@ def plan_for(instance: Instance, cells: int, options: Options, settings: Setting
         levels=_interpolated(instance, values(point, level), blocks),
         water_values=-kept * values(duals, stores.state_rows if stores else none)[:, block],
         sums=(sums / blocks.lengths)[:, block],
-        sum_prices=-system.constraints.prices(parts.constraints, duals)[:, -1],
+        sum_prices=-system.constraints.by_period(system.constraints.prices(parts.constraints, duals))[
+            :, block
+        ],
         energy_price=float(np.median(energy_prices)) or float(running_costs.max(initial=0)) or 1.0,
         shed=float(values(point, parts.lines.shedding.columns).sum(axis=0) @ blocks.lengths),
         multipliers=_per_period(multipliers, instance, blocks),
@@ -84,11 +88,11 @@ def _interpolated(instance: Instance, at_block_ends: Floats, blocks: Blocks) -> 
 
 
 def _per_period(by_block: Multipliers, instance: Instance, blocks: Blocks) -> Multipliers:
-    """A block's row stands for one in each of its periods, but a sum over the horizon only for itself."""
+    """A block's row stands for one in each of its periods, but a sum over several only for itself."""
     summed = {
         f"{side} {row.name}"
         for row in instance.constraints
-        if row.over == "horizon"
+        if row.over != "period"
         for side in ("min", "max")
     }
     series = {name: row if name in summed else row / blocks.lengths for name, row in by_block.series.items()}

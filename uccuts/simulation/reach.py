@@ -22,7 +22,7 @@ class UnitReach:
 
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet
-        self._no_stop = _within(fleet.must_on, fleet.min_down)
+        self._no_stop = _within(fleet.must_on, fleet.min_down) & ~fleet.forced_off
         # While on in a period, the outputs from which a unit can go on. If they cross, it cannot be on.
         low, top, may_stop = fleet.low.copy(), fleet.top, fleet.may_stop & ~self._no_stop
         self._off = fleet.must_off.copy()
@@ -32,12 +32,14 @@ class UnitReach:
             most = np.where(staying, top[:, t] + fleet.ramp_down[:, t], -np.inf)
             least = np.where(may_stop[:, t], np.minimum(least, fleet.stop_floor[:, t - 1]), least)
             most = np.where(may_stop[:, t], np.maximum(most, fleet.stop_cap[:, t - 1]), most)
-            low[:, t - 1] = np.maximum(low[:, t - 1], least)
-            top[:, t - 1] = np.minimum(top[:, t - 1], most)
+            limited = ~fleet.forced_off[:, t]  # a forced stop may come from any output
+            low[limited, t - 1] = np.maximum(low[:, t - 1], least)[limited]
+            top[limited, t - 1] = np.minimum(top[:, t - 1], most)[limited]
             self._off[:, t - 1] |= low[:, t - 1] > top[:, t - 1] + SLACK
         self._least = np.where(low > fleet.low + SLACK, low + fleet.origin[:, None], -np.inf)
         self._most = np.where(top < fleet.top - SLACK, top + fleet.origin[:, None], np.inf)
-        self._no_start = _within(self._off, fleet.min_up)
+        excused = _next(fleet.forced_off) <= _next(self._off)  # being forced off ends what min_up asks
+        self._no_start = _within(self._off, fleet.min_up) & ~excused
 
     def restricted(self, window: Fleet, periods: slice) -> Fleet:
         """The fleet of these periods. The rows of its own model already see to all that lies within them."""
@@ -58,9 +60,13 @@ class UnitReach:
 
 def _within(events: Bools, length: Ints) -> Bools:
     """[group, period]: whether an event falls in the `length` periods that begin there."""
-    t = np.arange(events.shape[1])
-    upcoming = np.minimum.accumulate(np.where(events, t, np.inf)[:, ::-1], axis=1)[:, ::-1]
-    return upcoming - t < length[:, None]
+    return _next(events) - np.arange(events.shape[1]) < length[:, None]
+
+
+def _next(events: Bools) -> Floats:
+    """[group, period]: the period of the first event from there on, or infinity."""
+    periods = np.where(events, np.arange(events.shape[1]), np.inf)
+    return np.minimum.accumulate(periods[:, ::-1], axis=1)[:, ::-1]
 
 
 def level_corridors(stores: Stores) -> Floats:
@@ -77,8 +83,8 @@ def level_corridors(stores: Stores) -> Floats:
     return corridors
 
 
-class LaterSums:
-    """What the terms of a constraint can add up to, from each period to the end."""
+class SumRanges:
+    """What the terms of a constraint can add up to in each period."""
 
     def __init__(self, system: System) -> None:
         self._instance = system.instance
@@ -93,7 +99,7 @@ class LaterSums:
             ends = np.column_stack([side[names.index(entry.part)] for side in self._range(entry)])
             coefficient = per_period(entry.coefficient, instance.periods)[:, None]
             total += np.sort(coefficient * np.where(coefficient == 0, 0, ends), axis=1)
-        return np.cumsum(total[::-1], axis=0)[::-1]
+        return total
 
     def _range(self, entry: Entry) -> tuple[Floats, Floats]:
         key, instance = (entry.kind, entry.variable), self._instance

@@ -29,7 +29,7 @@ class Recovery:
             return _serving_load(windows, found, stepper)
         if found.status != "infeasible":
             return windows, found
-        self._hopeless = self._hopeless or windows.is_whole or windows.horizon.first_plan is None
+        self._hopeless = self._hopeless or windows.is_whole or windows.horizon.has_no_schedule
         failed = windows
         for longer in () if self._hopeless else _ever_longer(windows):
             if _search(failed.at_best(unit_history=False), stepper).status == "infeasible":

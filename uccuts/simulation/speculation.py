@@ -75,7 +75,7 @@ class Speculation:
             worker: speculator for worker, speculator in self._running.items() if not worker.wait(0)
         }
         recent = list(islice(filter(None, (piece.effort.seconds for piece in reversed(windows.pieces))), 5))
-        useful = recent and median(recent) >= SLOW and not (windows.horizon.budgets or self._failed)
+        useful = recent and median(recent) >= SLOW and not (windows.horizon.sums_cross_seams or self._failed)
         while useful and len(self._busy) < min(self._threads - 1, MOST) and (start := self._middle(windows)):
             try:
                 speculator = _Speculator(windows.ahead(start), Event())

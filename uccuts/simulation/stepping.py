@@ -63,7 +63,7 @@ class Stepper:
             run.state.methods,
             result.notes + [note for note in priced.notes if "prices" in note and note not in result.notes],
         )
-        return Piece.of(run.state, pricing.state, windows.whole, windows.kept, effort)
+        return Piece.of(run.state, pricing.state, windows.whole, windows.done, windows.kept, effort)
 
     def run(self, window: Instance, warm_start: WarmStart, options: Options) -> Run:
         return Run(

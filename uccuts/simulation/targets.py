@@ -1,4 +1,4 @@
-"""What a window is told about the stores and the sums over the horizon that it shares with later ones.
+"""What a window is told about the stores and the sums (see `budgets`) that it shares with later ones.
 
 Each such quantity x has, at the window's end:
 
@@ -18,8 +18,8 @@ import numpy as np
 from uccuts.components.storage import Stores
 from uccuts.components.storage.record import Storage
 from uccuts.linear import Bools, Floats
-from uccuts.problem import Constraint
-from uccuts.problem.constraint import Target, size_of
+from uccuts.problem import Constraint, Instance
+from uccuts.problem.constraint import Target
 from uccuts.records.fields import per_period
 from uccuts.records.limits import MAX_MAGNITUDE
 from uccuts.simulation.planning import Plan
@@ -36,7 +36,7 @@ def owner(row_name: str) -> str:
 
 
 @dataclass(frozen=True)
-class _Aim:
+class Aim:
     """The cost of x at the window's end."""
 
     slope: float
@@ -108,59 +108,24 @@ class Level:
         moved = length * self._rate
         sides = {"min": (target, -min(moved, target - least)), "max": (target, min(moved, most - target))}
         scale = max(abs(value), LEAST_VALUE * plan.energy_price)
-        aim = _Aim(-value, scale, {side: pair for side, pair in sides.items() if pair[1]})
+        aim = Aim(-value, scale, {side: pair for side, pair in sides.items() if pair[1]})
         return store, aim.rows(
             f"{MARK}{store.name}", [{"storage": store.name, "level": 1.0 * last}], target, steered
         )
 
 
-class Budget:
-    """A constraint over the horizon. `later` is as `LaterSums` gives it."""
-
-    def __init__(self, constraint: Constraint, place: int, later: Floats) -> None:
-        self._constraint, self._place, self._later = constraint, place, later
-
-    def left(self, row: Constraint, used: Floats) -> Constraint:
-        """The row of the last periods, after the earlier ones have `used` so much of each constraint."""
-        return row.replace(**{side: limit - used[self._place] for side, limit in self._limits().items()})
-
-    def counted(self, row: Constraint) -> list[Constraint]:
-        """A row that binds nothing, but shows what the window uses."""
-        return _Aim(0.0, 0.0, {}).rows(row.name, row.terms, 0.0, steered=False)
-
-    def limited(self, row: Constraint, end: int, used: Floats) -> list[Constraint]:
-        """The hard limits of a window that ends before period `end`, if it could reach them."""
-        limits = {side: limit for side, limit in self._hard(end, used).items() if abs(limit) < MAX_MAGNITUDE}
-        if row.penalty is not None or not limits:
-            return []
-        return [Constraint(name=f"{row.name}{MARK}reach", terms=row.terms, over="horizon", **limits)]
-
-    def valued(
-        self, row: Constraint, periods: slice, used: Floats, plan: Plan, steered: bool
-    ) -> list[Constraint]:
-        end, sums = periods.stop - len(self._later), plan.sums[self._place]
-        price, hard, sides = float(plan.sum_prices[self._place]), self._hard(periods.stop, used), {}
-        share = (periods.stop - periods.start) / (len(self._later) - periods.start)  # of the periods left
-        own, later = sums[periods.start - len(self._later) : end].sum(), sums[end:].sum()
-        moved = (periods.stop - periods.start) * np.abs(sums).mean()
-        for side, limit in self._limits().items():
-            direction = 1 if side == "max" else -1
-            target = limit - used[self._place] - later  # beyond it, the later periods get less than planned
-            spare = direction * (target - own)
-            if spare > 0 and direction * price <= 0:
-                target -= direction * spare * (1 - share)
-            sides[side] = target, direction * min(moved, max(0.0, direction * (hard[side] - target)))
-        scale = max(abs(price), LEAST_VALUE * plan.energy_price / (size_of(self._constraint) or 1))
-        if price:  # the limit binds, so to leave some unused has a cost too
-            binding, other = ("max", "min") if price > 0 else ("min", "max")
-            sides[other] = sides[binding][0], -np.sign(price) * moved
-        aim = _Aim(price, scale, sides, np.inf if row.penalty is None else row.penalty)
-        return aim.rows(row.name, row.terms, own, steered)
-
-    def _limits(self) -> dict[str, Any]:
-        limits = {"min": self._constraint.min, "max": self._constraint.max}
-        return {side: limit for side, limit in limits.items() if limit is not None}
-
-    def _hard(self, end: int, used: Floats) -> dict[str, float]:
-        later = {"max": self._later[end, 0], "min": self._later[end, 1]}
-        return {side: limit - used[self._place] - later[side] for side, limit in self._limits().items()}
+def with_water_on_its_way(window: Instance, periods: slice, plan: Plan, horizon: int) -> list[Storage]:
+    """The window's stores, each paid the plan's value of what it releases too late to arrive within it."""
+    stores = Stores(window)
+    valued, hours, efficiency = list(stores.parts), stores.hours, stores.series("discharge_efficiency")
+    for upper, lower, delay, factor in stores.cascade.channels:
+        arrival = np.arange(periods.start, periods.stop) + delay
+        late = (arrival >= periods.stop) & (arrival < horizon)
+        if late.any():
+            worth = np.zeros(window.periods)  # of each MW that leaves the upper store
+            worth[late] = factor * hours[upper, late] * plan.water_values[lower, arrival[late] - horizon]
+            valued[upper] = valued[upper].replace(
+                discharge_cost=stores.series("discharge_cost")[upper] - worth / efficiency[upper],
+                spill_cost=stores.series("spill_cost")[upper] - worth,
+            )
+    return valued

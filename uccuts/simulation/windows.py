@@ -11,18 +11,19 @@ import numpy as np
 
 from uccuts.components.storage import OPEN_ENDED
 from uccuts.components.storage.record import Storage
-from uccuts.components.thermal.history import longest_wait
+from uccuts.components.thermal.history import longest_rests
 from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError
 from uccuts.linear import Floats
 from uccuts.problem import Constraint, Instance, Result, history
 from uccuts.problem.decisions import result_fields
 from uccuts.problem.excerpt import cut
-from uccuts.records.limits import MAX_MAGNITUDE
 from uccuts.search.control.warm_start import WarmStart
+from uccuts.simulation.easing import eased, without_history
 from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.pieces import Piece
 from uccuts.simulation.planning import Plan
+from uccuts.simulation.targets import with_water_on_its_way
 
 DIGITS = 6  # of a MW or MWh, in a fingerprint
 REPLAN = 2 / 3  # a new plan is made once the periods left have fallen to this share of the last plan's
@@ -40,7 +41,7 @@ class _Seam:
 
     horizon: Horizon
     done: int  # periods
-    used: Floats  # [constraint]: the sum of its terms so far
+    used: Floats  # [constraint]: the sum of its terms so far, in the row that is under way
     last: Result | None = None  # the window before
     planned_at: "_Seam | None" = None  # where the plan before this seam was made
     replans: bool = False
@@ -155,7 +156,7 @@ class Windows:
         other, seam = copy(self), self._seams[-1]
         other.pieces, other._replanning = [], False
         other._seams = [replace(seam, done=start, last=None, planned_at=seam, replans=False)]
-        window = _without_history(other._seams[0].instance(other.periods.stop))
+        window = without_history(other._seams[0].instance(other.periods.stop))
         levels = self.pieces[-1].levels[:, -1]
         if len(levels) and seam.plan:
             levels = seam.plan.levels[:, start - 1 - self.whole.periods]
@@ -170,12 +171,9 @@ class Windows:
         """The same for two next windows only if they have the same periods and the same history."""
         with suppress(InputError):
             window = self._with_history()
-            stores = [
-                store.model_copy(update={"initial_level": round(store.initial_level, DIGITS)})
-                for store in window.storage
-            ]
+            units = tuple(map(_forgetful, window.units, longest_rests(window)))
             window = window.model_copy(
-                update={"units": tuple(map(_forgetful, window.units)), "storage": tuple(stores)}
+                update={"units": units, "storage": tuple(map(_rounded, window.storage))}
             )
             return hashlib.sha256(window.model_dump_json().encode()).hexdigest()
         return None
@@ -192,37 +190,28 @@ class Windows:
         window, seam, periods = self._with_history(), self._seams[-1], self.periods
         if self.is_last:
             return seam.closed(window)
-        valued = foresight >= Foresight.VALUES and bool(self.whole.storage or self.horizon.budgets)
+        budgets, limited = self.horizon.budgets, foresight >= Foresight.LIMITS
+        shared = bool(self.whole.storage) or any(budget.is_open(periods) for budget in budgets.values())
+        valued = foresight >= Foresight.VALUES and shared
         plan, steered = seam.plan if valued else None, foresight == Foresight.TARGETS
         stores: list[Storage] = []
         rows: list[Constraint] = []
-        for store, level in zip(window.storage, self.horizon.levels, strict=True):
-            store = level.limited(store, periods.stop) if foresight >= Foresight.LIMITS else store
+        given = with_water_on_its_way(window, periods, plan, self.whole.periods) if plan else window.storage
+        for store, level in zip(given, self.horizon.levels, strict=True):
+            store = level.limited(store, periods.stop) if limited else store
             store, own = level.valued(store, periods, plan, steered) if plan else (store, [])
             stores.append(store)
             rows += own
         for row in window.constraints:
-            if not (budget := self.horizon.budgets.get(row.name)):
-                rows.append(row)
-                continue
-            rows += budget.valued(row, periods, seam.used, plan, steered) if plan else budget.counted(row)
-            rows += budget.limited(row, periods.stop, seam.used) if foresight >= Foresight.LIMITS else []
+            budget = budgets.get(row.name)
+            rows += budget.rows(row, periods, seam.used, limited, plan, steered) if budget else [row]
         return window.replace(storage=stores, constraints=rows)
 
     def at_best(self, unit_history: bool) -> Instance:
         """The next window, as if the earlier ones had used up nothing and, perhaps, left the units free."""
-        window = self._with_history() if unit_history else _without_history(cut(self.whole, self.periods))
-        stores = []
-        for store in window.storage:
-            size = min(np.max(store.max_level) * (window.periods + 1), MAX_MAGNITUDE / 2)
-            levels = {"min_level": 0, "initial_level": size, "max_level": 2 * size, "loss": 0}
-            stores.append(store.replace(**OPEN_ENDED, **levels))
-        rows = [
-            row
-            for row in window.constraints
-            if row.over == "period" and not any(term.level for term in row.terms)
-        ]
-        return window.replace(storage=stores, constraints=rows)
+        if unit_history:
+            return eased(self._with_history(), units_too=False)
+        return eased(cut(self.whole, self.periods), units_too=True)
 
     def advance(self, piece: Piece) -> None:
         whole, schedule, seam = self.whole, piece.schedule, self._seams[-1]
@@ -232,9 +221,10 @@ class Windows:
         planned_at = seam if seam.replans else seam.planned_at
         done, planned = seam.done + piece.periods, whole.periods - (planned_at.done if planned_at else 0)
         replans = self._replanning and self.horizon.long_term and whole.periods - done <= REPLAN * planned
-        self._seams.append(
-            _Seam(self.horizon, done, seam.used + piece.sums.sum(axis=1), result, planned_at, replans)
-        )
+        used = seam.used.copy()
+        for budget in self.horizon.budgets.values():
+            budget.carry(used, piece.sums, done)
+        self._seams.append(_Seam(self.horizon, done, used, result, planned_at, replans))
         self.pieces.append(piece)
         self._further, self._begun = 0, None
 
@@ -245,25 +235,27 @@ class Windows:
             store.replace(**OPEN_ENDED, initial_level=first if store.cyclic else store.initial_level)
             for store, first in zip(part.storage, firsts.tolist(), strict=True)
         ]
-        return part.replace(
-            storage=stores, constraints=[row for row in part.constraints if row.over == "period"]
-        )
+        rows: list[Constraint] = []
+        for row in part.constraints:
+            budget = self.horizon.budgets.get(row.name)
+            rows += budget.closed_rows(row, slice(0, self.done)) if budget else [row]
+        return part.replace(storage=stores, constraints=rows)
 
 
-def _without_history(window: Instance) -> Instance:
-    return window.replace(
-        units=[unit.replace(initial_status=None, initial_output=None) for unit in window.units]
+def _rounded(store: Storage) -> Storage:
+    arriving = tuple(round(water, DIGITS) for water in store.arriving)
+    return store.model_copy(
+        update={"initial_level": round(store.initial_level, DIGITS), "arriving": arriving}
     )
 
 
-def _forgetful(unit: Unit) -> Unit:
+def _forgetful(unit: Unit, longest_rest: int) -> Unit:
     """Without the part of its history that no rule looks at."""
     if not (status := unit.initial_status):
         return unit
-    wait = longest_wait(unit, on=status > 0)
     return unit.model_copy(
         update={
-            "initial_status": max(-wait, min(status, wait)),
+            "initial_status": max(-longest_rest, min(status, max(1, unit.min_up))),
             "initial_output": unit.initial_output and round(unit.initial_output, DIGITS),
         }
     )

@@ -11,6 +11,7 @@ from uccuts.components.registry import KINDS
 from uccuts.components.thermal import RAMPS
 from uccuts.components.thermal.plant.record import Plant
 from uccuts.problem import Constraint, Instance, Schedule
+from uccuts.problem.constraint import row_span
 from uccuts.records.fields import Floats
 from uccuts.search.diagnosis import variants
 from uccuts.search.diagnosis.trials import Trials, Undecided
@@ -66,7 +67,7 @@ def _row_ending(constraint: Constraint, last: int) -> str:
     """Words for the row whose last period this is, counting from 0."""
     if constraint.over == "horizon":
         return ""
-    first = last if constraint.over == "period" else last - last % constraint.over
+    first = row_span(constraint, last + 1, last).start
     return f" in period {last + 1}" if first == last else f" in periods {first + 1} to {last + 1}"
 
 
