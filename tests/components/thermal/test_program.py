@@ -29,7 +29,9 @@ def draw(seed, rules, periods=12):
 
 def milp(fleet, prices, plan=None, forced=None):
     builder = Builder()
-    products = Products(np.ones((2, fleet.periods), bool), np.array([False, True]))
+    products = replace(
+        Products.none(0), needed=np.ones((2, fleet.periods), bool), downward=np.array([False, True])
+    )
     fleet = replace(fleet, eligible=np.array([[True, prices.shape[-1] > 3]]))
     units = add_dispatch(builder, fleet, add_commitment(builder, fleet), products)
     paid = [
