@@ -41,7 +41,7 @@ def least_violation(instance: Instance, solver: Solver, settings: Settings) -> s
             clauses.append(missed)
         elif not trials.feasible(_alone(plain, groups := variants.inseparable(plain))):
             return _clash(plain, groups, trials)
-        elif plain.reserve_factor is not None:
+        elif plain.reserve_factor is not None and trials.feasible(elastic.replace(reserve_factor=None)):
             clauses.append("the units cannot commit the capacity that reserve_factor requires")
         clauses.append(_what_binds(plain, trials))
     return "; ".join(filter(None, clauses)) or _NO_CAUSE
@@ -154,11 +154,15 @@ def _clash(instance: Instance, groups: list[tuple[Part, ...]], trials: Trials) -
                 clashing.append(field)
             else:
                 case = easier
-        history = variants.given(part, ("initial_status", "initial_level", "loss", "inflow", "downstream"))
+        history = variants.given(part, ("initial_status", "initial_level", "loss", "inflow"))
+        if len(groups[0]) > 1 and not clashing and (getattr(part, "initial_status", 0) or 0) <= 0:
+            continue  # the history of a store that is not at fault, or of an idle mode, only distracts
         owner = "" if len(groups[0]) == 1 or isinstance(part, Plant) else f" of {part.name!r}"
         stated += [_stated(part, field) + owner for field in clashing + history]
-    subjects = [part for part in groups[0] if isinstance(part, Plant)] or groups[0]
-    return f"{_listed(_names(subjects))}: these cannot all hold: {', '.join(stated)}"
+    first, *others = groups[0]
+    cascade = others and not isinstance(first, Plant)
+    subject = f"the cascade of {_listed(_names(groups[0]))}" if cascade else _names([first])[0]
+    return f"{subject}: these cannot all hold: {', '.join(stated)}"
 
 
 def _own_limits(part: Part) -> list[str]:
