@@ -93,3 +93,37 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         temporary.write_text("half")
         raise KeyboardInterrupt
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+def test_a_result_shows_fuel_modes_stores_reserve_and_rows_over_several_periods(tmp_path):
+    mode = {"min_output": 10, "max_output": 50, "fuel": "gas", "startup_fuel": 7, "initial_status": -1}
+    instance = uccuts.Instance(
+        demand=[0, 20, 40],
+        fuels=[{"name": "gas", "price": 2}],
+        units=[
+            mode | {"name": "gt", "heat_rate": 9, "fixed_fuel": 5},
+            mode | {"name": "cc", "fuel_curve": [{"mw": 10, "fuel": 100}, {"mw": 50, "fuel": 300}]},
+        ],
+        plants=[{"name": "east", "modes": ["gt", "cc"]}],
+        reserves=[{"name": "spin", "amount": 1}],
+        storage=[{"name": "cell", "max_level": 9, "max_charge": 1, "max_discharge": 1, "reserves": ["spin"]}],
+        constraints=[{"name": "cap", "over": 2, "max": 999, "terms": [{"unit": "gt", "fuel": 1}]}],
+    )
+    result = uccuts.Result(
+        status="optimal",
+        instance=instance,
+        units={"gt": {"on": [0, 1, 0], "output": [0, 20, 0]}, "cc": {"on": [0, 0, 1], "output": [0, 0, 40]}},
+        storage={"cell": {"charge": [0] * 3, "discharge": [0] * 3, "reserve": {"spin": [1, 2, 3]}}},
+        constraint_prices={"cap": [-4, -5]},
+    )
+    for name in ("r.json", "r.csv", "r.xlsx"):
+        uccuts.write(result, tmp_path / name)
+    assert uccuts.read_result(tmp_path / "r.json") == result
+    book = openpyxl.load_workbook(tmp_path / "r.xlsx")
+    first = {sheet.title: [cell.value for cell in sheet["B"]] for sheet in book}
+    assert first["modes"] == ["east", "off", "gt", "cc"]
+    assert first["fuel"] == ["gas", 0, 7 + 5 + 9 * 20, 250]  # a change of mode burns no start fuel
+    assert first["reserves"] == ["cell: spin", 1, 2, 3]
+    assert first["constraint_prices"] == ["cap", None, -4, -5]
+    rows = list(csv.DictReader((tmp_path / "r.csv").read_text().splitlines()))
+    assert (rows[1]["fuel"], rows[1]["burnt"], rows[-1]["reserve"]) == ("gas", "192.0", "3")
