@@ -1,3 +1,4 @@
+import hashlib
 import shutil
 import warnings
 from pathlib import Path
@@ -6,6 +7,8 @@ import pytest
 
 import uccuts
 from tests.support.saving import WAYS, saved
+from uccuts.cli import main
+from uccuts.formats.priced import in_money
 
 GEN = (
     "GEN UID,Bus ID,Unit Type,Category,PMax MW,PMin MW,Min Down Time Hr,Min Up Time Hr,Ramp Rate MW/Min,"
@@ -49,8 +52,12 @@ def test_a_day_of_a_small_system(tmp_path):
         40,
         ("Reg",),
     )
-    assert [(point.mw, point.cost) for point in coal.cost_curve] == [(40, 960), (100, 2040)]
-    assert [(start.lag, start.cost) for start in coal.startup_costs] == [(4, 40), (9, 60)]
+    assert [(fuel.name, fuel.price) for fuel in instance.fuels] == [(coal.fuel, 2)]
+    assert [(point.mw, point.fuel) for point in coal.fuel_curve] == [(40, 480), (100, 1020)]
+    assert (coal.startup_fuel, [(start.lag, start.cost) for start in coal.startup_costs]) == (
+        20,
+        [(4, 0), (9, 20)],
+    )
     assert (instance.demand["2"], instance.reserves[0].amount) == ((60,) * 24, (2,) * 24)
     expected = sum(960 + 18 * (max(42, 80 - wind) - 40) for wind in range(24, 48))
     assert uccuts.solve(instance, gap=0).objective == pytest.approx(expected)
@@ -185,3 +192,40 @@ def test_a_category_matches_in_any_letter_case(tmp_path):
 def test_what_may_hold_a_cost_a_limit_or_history_is_never_dropped(tmp_path, file, old, new, message):
     with pytest.raises(uccuts.InputError, match=message):
         five_buses(tmp_path, file, old, new)
+
+
+def test_a_heat_curve_that_is_not_convex_stays_a_cost(tmp_path):
+    instance, _ = five_buses(tmp_path, "gen.csv", "11500,9200,9900", "11500,9900,9200")
+    steam = instance.units[0]
+    assert (steam.fuel_curve, steam.startup_fuel) == ((), 500)
+    assert [point.cost for point in steam.cost_curve] == pytest.approx([460 * 2.1, 757 * 2.1, 1033 * 2.1])
+
+
+def test_units_keep_their_own_prices_for_one_fuel(tmp_path):
+    instance, _ = five_buses(tmp_path, "gen.csv", "CT,O,", "CT,G,")
+    prices = {fuel.name: fuel.price for fuel in instance.fuels}
+    assert [prices[unit.fuel] for unit in instance.units] == [2.1, 4.2, 11]
+
+
+def test_response_times_are_a_choice(tmp_path):
+    reserves = "Reserve Product,Requirement (MW),Timeframe (sec)\nSpin_Up,4,90"
+    assert five_buses(tmp_path / "in", "reserves.csv", "", reserves)[0].reserves[0].minutes is None
+    assert uccuts.read(tmp_path / "in", response_times=True).reserves[0].minutes == 1.5
+    assert (
+        main(["convert", str(tmp_path / "in"), "--response-times", "--output", str(tmp_path / "a.json")]) == 0
+    )
+    assert uccuts.read(tmp_path / "a.json").reserves[0].minutes == 1.5
+    for source, words in (
+        (FIVE_BUSES, "no reserve has a 'Timeframe"),
+        ("example", "only for an RTS-GMLC folder"),
+    ):
+        with pytest.raises(uccuts.InputError, match=words):
+            uccuts.read(source, response_times=True)
+
+
+def test_the_published_system_in_money_is_the_first_release_s_to_the_bit(shared):
+    """The digest is the one that release gave, and would have written into a simulation's folder."""
+    instance = uccuts.read(shared / "data/rts-gmlc/SourceData", periods="1:12")
+    assert all(unit.fuel_curve and unit.startup_fuel for unit in instance.units)
+    text = in_money(instance).model_dump_json(exclude_defaults=True, exclude={"name"})
+    assert hashlib.sha256(text.encode()).hexdigest().startswith("333b486f5e5e9e23194ba96a06e6fa08")

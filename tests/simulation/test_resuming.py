@@ -52,6 +52,21 @@ def test_a_stored_folder_still_opens(tmp_path):
     assert uccuts.check(fleet(), result).ok
 
 
+@pytest.mark.filterwarnings("ignore::uccuts.InputWarning")
+def test_a_folder_begun_before_rts_gmlc_had_fuels_goes_on(tmp_path):
+    """The first release wrote the stored window, and its own simulation ended at this cost."""
+    instance = uccuts.read(Path(__file__).parents[2] / "examples" / "five_buses")
+    seen, folder = [], shutil.copytree(STORED.with_name("windows-1-five-buses"), tmp_path / "windows")
+    options = OPTIONS | {"step": 12, "lookahead": 4, "checkpoint": folder}
+    dearer = instance.replace(fuels=[fuel.replace(price=fuel.price + 1e-6) for fuel in instance.fuels])
+    with pytest.raises(uccuts.InputError, match="another instance"):
+        uccuts.simulate(dearer, **options)
+    result = uccuts.simulate(instance, progress=seen.append, **options)
+    assert seen[0].periods_done == 12
+    assert result.objective == pytest.approx(50163.601, rel=1e-4)
+    assert uccuts.check(instance, result).ok
+
+
 def test_another_instance_or_other_options_are_refused_and_nothing_is_lost(tmp_path):
     interrupted(tmp_path)
     for instance, changes, words in (

@@ -23,7 +23,9 @@ def add_parser(commands: flags.Commands) -> None:
     )
     flags.add(parser, "instance", "--formulation", "--solver", "--cuts", "--families", "--separator")
     flags.add(parser, "--time-limit", "--threads", "--seed")
-    flags.add(parser, "--periods", "--tangents", "--after", "--json", "--quiet", "--verbose")
+    flags.add(
+        parser, "--periods", "--tangents", "--after", "--response-times", "--json", "--quiet", "--verbose"
+    )
     parser.add_argument("--output", metavar="FILE", help="write the bound as .json")
 
 

@@ -23,7 +23,7 @@ def add_parser(commands: flags.Commands) -> None:
     )
     flags.add(parser, "instance")
     parser.add_argument("result", metavar="RESULT", help="a result in JSON")
-    flags.add(parser, "--periods", "--after", "--tangents", "--json", "--quiet")
+    flags.add(parser, "--periods", "--after", "--response-times", "--tangents", "--json", "--quiet")
 
 
 def run(args: argparse.Namespace) -> int:

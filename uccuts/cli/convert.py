@@ -20,7 +20,7 @@ def add_parser(commands: flags.Commands) -> None:
     parser.add_argument(
         "--output", metavar="FILE", required=True, help=".json, .json.gz, .xlsx, or a folder for CSV tables"
     )
-    flags.add(parser, "--periods", "--tangents", "--after", "--quiet")
+    flags.add(parser, "--periods", "--tangents", "--after", "--response-times", "--quiet")
 
 
 def run(args: argparse.Namespace) -> int:

@@ -19,7 +19,17 @@ def add_parser(commands: flags.Commands) -> None:
     )
     flags.add(parser, "instance")
     parser.add_argument("--output", metavar="FILE", required=True, help="a name that ends in .lp or .mps")
-    flags.add(parser, "--formulation", "--cuts", "--periods", "--tangents", "--after", "--json", "--quiet")
+    flags.add(
+        parser,
+        "--formulation",
+        "--cuts",
+        "--periods",
+        "--tangents",
+        "--after",
+        "--response-times",
+        "--json",
+        "--quiet",
+    )
 
 
 def run(args: argparse.Namespace) -> int:

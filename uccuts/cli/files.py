@@ -14,11 +14,13 @@ if TYPE_CHECKING:
 
 
 def read_instance(args: argparse.Namespace) -> "Instance":
-    """INSTANCE, as `--periods`, `--tangents` and `--after` change it."""
+    """INSTANCE, as `--periods`, `--response-times`, `--tangents` and `--after` change it."""
     from uccuts.formats import read, read_result
     from uccuts.problem.excerpt import excerpt, span
 
-    instance = read(args.instance, periods=None if args.after else args.periods)
+    instance = read(
+        args.instance, periods=None if args.after else args.periods, response_times=args.response_times
+    )
     if args.tangents is not None:
         with located("--tangents"):
             instance = instance.replace(tangents=args.tangents)

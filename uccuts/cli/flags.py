@@ -105,6 +105,7 @@ _FLAGS: dict[str, dict[str, Any]] = {
         "metavar": "FIRST:LAST",
         "help": "only these, by number from 1 or by date; both ends count",
     },
+    "--response-times": _switch("limit an RTS-GMLC folder's reserves by their Timeframe"),
     "--after": {"metavar": "RESULT", "help": "take history and storage levels from the end of this result"},
     "--json": _switch("print the result as JSON, and nothing else, on standard output"),
     "--quiet": _switch("show no progress or notes"),

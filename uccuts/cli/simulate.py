@@ -29,7 +29,14 @@ def add_parser(commands: flags.Commands) -> None:
         "FILE.windows, and the same command goes on from there",
     )
     flags.add(output, "--json", "--prices", "--no-prices", "--quiet", "--verbose")
-    flags.add(parser.add_argument_group("periods"), "--step", "--lookahead", "--periods", "--after")
+    flags.add(
+        parser.add_argument_group("periods"),
+        "--step",
+        "--lookahead",
+        "--periods",
+        "--after",
+        "--response-times",
+    )
     each = parser.add_argument_group("each window")
     each.add_argument("--time-limit", type=float, metavar="SECONDS", help="wall time for one window")
     flags.add(each, "--gap", "--threads", "--solver", "--seed", "--tangents")

@@ -27,7 +27,7 @@ def add_parser(commands: flags.Commands) -> None:
     flags.add(output, "--json", "--prices", "--no-prices", "--quiet", "--verbose")
     flags.add(parser.add_argument_group("limits"), "--time-limit", "--gap", "--threads")
     problem = parser.add_argument_group("earlier results")
-    flags.add(problem, "--periods", "--after")
+    flags.add(problem, "--periods", "--after", "--response-times")
     problem.add_argument("--start", metavar="RESULT", help="start the search from this result's schedule")
     method = parser.add_argument_group("method")
     flags.add(method, "--formulation", "--solver", "--cuts", "--families", "--separator")

@@ -26,20 +26,30 @@ if TYPE_CHECKING:
 
 
 def read(
-    source: "AnyPath | Mapping[str, pandas.DataFrame] | Network", *, periods: str | None = None
+    source: "AnyPath | Mapping[str, pandas.DataFrame] | Network",
+    *,
+    periods: str | None = None,
+    response_times: bool = False,
 ) -> Instance:
     """Read an instance from a file or folder in any known format, a built-in name, tables or a PyPSA network.
 
     `periods` is "FIRST:LAST", by number from 1 or by date, and both ends count.
+    `response_times` gives the reserves of an RTS-GMLC folder their `minutes`.
     Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
     """
-    instance = _read(source)
+    instance = _read(source, response_times)
     with located("periods"):
         return instance if periods is None else excerpt(instance, span(instance, periods))
 
 
-def _read(source: Any) -> Instance:
+def _read(source: Any, response_times: bool) -> Instance:
     notes = Notes()
+    if response_times and not (
+        isinstance(source, str | os.PathLike) and foreign_kind(Path(_path(source))) == "rts-gmlc"
+    ):
+        raise InputError(
+            "response times are a choice only for an RTS-GMLC folder: give each reserve its minutes"
+        )
     if isinstance(source, Mapping) or pypsa.is_network(source):
         instance = _read_mapping(source, notes) if isinstance(source, Mapping) else pypsa.read(source, notes)
         notes.warn("the data")
@@ -51,7 +61,7 @@ def _read(source: Any) -> Instance:
     if not os.path.exists(place):
         return _built_in(place)
     with located(place):
-        instance = _read_path(Path(place), notes)
+        instance = _read_path(Path(place), notes, response_times)
     notes.warn(place)
     warn_of_oddities(instance, place)
     return instance
@@ -100,18 +110,20 @@ def _is_json(text: str) -> bool:
     return bool(re.match(r"\s*([{\[]|/[/*]|$)", text))
 
 
-def _read_path(path: Path, notes: Notes) -> Instance:
-    instance = _read_folder(path, notes) if path.is_dir() else _read_file(path, notes)
+def _read_path(path: Path, notes: Notes, response_times: bool) -> Instance:
+    instance = _read_folder(path, notes, response_times) if path.is_dir() else _read_file(path, notes)
     if "name" in instance.model_fields_set:
         return instance
     return instance.model_copy(update={"name": _name_of(path)})
 
 
-def _read_folder(path: Path, notes: Notes) -> Instance:
+def _read_folder(path: Path, notes: Notes, response_times: bool) -> Instance:
     kind = foreign_kind(path)
     if kind == "pypsa":
         return pypsa.read(pypsa.load(path, notes), notes)
-    return rts_gmlc.read(path, notes) if kind else assemble(csvfiles.read_folder(path, notes), notes)
+    if kind:
+        return rts_gmlc.read(path, notes, response_times)
+    return assemble(csvfiles.read_folder(path, notes), notes)
 
 
 def _read_file(path: Path, notes: Notes) -> Instance:

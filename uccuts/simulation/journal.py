@@ -17,6 +17,7 @@ from filelock import FileLock, Timeout
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import InputError
 from uccuts.formats.output import AnyPath, reporting, write_bytes, write_text
+from uccuts.formats.priced import in_money
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Schedule
 from uccuts.search.control.state import Prices
@@ -70,16 +71,15 @@ class Journal:
         """The finished windows. Raises InputError if they are of another instance, or of other options."""
         if not self.folder:
             return
-        digest = hashlib.sha256(instance.model_dump_json(exclude_defaults=True, exclude={"name"}).encode())
         chosen = {name: getattr(options, name) for name in ("solver", "gap", "time_limit", "seed", "prices")}
-        header = {"format": FORMAT, "instance": digest.hexdigest(), **vars(rolling), **chosen}
+        header = {"format": FORMAT, "instance": _digest(instance), **vars(rolling), **chosen}
         path, text = self.folder / "simulation.json", json.dumps(header, default=float)
         if not self._file(1).exists():
             for stale in self.folder.glob("draft-*.npz"):
                 stale.unlink()
             write_text(path, text + "\n")
             return
-        self._check_header(path, json.loads(text))
+        self._check_header(path, json.loads(text), instance)
         while (path := self._file(self.windows + 1)).exists():
             piece = _read(path, "delete it, and go on from the window before").piece
             self.windows += 1
@@ -88,12 +88,14 @@ class Journal:
             if later.name > path.name:
                 later.unlink()
 
-    def _check_header(self, path: Path, wanted: dict[str, Any]) -> None:
+    def _check_header(self, path: Path, wanted: dict[str, Any], instance: Instance) -> None:
         advice = f"delete the folder {self.folder} to begin afresh"
         try:
             stored = dict(json.loads(path.read_bytes()))
         except _DAMAGE:
             raise InputError(f"{path}: it is missing or damaged: {advice}") from None
+        if stored.get("instance") != wanted["instance"] and (same := in_money(instance)):
+            wanted = wanted | {"instance": _digest(same)}  # as the first release read it
         for key in (key for key in wanted if stored.get(key) != wanted[key]):
             change = (
                 "another instance" if key == "instance" else f"{key} {stored.get(key)}, not {wanted[key]}"
@@ -145,6 +147,12 @@ class Journal:
                     for path in sorted(self.folder.glob(pattern)):
                         path.unlink()
                 self.folder.rmdir()
+
+
+def _digest(instance: Instance) -> str:
+    return hashlib.sha256(
+        instance.model_dump_json(exclude_defaults=True, exclude={"name"}).encode()
+    ).hexdigest()
 
 
 def _saved(piece: Piece, origin: str = "") -> bytes:

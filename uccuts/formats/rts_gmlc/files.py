@@ -16,6 +16,7 @@ from uccuts.formats.tables.csvfiles import read_sheet
 from uccuts.formats.tables.sheet import Sheet, is_given, name_finder, naming
 
 MOST_POINTS = 50  # of a heat curve
+TIMEFRAME = "Timeframe (sec)"  # of a reserve; it is read only on request, so it is never missed
 
 
 class _Layout(NamedTuple):
@@ -48,8 +49,9 @@ _LAYOUTS = {
         "GEN UID|Storage|Max Volume GWh|Initial Volume GWh|position", "startenergy|inflowlimitgwh|ratingmva"
     ),
     "reserves": _Layout(
-        "Reserve Product|Requirement (MW)|Eligible Regions|Eligible Device SubCategories|Direction",
-        "timeframesec|eligibledevicecategories",
+        "Reserve Product|Requirement (MW)|Eligible Regions|Eligible Device SubCategories|Direction|"
+        + TIMEFRAME,
+        "eligibledevicecategories",
     ),
     "timeseries_pointers": _Layout("Simulation|Category|Object|Parameter|Scaling Factor|Data File", ""),
     "simulation_objects": _Layout("Simulation_Parameters|DAY_AHEAD", "description|realtime"),
@@ -153,6 +155,7 @@ class Folder:
             if not name and not re.fullmatch(layout.others, spelling(header)):
                 unread.append(column)
         absent = [name for name in known.values() if name not in columns and not re.search(r"_\d\d$", name)]
+        absent = [name for name in absent if name != TIMEFRAME]
         for column in unread:
             header = sheet.headers[column]
             weighty = doubts.WEIGHTY.search(spelling(header)) or re.search(

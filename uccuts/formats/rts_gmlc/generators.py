@@ -1,12 +1,12 @@
 """The rows of gen.csv."""
 
 import math
-from itertools import takewhile
 from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.rts_gmlc.files import MOST_POINTS, Row
+from uccuts.formats.rts_gmlc.files import Row
+from uccuts.formats.rts_gmlc.fuels import burning
 from uccuts.formats.rts_gmlc.series import Series
 
 Fields = dict[str, Any]
@@ -43,7 +43,7 @@ def limits(row: Row, series: Series) -> Fields:
     }
 
 
-def thermal(row: Row, series: Series, history: list[Row], notes: Notes) -> Fields:
+def thermal(row: Row, fuel: str | None, series: Series, history: list[Row], notes: Notes) -> Fields:
     """`history` is initial_status.csv: the hours on or off, and then the outputs."""
     up, down = (max(1, math.ceil(row.get(f"Min {state} Time Hr", 1))) for state in ("Up", "Down"))
     rate, least = row.get("Ramp Rate MW/Min", math.inf), row.get("PMin MW", 0)
@@ -52,8 +52,7 @@ def thermal(row: Row, series: Series, history: list[Row], notes: Notes) -> Field
         "min_down": down,
         "ramp": 60 * rate if rate < math.inf else None,
         "startup_ramp": least,
-        "cost_curve": _curve(row),
-        "startup_costs": _starts(row, down, notes),
+        **burning(row, fuel, down, notes),
         "shutdown_cost": row.get("Non Fuel Shutdown Cost $", 0, optional=True),
         "initial_status": up + 1,
         "initial_output": least,
@@ -72,47 +71,6 @@ def thermal(row: Row, series: Series, history: list[Row], notes: Notes) -> Field
         owed = up if hours > 0 else down
         fields["commitment"] = [hours > 0 if t < owed else None for t in range(len(series.hours))]
     return fields
-
-
-def _curve(row: Row) -> list[Fields]:
-    """Heat rates are in BTU/kWh. The curve's end pieces go on to the unit's limits."""
-    shares = [f"Output_pct_{k}" for k in range(MOST_POINTS)]
-    outputs = [row[column] * row["PMax MW"] for column in takewhile(row.has, shares)]
-    later = [*shares[len(outputs) :], *(f"HR_incr_{k}" for k in range(max(1, len(outputs)), MOST_POINTS))]
-    if not outputs or any(row.get(column, 0, optional=True) for column in later):
-        raise InputError(f"{row.place}: Output_pct_{len(outputs)} is missing")
-    least, most = row.get("PMin MW", 0), row["PMax MW"]
-    if outputs[-1] > 2 * most > 0:
-        raise InputError(f"{row.place}: Output_pct_{len(outputs) - 1}: expected a share of PMax MW, up to 1")
-    for end, limit in ((0, least), (-1, most)):  # the shares are rounded
-        outputs[end] = limit if abs(outputs[end] - limit) < 0.05 else outputs[end]
-    rates = [row[f"HR_incr_{k}" if k else "HR_avg_0"] for k in range(len(outputs))]
-    heats, heat = [], 0.0
-    for before, mw, rate in zip([0.0, *outputs], outputs, rates, strict=False):
-        heat += (mw - before) * rate / 1000
-        heats.append(heat)
-    points = list(zip(outputs, heats, strict=True))
-    if least < outputs[0]:
-        points.insert(0, (least, heats[0] - (outputs[0] - least) * rates[min(1, len(rates) - 1)] / 1000))
-    if most > outputs[-1]:
-        points.append((most, heats[-1] + (most - outputs[-1]) * rates[-1] / 1000))
-    return [{"mw": mw, "cost": heat * row["Fuel Price $/MMBTU"]} for mw, heat in points]
-
-
-def _starts(row: Row, min_down: int, notes: Notes) -> list[Fields]:
-    """Of the categories that a unit has reached once it may start, the coldest counts."""
-    other, by_lag, untimed = row.get("Non Fuel Start Cost $", 0, optional=True), {}, []
-    for state in ("Hot", "Warm", "Cold"):
-        time, heat = f"Start Time {state} Hr", f"Start Heat {state} MBTU"
-        if row.has(time) and row.has(heat):
-            by_lag[max(min_down, math.ceil(row[time]))] = row[heat] * row["Fuel Price $/MMBTU"] + other
-        elif row.get(heat, 0, optional=True):
-            untimed.append(f"{row.place}: {heat} has no {time}")
-    if untimed and not by_lag:
-        raise InputError(untimed[0])
-    for place in untimed:
-        notes.add("a category of start is left out", place)
-    return [{"lag": lag, "cost": cost} for lag, cost in (by_lag or {min_down: other}).items()]
 
 
 def storing(row: Row, reservoirs: list[Row], series: Series) -> Fields:

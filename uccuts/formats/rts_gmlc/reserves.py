@@ -6,7 +6,7 @@ from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.rts_gmlc.files import Row
+from uccuts.formats.rts_gmlc.files import TIMEFRAME, Row
 from uccuts.formats.rts_gmlc.series import Series
 from uccuts.formats.tables.columns import spelling
 
@@ -31,7 +31,11 @@ class Product:
     def is_among(self, kinds: list[str]) -> bool:
         return bool({spelling(self.name), spelling(self._part("kind") or "")} & set(map(spelling, kinds)))
 
-    def fields(self, series: Series) -> dict[str, Any]:
+    @property
+    def minutes(self) -> float | None:
+        return self.row[TIMEFRAME] / 60 if self.row.has(TIMEFRAME) else None
+
+    def fields(self, series: Series, response_times: bool) -> dict[str, Any]:
         hourly = series.take("Reserve", self.name, "Requirement")
         direction = self.row.word("Direction") or (self._part("direction") or "").lower()
         if direction not in ("up", "down"):
@@ -42,6 +46,7 @@ class Product:
             "amount": amount,
             "direction": direction,
             "shortfall_penalty": SHORTFALL_PENALTY,
+            "minutes": self.minutes if response_times else None,
         }
 
     def eligible(self, units: list[Row], areas: dict[str, str], notes: Notes) -> set[str]:

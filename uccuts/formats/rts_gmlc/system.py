@@ -7,7 +7,8 @@ import numpy as np
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.rts_gmlc import generators, reserves
-from uccuts.formats.rts_gmlc.files import Folder, Row
+from uccuts.formats.rts_gmlc.files import TIMEFRAME, Folder, Row
+from uccuts.formats.rts_gmlc.fuels import name_fuels
 from uccuts.formats.rts_gmlc.generators import Fields
 from uccuts.formats.rts_gmlc.series import Series
 from uccuts.problem import Instance
@@ -17,7 +18,7 @@ from uccuts.records.fields import Floats
 SHED_PENALTY = 10_000  # $/MWh; the data has none
 
 
-def read(path: Path, notes: Notes) -> Instance:
+def read(path: Path, notes: Notes, response_times: bool = False) -> Instance:
     folder = Folder(path, notes)
     tables = folder.tables()
     buses, plants, branches, cables = (tables[name] for name in ("bus", "gen", "branch", "dc_branch"))
@@ -42,16 +43,20 @@ def read(path: Path, notes: Notes) -> Instance:
     if len(buses) > 1 and not (branches or cables):
         raise InputError("branch.csv is missing or has no rows, so nothing joins the buses")
     eligible = {product.name: product.eligible(thermal, areas, notes) for product in products}
+    if response_times and not any(product.minutes is not None for product in products):
+        raise InputError(f"response times were asked for, but no reserve has a {TIMEFRAME!r}")
+    fuels, burnt = name_fuels(thermal)
     parts = {
+        "fuels": fuels,
         "demand": _demand(buses, series, notes),
         "units": [
-            generators.thermal(row, series, history, notes)
+            generators.thermal(row, fuel, series, history, notes)
             | {"reserves": [product for product, units in eligible.items() if row.text("GEN UID") in units]}
-            for row in thermal
+            for row, fuel in zip(thermal, burnt, strict=True)
         ],
         "renewables": [generators.limits(row, series) for row in renewable],
         "storage": [generators.storing(row, tables["storage"], series) for row in storing],
-        "reserves": [product.fields(series) for product in products],
+        "reserves": [product.fields(series, response_times) for product in products],
         "lines": list(map(_line, branches)),
         "links": [_ends(row) | {"min_flow": -row["MW Load"], "max_flow": row["MW Load"]} for row in cables],
     }
