@@ -7,6 +7,7 @@ import pandas
 
 from uccuts import Instance, Unit
 from uccuts.components.thermal.record import ramps_of
+from uccuts.formats.priced import in_money
 from uccuts.formulation import Fleet
 from uccuts.problem.buses import bus_loads
 
@@ -14,6 +15,7 @@ from uccuts.problem.buses import bus_loads
 def network(instance: Instance) -> Any:
     import pypsa
 
+    instance = in_money(instance) or instance  # so that a start's cost includes its fuel
     grid, buses, fleet = pypsa.Network(), instance.buses or ["system"], Fleet.of(instance)
     grid.set_snapshots(pandas.date_range("2020", periods=instance.periods, freq="h"))
 

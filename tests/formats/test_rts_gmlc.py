@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import uccuts
+from tests.support.command import ucsolve
 from tests.support.saving import WAYS, saved
-from uccuts.cli import main
 from uccuts.formats.priced import in_money
 
 GEN = (
@@ -211,9 +211,7 @@ def test_response_times_are_a_choice(tmp_path):
     reserves = "Reserve Product,Requirement (MW),Timeframe (sec)\nSpin_Up,4,90"
     assert five_buses(tmp_path / "in", "reserves.csv", "", reserves)[0].reserves[0].minutes is None
     assert uccuts.read(tmp_path / "in", response_times=True).reserves[0].minutes == 1.5
-    assert (
-        main(["convert", str(tmp_path / "in"), "--response-times", "--output", str(tmp_path / "a.json")]) == 0
-    )
+    ucsolve("convert", tmp_path / "in", "--response-times", "--output", tmp_path / "a.json")
     assert uccuts.read(tmp_path / "a.json").reserves[0].minutes == 1.5
     for source, words in (
         (FIVE_BUSES, "no reserve has a 'Timeframe"),

@@ -52,6 +52,8 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
     absent = [kind for kind in (*first, *later) if kind not in tables]
     for title, stem in rest:
         if title not in further.values():
+            if is_later and is_named(stem, "plants"):
+                load("plants", title)  # which raises the fault, if that is why no modes were seen
             _check_unknown(title, stem, absent, notes)
     return tables
 

@@ -130,7 +130,8 @@ _OTHER_SCALE = re.compile(
     r"|\b[km]\s?([$€£]|usd|eur|gbp)|[$€£][km]\b|¢"
 )
 _ONLY_A_UNIT = re.compile(
-    r"([-–/()\[\]%$€£²#.* ]|[kmg]w(\^?2)?h?|hours?|hrs?|h|min|periods?|p\.?u|usd|eur|gbp|start|stop)+",
+    r"([-–/()\[\]%$€£²#.* ]|[kmg]w(\^?2)?h?|hours?|hrs?|h|min|periods?|p\.?u|usd|eur|gbp|start|stop"
+    r"|(mm)?btu|[gk]j|sec)+",
     re.IGNORECASE,
 )
 

@@ -70,7 +70,10 @@ def _row_of_each_period(table: Table, rows: list[int], horizon: Horizon, owner: 
         table.known["day"] if "day" in table.known and "date" not in table.known else table.require("date")
     )
     days = [table.value(row, column, "period", required=True) for row in rows]
-    if all(map(_DATE.search, days)):
+    if _DATE.search(days[0]):
+        for row, day in zip(rows, days, strict=True):
+            if not _DATE.search(day):
+                raise table.error(row, column, f"expected a date, found {day!r}")
         return [rows[place] for place in _by_date(table, column, days, horizon, owner)]
     for place, day in enumerate(days):
         if day != str(place + 1):

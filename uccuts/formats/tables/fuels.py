@@ -113,8 +113,10 @@ def convert(tables: dict[str, Table], groups: dict[str, list[Fields]], step: flo
         elif "fuel" in unit and unit["fuel"] not in fuels:
             label = f"{unit.pop('fuel')!r} of {unit['name']!r}"
             notes.add(f"{table.title}: a fuel is only a label, as it has no price and is not burnt", label)
-        elif "fuel" in unit and sources and unit.keys().isdisjoint(BURNING):
-            notes.add(f"{table.title}: a unit has no heat_rate, so its fuel is free", repr(unit["name"]))
+        if "fuel" in unit and sources and unit.keys().isdisjoint(("heat_rate", "fuel_curve", "cost_curve")):
+            notes.add(
+                f"{table.title}: a unit has no heat_rate, so its output burns no fuel", repr(unit["name"])
+            )
     for fuel in fuels.values():
         fuel.pop("MEASURE", None)
         fuel.pop("ASSUMED", None)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import Any
 
-from uccuts.components.thermal.record import BURNING
 from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
@@ -115,7 +114,7 @@ def _is_missed(kind: str, part: dict[str, Any], field: str) -> bool:
     if (kind, field) == ("units", "linear_cost"):
         return not part.keys() & {"cost_curve", "quadratic_cost"}
     if (kind, field) == ("units", "heat_rate"):
-        return "fuel" in part and part.keys().isdisjoint(BURNING)
+        return "fuel" in part and part.keys().isdisjoint(("fuel_curve", "cost_curve"))
     return (kind, field) == ("fuels", "price")
 
 
