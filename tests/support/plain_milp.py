@@ -22,8 +22,8 @@ def milp_optimum(instance):
     return solution and solution.cost
 
 
-def milp_solution(instance):
-    """The cheapest Solution, or None if there is none."""
+def milp_solution(instance, fixed=None):
+    """The cheapest Solution, or None if there is none. With `fixed`, the units follow that schedule."""
     lp = PlainLp()
     units = [MilpUnit(lp, instance, unit) for unit in real_units(instance)]
     for plant in instance.plants:
@@ -38,12 +38,21 @@ def milp_solution(instance):
         _add_switches(lp, store, charge, discharge)
     if instance.reserve_factor is not None:
         _add_reserve_factor(lp, instance, units)
+    columns["on"] = [[own.on[t] for t in own.times] for own in units]
+    if fixed is not None:
+        _fix_units(lp, columns, fixed)
     solved = lp.solve(polished=True)
     if solved is None:
         return None
     cost, point = solved
-    columns["on"] = [[own.on[t] for t in own.times] for own in units]
     return Solution(cost, _schedule(instance, columns, point))
+
+
+def _fix_units(lp, columns, schedule):
+    wanted = {"on": schedule.on * 1.0, "output": schedule.output, "reserve": schedule.reserve.swapaxes(0, 1)}
+    for kind, values in wanted.items():
+        for column, value in zip(np.ravel(columns[kind]), values.ravel(), strict=True):
+            lp.row({column: 1}, value - 1e-7, value + 1e-7)
 
 
 def _schedule(instance, columns, point):

@@ -6,17 +6,10 @@ Each schedule is the optimum of the instance without one field, so it breaks tha
 import random
 from collections import Counter
 
-import numpy as np
 import pytest
 
-from tests.support.milp_costs import add_costs
-from tests.support.milp_plant import add_plant
-from tests.support.milp_ramps import add_ramps
-from tests.support.milp_unit import MilpUnit
 from tests.support.mixed_instances import FEATURES, mixed
-from tests.support.oracle_system import add_system, real_units
-from tests.support.plain_lp import PlainLp
-from tests.support.schedules import schedule_of
+from tests.support.plain_milp import milp_solution
 from uccuts import Instance
 from uccuts.search.diagnosis import variants
 from uccuts.verify import check_schedule
@@ -44,33 +37,6 @@ def units_alone(seed):
     )
 
 
-def best(instance, fixed=None):
-    """The least cost and its schedule, or None. With `fixed`, the units follow that schedule."""
-    lp = PlainLp()
-    units = [MilpUnit(lp, instance, unit) for unit in real_units(instance)]
-    for plant in instance.plants:
-        add_plant(lp, instance, plant, {own.unit.name: own for own in units if own.unit.name in plant.modes})
-    for own in units:
-        add_ramps(lp, instance, own)
-        add_costs(lp, instance, own)
-    thermal = [own.columns() for own in units]
-    market = add_system(lp, instance, thermal)["renewable"]
-    held = np.array([unit.reserve for unit in thermal], int).reshape(len(units), -1, instance.periods)
-    columns = {
-        "on": np.array([unit.on for unit in thermal]),
-        "output": np.array([unit.output for unit in thermal]),
-        "reserve": held.transpose(1, 0, 2),
-        "renewable": np.array(market),
-    }
-    for name in columns if fixed else ():
-        for column, value in zip(columns[name].ravel(), fixed[name].ravel().astype(float), strict=True):
-            lp.row({column: 1}, value - 1e-7, value + 1e-7)
-    if (solved := lp.solve(polished=True)) is None:
-        return None
-    values = {name: solved[1][places] for name, places in columns.items()}
-    return solved[0], schedule_of(instance, on=values.pop("on").round(), **values)
-
-
 def compare(seed):
     """Whether the seed's schedule is valid, or None if it has none."""
     instance = units_alone(seed)
@@ -78,12 +44,12 @@ def compare(seed):
     dropped = random.Random(seed).choice(
         [rule for part in parts for rule in variants.given(part, RULES)] or RULES
     )
-    if (easier := best(variants.lifted(instance, parts, [dropped]))) is None:
+    if (easier := milp_solution(variants.lifted(instance, parts, [dropped]))) is None:
         return None
-    verdict, expected = check_schedule(instance, easier[1]), best(instance, easier[1])
+    verdict, expected = check_schedule(instance, easier.schedule), milp_solution(instance, easier.schedule)
     assert verdict.ok == (expected is not None), (seed, dropped, verdict.violations)
     if expected:
-        assert verdict.cost == pytest.approx(expected[0], rel=1e-6, abs=1e-2), (seed, dropped)
+        assert verdict.cost == pytest.approx(expected.cost, rel=1e-6, abs=1e-2), (seed, dropped)
     return verdict.ok
 
 

@@ -81,7 +81,7 @@ def _profile_output(units: Units, run: Operation) -> Floats:
         if unit.initial_status is not None and unit.initial_status < 0:
             beginnings.append((unit.initial_status, unit.shutdown_profile))
         for begin, profile in beginnings:
-            for t, mw in enumerate(profile, begin):
+            for t, mw in enumerate(profile, int(begin)):
                 if 0 <= t < periods:
                     output[g, t] += mw
     return np.minimum(output, units.available) * ~run.on
