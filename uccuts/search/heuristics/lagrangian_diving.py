@@ -147,9 +147,15 @@ class LagrangianDive:
         return min(nodes, key=lambda each: each.best.bound)
 
     def _rounded(self, units: Ints, threshold: float) -> Bools:
-        share = self._share[units]
+        """A mode is rounded together with the rest of its plant."""
+        fleet = self._node.dual.fleet
+        plants = first_modes(fleet)
+        together = np.flatnonzero(np.isin(plants, plants[units]))
+        share = self._share[together]
         wanted = np.where(share > threshold, (share - threshold) / (1 - threshold), share / threshold - 1)
-        return nearest(self._node.dual.fleet.take(units), wanted)
+        if fleet.modes:  # where these modes are wanted, the others give way
+            wanted *= np.where(np.isin(together, units), 1, 0.1)[:, None]
+        return nearest(fleet.take(together), wanted)[np.searchsorted(together, units)]
 
     def _fixed(self, units: Ints, on: Bools, cells: Bools | None = None) -> Fleet:
         """The node's fleet with these units held to `on`: by default, wherever they are fractional."""

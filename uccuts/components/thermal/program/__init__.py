@@ -121,7 +121,7 @@ class UnitProgram:
 
         self._in_threads(solve_share)
         if with_reduced_costs:
-            reduced_costs[alone] -= best[alone, None, None]
+            reduced_costs[alone] -= np.nan_to_num(best[alone, None, None], posinf=0)
         if kinds > STARTS_FROM_OFF:
             schedules[..., STARTS_FROM_OFF] = schedules[..., STARTS]
         if self._plants:
