@@ -35,6 +35,7 @@ def test_tables_hold_random_instances_of_every_field(tmp_path):
 def test_tables_hold_what_looks_like_something_else(tmp_path, target):
     unit = {"min_output": 0, "max_output": 90}
     burner = unit | {"fuel": "gas", "heat_rate": 9500, "available": 0.5, "reserve_costs": {"up (MW)": 1.125}}
+    store = {"name": "low", "max_level": 9, "max_charge": 0, "max_discharge": 1}
     shaped = unit | {"min_down": 3, "startup_profile": [1.125, 1e-7], "shutdown_profile": [1.125]}
     instance = uccuts.Instance(
         name="case",
@@ -47,6 +48,7 @@ def test_tables_hold_what_looks_like_something_else(tmp_path, target):
             unit | {"name": "stuck", "min_output": -9, "prohibited_zones": [[-5, -1e-7], [1.125, 4]]},
             shaped | {"name": "shaped"},
         ],
+        storage=[store | {"name": "up", "downstream": {"to": "low", "delay": 2}, "arriving": [3, 4]}, store],
         plants=[
             {
                 "name": "a",
@@ -56,7 +58,13 @@ def test_tables_hold_what_looks_like_something_else(tmp_path, target):
             {"name": "b", "modes": ["stuck"], "transitions": []},
         ],
         constraints=[
-            {"name": "gas", "over": 2, "max": [5, 6], "terms": [{"unit": "gas", "fuel": [1, 2, 3]}]}
+            {
+                "name": "gas",
+                "over": 2,
+                "first_row": 1,
+                "max": [5, 6],
+                "terms": [{"unit": "gas", "fuel": [1, 2, 3]}],
+            }
         ],
     )
     with warnings.catch_warnings(action="ignore"):  # of values that are odd on purpose

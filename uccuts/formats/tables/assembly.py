@@ -8,6 +8,7 @@ from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, fuels, lists, parts, unread
 from uccuts.formats.tables.columns import SETTINGS, list_tables, part_tables
 from uccuts.formats.tables.demand import read_demand
+from uccuts.formats.tables.naming import name_columns, name_products
 from uccuts.formats.tables.periods import Periods, read_periods
 from uccuts.formats.tables.series import add_series
 from uccuts.formats.tables.table import Table
@@ -28,10 +29,10 @@ def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
     for table in tables.values():
         table.neighbours = list(tables.values())
         if table is not demand:
-            table.name_columns(notes)
+            name_columns(table, notes)
     buses = _buses(tables)
     demand.turn(buses)
-    demand.name_columns(notes, buses - {"period"})
+    name_columns(demand, notes, buses - {"period"})
     if not demand.rows:
         raise InputError(f"{demand.title}: expected a header, then a row for each period")
     periods = read_periods(demand)
@@ -98,7 +99,7 @@ def _parts(
 ) -> dict[str, list[parts.Fields]]:
     products = _products(tables.get("reserves"))
     for table in tables.values():
-        table.name_products(products)
+        name_products(table, products)
     groups = {kind: parts.read_parts(tables[kind], step, notes) for kind in part_tables() if kind in tables}
     for kind, listed in list_tables().items():
         if kind in tables:

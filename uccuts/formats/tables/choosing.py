@@ -32,7 +32,9 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
                 f"the tables are: {found}"
             )
     # Too many periods are refused before time goes into the other tables.
-    timed = {kind: load(kind, chosen[kind]) for kind in ("demand", "series") if kind in chosen}
+    timed: dict[str, Table] = {
+        kind: load(kind, chosen[kind]) for kind in ("demand", "series") if kind in chosen
+    }
     tables = {kind: timed.get(kind) or load(kind, title) for kind, title in chosen.items()}
 
     rest = [pair for pair in rest if pair[0] not in chosen.values()]
@@ -40,7 +42,7 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
     is_later = (
         bool(plants)
         or earlier.use_later_fields(tables)
-        or any(_has_own_columns(load, kind, rest) for kind in later if kind in columns.list_tables())
+        or any(_has_own_columns(load, kind, rest) for kind in later if kind not in ("fuels", "fuel_prices"))
     )
     if not is_later:
         later = ["fuels"] if _prices_every_label(load, rest, tables["units"]) else []
@@ -96,11 +98,12 @@ def _lists_modes(load: Load, title: str) -> bool:
 
 
 def _has_own_columns(load: Load, kind: str, titles: Titles) -> bool:
-    """Whether a table of lists is there, with the column that names their owners and another of its own."""
+    """Whether the table is there, with its first column and another of ours, or with no other at all."""
     for title, stem in titles:
         if is_named(stem, kind):
-            found = _fields(_peek(load, kind, title), kind)
-            if table_columns()[kind][0] in found and len(found) > 1:
+            table = _peek(load, kind, title)
+            found = _fields(table, kind)
+            if table and table_columns()[kind][0] in found and len(found) >= min(2, len(table.headers)):
                 return True
     return False
 

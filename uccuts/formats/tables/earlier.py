@@ -13,6 +13,10 @@ from uccuts.formats.tables import columns, readings, synonyms
 if TYPE_CHECKING:
     from uccuts.formats.tables.table import Table
 
+_FIRST_TABLES = {
+    *("units", "renewables", "storage", "price_sensitive_loads", "links", "lines", "reserves", "constraints"),
+    *("demand", "series", "terms", "cost_curves", "startup_costs", "settings"),
+}
 # The columns that the first release had, in the tables that have gained some since.
 _FIRST_COLUMNS = {
     "units": "name count bus min_output max_output min_up min_down ramp ramp_up ramp_down startup_ramp "
@@ -24,6 +28,7 @@ _FIRST_COLUMNS = {
     "discharge_cost simultaneous inflow cyclic level_cost spill_cost hours",
     "links": "name from to max_flow min_flow efficiency linear_cost",
     "reserves": "name amount shortfall_penalty direction",
+    "constraints": "name min max over penalty",
     "terms": "constraint unit renewable storage line link output on starts charge discharge level flow",
 }
 
@@ -33,8 +38,7 @@ def is_later_column(kind: str, field: str) -> bool:
 
 
 def is_later_table(kind: str) -> bool:
-    is_list = kind in columns.list_tables() and kind not in ("cost_curves", "startup_costs")
-    return is_list or kind in ("fuels", "fuel_prices", "plants")
+    return kind not in _FIRST_TABLES
 
 
 def use_later_fields(tables: Mapping[str, "Table"]) -> bool:

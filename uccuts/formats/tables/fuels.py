@@ -39,7 +39,8 @@ def add_prices(
         if "price" in table.known:
             set_measure(fuel, table, table.known["price"])
     by_name = {fuel["name"]: fuel for fuel in fuels}
-    if (table := tables.get("fuel_prices")) and table.rows:
+    if "fuel_prices" in tables and tables["fuel_prices"].rows:
+        table = tables["fuel_prices"]
         named = {*by_name, *(unit["fuel"] for unit in groups["units"] if "fuel" in unit)}
         horizon = fuel_prices.Horizon(len(tables["demand"].rows), periods.labels, step)
         for name, (column, prices) in fuel_prices.read(table, named, horizon, notes).items():

@@ -11,7 +11,7 @@ from uccuts.formats.tables.assembly import assemble
 from uccuts.formats.tables.columns import SETTINGS, SYSTEM_SERIES, list_tables, part_tables, table_columns
 from uccuts.formats.tables.fuels import IN_BTU
 from uccuts.formats.tables.lists import OFF
-from uccuts.formats.tables.series import holders
+from uccuts.formats.tables.series import holders, rows_of
 from uccuts.formats.tables.shapes import Column, Shape, columns_of
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
@@ -154,8 +154,9 @@ def _series(document: dict[str, Any], periods: int) -> dict[str, list[Any]]:
     for holder in holders(document):
         for field in (field for field in holder.varying if isinstance(holder.fields.get(field), list)):
             values = holder.fields[field]
-            if isinstance(length := holder.fields.get("over"), int):  # each limit in the first of its periods
-                values = [None if t % length else values[t // length] for t in range(periods)]
+            if isinstance(holder.fields.get("over"), int):  # each limit in the first of its periods
+                rows = zip(rows_of(holder.fields, periods), values, strict=True)
+                values = [limit if t == row.start else None for row, limit in rows for t in row]
             series[_header(f"{holder.name}: {field}", field, values)] = values
     return series
 

@@ -1,5 +1,6 @@
 """The table `series`: the fields that vary by period, in columns named like 'wind: max_output'."""
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -69,7 +70,8 @@ def add_series(table: Table, groups: dict[str, list[Fields]], step: float) -> No
         if all(cell is None for cell in table.column(column)):
             continue
         if holder.kind == "constraints" and isinstance(holder.fields.get("over"), int):
-            holder.fields[field] = _by_row(table, column, field, owner, holder.fields["over"])
+            rows = rows_of(holder.fields, len(table.rows))
+            holder.fields[field] = [_limit(table, column, field, owner, periods) for periods in rows]
         elif holder.kind == "units" and field in (*readings.RAMPS, *readings.WHOLE_COSTS, "available"):
             holder.fields[field] = _of_unit(table, column, field, holder.fields, step)
         else:
@@ -104,20 +106,22 @@ def _synonym(spelt: str, holder: Holder) -> str | None:
     return found.field if found and found.field in ("available", "price") else None
 
 
-def _by_row(table: Table, column: int, field: str, owner: str, length: int) -> list[float]:
-    """The limit of each `length` periods stands in any of them, or in all."""
-    values = [table.value(row, column, field, owner) for row in range(len(table.rows))]
-    limits = []
-    for first in range(0, len(values), max(length, 1)):
-        block = values[first : first + max(length, 1)]
-        given = set(block) - {None}
-        if len(given) != 1:
-            span = f"periods {first + 1} to {first + len(block)}"
-            raise table.error(
-                first, column, f"{owner}{field}: expected one value for {span}, found {len(given)}"
-            )
-        limits.append(given.pop())
-    return limits
+def rows_of(constraint: Fields, periods: int) -> list[range]:
+    """The periods of each row of a constraint whose `over` is a number."""
+    length = max(constraint["over"], 1)
+    first = max(int(constraint.get("first_row", length)), 1)
+    return [range(*ends) for ends in pairwise([0, *range(first, periods, length), periods])]
+
+
+def _limit(table: Table, column: int, field: str, owner: str, periods: range) -> float:
+    """A row's limit stands in any of its periods, or in all."""
+    given = {table.value(row, column, field, owner) for row in periods} - {None}
+    if len(given) != 1:
+        span = f"periods {periods.start + 1} to {periods.stop}"
+        raise table.error(
+            periods.start, column, f"{owner}{field}: expected one value for {span}, found {len(given)}"
+        )
+    return float(given.pop())
 
 
 def _of_unit(table: Table, column: int, field: str, unit: Fields, step: float) -> list[Any]:

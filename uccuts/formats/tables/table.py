@@ -1,30 +1,21 @@
-"""One of our own tables: what each of its columns means."""
+"""One of our own tables, and the values in its cells. `naming` finds what its columns mean."""
 
 import math
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise, zip_longest
 from typing import Any
 
-from uccuts.errors import InputError, suggestion
+from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import cells, columns, earlier, packed, readings, synonyms
 from uccuts.formats.tables.columns import FRACTIONS, table_columns
 from uccuts.formats.tables.shapes import Shape
-from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header, name_finder
+from uccuts.formats.tables.sheet import Merit, Row, Sheet, cell_name, find_header
 from uccuts.records import fields
 
 _UNLIMITED = ("ramp", "ramp_up", "ramp_down", "startup_ramp", "limit")  # where no value means no limit
 # Their units of measure are checked together, in `fuels`.
 _OF_FUEL = ("heat_rate", "fixed_fuel", "startup_fuel", "fuel", "price", "FUEL_PRICE", "AVERAGE_RATE")
-_TOLD = {
-    "LEAST_SHARE": "min_output's share of the capacity",
-    "MOST_SHARE": "max_output's share of the capacity",
-    "UP_BEFORE": "initial_status",
-    "DOWN_BEFORE": "initial_status below 0",
-    "FUEL_PRICE": "the price of its fuel",
-    "MEASURE": "the unit of its price",
-    "AVERAGE_RATE": "the fuel for each MW, on average",
-}
 
 
 def header_merit(kind: str) -> Merit:
@@ -105,80 +96,6 @@ class Table(Sheet):
             ]
         self._header_label, self._turned = ([label for label, _ in rows[:size]], first), True
         self.headers, self._width = dict(enumerate(names[:size])), size
-
-    def name_columns(self, notes: Notes, reserved: Iterable[str] = ()) -> None:
-        """Sort the columns into `known` and `others`. A `reserved` header, such as a bus, is never known."""
-        taken = set(reserved)
-        for column, header in self.headers.items():
-            field = None if header in taken else columns.recognise(header, table_columns()[self.kind])
-            if field is None or not self.reads(field):
-                self.others[column] = header
-            elif self.shapes.get(field) is Shape.BY_PRODUCT:
-                raise self.error(None, column, f"give a column for each reserve, as in '{field}: spinning'")
-            elif self.known.setdefault(field, column) != column:
-                raise self.error(None, column, f"the column {field!r} is given twice")
-        self._read_synonyms(taken, notes)
-        self.check_strays(notes)
-        if "available" in self.known:
-            column = self.known["available"]
-            if readings.may_not_be_mw(self.headers[column], self.column(column)):
-                raise self.error(None, column, readings.doubt_of_available(self.headers[column]))
-
-    def name_products(self, products: Collection[str]) -> None:
-        """Move the columns that are for one of these reserves from `others` to `of_products`."""
-        find = name_finder(products)
-        for column, header in list(self.others.items()):
-            if found := self.by_product(header):
-                field, spelt = found
-                if (product := find(spelt)) is None:
-                    raise self.error(None, column, f"unknown reserve {spelt!r}{suggestion(spelt, products)}")
-                if (field, product) in self.of_products.values():
-                    raise self.error(None, column, f"the column '{field}: {product}' is given twice")
-                self.of_products[column] = field, product
-                del self.others[column]
-
-    def _read_synonyms(self, taken: set[str], notes: Notes) -> None:
-        """A column under our own name wins, and leaves its synonyms unread."""
-        own = set(self.known)
-        ranks: dict[str, int] = {}
-        sizes = (
-            c for c, header in self.headers.items() if "max_output" in readings.candidates(header, self.kind)
-        )
-        capacities = [cell for column in sizes for cell in self.column(column)]
-        for column, header in list(self.others.items()):
-            fields = () if header in taken else readings.candidates(header, self.kind)
-            empty = all(cell is None for cell in self.column(column)) if fields else True
-            if (
-                not fields
-                or (earlier.is_later_column(self.kind, fields[0]) and not self.reads_later_fields)
-                or own.intersection(fields)
-                or (empty and (len(fields) > 1 or fields[0] in self.renamed))
-            ):
-                continue
-            try:
-                found = readings.reading(header, self.kind, self.column(column), capacities)
-            except InputError as error:
-                raise self.error(None, column, error) from None
-            if found.field in self.renamed and self.shapes.get(found.field) is not Shape.TEXT:
-                raise self.error(
-                    None,
-                    column,
-                    f"{self.renamed[found.field]!r} and {header!r} may both be {found.field}: "
-                    "keep one, or add them up",
-                )
-            if found.rank < ranks.get(found.field, math.inf):
-                if found.field in self.renamed:
-                    self.others[self.known[found.field]] = self.renamed[found.field]
-                self.known[found.field], self.renamed[found.field], ranks[found.field] = (
-                    column,
-                    self.others.pop(column),
-                    found.rank,
-                )
-        if self.renamed:
-            told = ", ".join(
-                f"{header!r} as {_TOLD.get(field, field)}" for field, header in self.renamed.items()
-            )
-            notes.add(f"{self.title}: read {told}")
 
     def note_unknown(self, notes: Notes, unknown: Iterable[int], known: Iterable[str] = ()) -> None:
         for count, column in enumerate(unknown):
