@@ -109,7 +109,7 @@ def _synonym(spelt: str, holder: Holder) -> str | None:
 def rows_of(constraint: Fields, periods: int) -> list[range]:
     """The periods of each row of a constraint whose `over` is a number."""
     length = max(constraint["over"], 1)
-    first = max(int(constraint.get("first_row", length)), 1)
+    first = max(int(constraint.get("first_row") or length), 1)
     return [range(*ends) for ends in pairwise([0, *range(first, periods, length), periods])]
 
 
