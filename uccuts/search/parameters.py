@@ -15,6 +15,7 @@ class DualParameters:
     worthwhile_share: float = 0.1  # of what the bound still lacks, that two rounds of cuts should close
     most_steps: int = 400
     few_limits: int = 500  # line limits that the master takes even where they outnumber the cells
+    few_constraint_rows: int = 5000  # likewise for the user's rows, since the master's matrix is dense
 
 
 @dataclass

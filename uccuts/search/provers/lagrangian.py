@@ -6,6 +6,7 @@ import numpy as np
 
 from uccuts.decomposition.generation import ColumnGeneration
 from uccuts.decomposition.solution import LagrangianSolution
+from uccuts.problem.constraint import row_ends
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.parameters import DUAL
 
@@ -22,6 +23,8 @@ def solve_dual(
     `on_the_way` is given a copy of the column generation once its multipliers are roughly right. On a network
     that happens twice, since the first steps find out which lines bind.
     """
+    if _has_too_many_constraints(job):
+        return None
     began, generation = job.work, _begin(job)
     generation.rough = tolerance > 2 * DUAL.cutting_gap
     if job.system.grid.has_limits:
@@ -39,7 +42,14 @@ def solve_dual(
 
 def estimate_multipliers(job: ProvingJob) -> None:
     """Find rough multipliers for a small window of a simulation, as the whole horizon's bound needs them."""
-    iterate(job, _begin(job), DUAL.cutting_gap / 5, 40)
+    if not _has_too_many_constraints(job):
+        iterate(job, _begin(job), DUAL.cutting_gap / 5, 40)
+
+
+def _has_too_many_constraints(job: ProvingJob) -> bool:
+    instance = job.system.instance
+    rows = sum(len(row_ends(constraint, instance.periods)) for constraint in instance.constraints)
+    return rows > max(DUAL.few_constraint_rows, job.fleet.cells)
 
 
 def add_cuts(job: ProvingJob, solution: LagrangianSolution, tolerance: float) -> LagrangianSolution:
