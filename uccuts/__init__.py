@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from uccuts.components.thermal.fuel.record import Fuel, FuelPoint
     from uccuts.components.thermal.plant.record import Plant, Transition
     from uccuts.components.thermal.record import CostPoint, StartupCost, Unit
+    from uccuts.components.variable.record import Variable
     from uccuts.errors import InputError, InputWarning, SolverError
     from uccuts.formats import read, read_result, write
     from uccuts.modelling import formulate
@@ -51,6 +52,7 @@ __all__ = [
     "Term",
     "Transition",
     "Unit",
+    "Variable",
     "attach",
     "check",
     "check_separator",
@@ -71,6 +73,7 @@ _HOMES = {
     "components.thermal.fuel.record": ("Fuel", "FuelPoint"),
     "components.thermal.plant.record": ("Plant", "Transition"),
     "components.thermal.record": ("CostPoint", "StartupCost", "Unit"),
+    "components.variable.record": ("Variable",),
     "errors": ("InputError", "InputWarning", "SolverError"),
     "formats": ("read", "read_result", "write"),
     "modelling": ("formulate",),

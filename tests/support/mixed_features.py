@@ -133,6 +133,25 @@ def _put_in_order(row, rows):
         row["min"] = list(map(min, low, high))
 
 
+def add_variables(dice, data, buses):
+    """Each follows some unit's output in a row, which may also have its previous value."""
+    data["variables"] = []
+    for name in ("x", "y", "z")[: dice.randint(1, 3)]:
+        variable = {"name": name, "max": dice.series(1, 4)} | dice.some(
+            0.6,
+            min=dice.series(-3, 0),
+            integer=dice.chance(0.8),
+            linear_cost=dice.series(-60, 200),
+            initial_value=dice.choice((-1, 0.5, 2, 6)),
+        )
+        data["variables"].append(variable)
+        own = {"variable": name, "value": dice.series(-25, -10)} | dice.some(0.6, previous=dice.series(-9, 9))
+        row = {"name": name, "terms": [own, {"unit": dice.choice(data["units"])["name"], "output": 1}]}
+        row |= dict.fromkeys(dice.choice((["max"], ["max"], ["min"], ["min", "max"])), dice.randint(0, 20))
+        row |= dice.some(0.6, penalty=draw_penalty(dice)) | dice.some(0.15, over="horizon")
+        data["constraints"].append(row)
+
+
 # In the order in which they apply: those that add parts come before those that add fields to parts.
 FEATURES = {
     "plants": add_plants,
@@ -145,4 +164,5 @@ FEATURES = {
     "zones": add_zones,
     "terms": add_terms,
     "over": add_over,
+    "variables": add_variables,
 }

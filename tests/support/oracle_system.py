@@ -55,6 +55,13 @@ def add_system(lp, instance, thermal):
             [lp.column(at(link.min_flow, t), at(link.max_flow, t), at(link.linear_cost, t)) for t in times]
             for link in instance.links
         ],
+        "variable": [
+            [
+                lp.column(at(part.min, t), at(part.max, t), at(part.linear_cost, t), whole=part.integer)
+                for t in times
+            ]
+            for part in instance.variables
+        ],
         "served": [
             [lp.column(0, at(load.demand, t), -at(load.revenue, t)) for t in times]
             for load in instance.price_sensitive_loads
@@ -66,6 +73,10 @@ def add_system(lp, instance, thermal):
     }
     if any(store.reserves for store in instance.storage):
         columns["storage_reserve"] = [store.reserve for store in stores]
+    columns["previous"] = [
+        [lp.column(part.initial_value, part.initial_value), *values[:-1]]
+        for part, values in zip(instance.variables, columns["variable"], strict=True)
+    ]
     add_requirements(lp, instance, thermal, stores)
     flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
     for constraint in instance.constraints:
@@ -89,6 +100,8 @@ def _term(instance, term, thermal, columns, flows, t):
     for parts, name, kind, coefficient in (
         (instance.renewables, term.renewable, "renewable", term.output),
         (instance.links, term.link, "link_flow", term.flow),
+        (instance.variables, term.variable, "variable", term.value),
+        (instance.variables, term.variable, "previous", term.previous),
         *(
             (instance.storage, term.storage, kind, getattr(term, kind))
             for kind in ("charge", "discharge", "level")

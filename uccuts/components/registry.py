@@ -8,11 +8,12 @@ from uccuts.components.load import PriceSensitiveLoads
 from uccuts.components.renewable import Renewables
 from uccuts.components.storage import Stores
 from uccuts.components.thermal import ThermalUnits
+from uccuts.components.variable import Variables
 
 if TYPE_CHECKING:
     from uccuts.problem import Instance
 
-KINDS: list[type[Component]] = [ThermalUnits, Renewables, Stores, PriceSensitiveLoads, Links]
+KINDS: list[type[Component]] = [ThermalUnits, Renewables, Stores, PriceSensitiveLoads, Links, Variables]
 
 
 def other_kinds() -> list[type[Component]]:

@@ -158,7 +158,7 @@ _CHECKS: dict[str, Check] = {
     "units": partial(_by_name, _unit),
     "storage": partial(_by_name, _store),
     **dict.fromkeys(("renewables", "price_sensitive_loads", "shed", "shortfall"), _named_series),
-    **dict.fromkeys(("overflow", "flows", "link_flows", "reserve_prices"), _named_series),
+    **dict.fromkeys(("overflow", "flows", "link_flows", "variables", "reserve_prices"), _named_series),
     **dict.fromkeys(("constraint_prices", "constraint_excess"), partial(_by_name, _series_or_sum)),
     "prices": lambda value: _named_series(value) if isinstance(value, Mapping) else _series(value),
     "trace": partial(_list_of, _moment, "entry"),

@@ -30,6 +30,7 @@ class Term(Record):
     storage: Name | None = None
     line: Name | None = None
     link: Name | None = None
+    variable: Name | None = None
     output: Series | None = None
     on: Series | None = None
     starts: Series | None = None
@@ -40,6 +41,8 @@ class Term(Record):
     fuel: Series | None = None
     stops: Series | None = None
     reserve: Series | None = None
+    value: Series | None = None
+    previous: Series | None = None
 
     def _check(self) -> None:
         every = term_kinds()

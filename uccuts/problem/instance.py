@@ -16,6 +16,7 @@ from uccuts.components.storage.record import Storage
 from uccuts.components.thermal.fuel.record import Fuel
 from uccuts.components.thermal.plant.record import Plant
 from uccuts.components.thermal.record import MW_ROUNDING, Unit, real_names
+from uccuts.components.variable.record import Variable
 from uccuts.errors import InputError, suggestion
 from uccuts.problem.constraint import Constraint
 from uccuts.problem.line import Line
@@ -73,6 +74,7 @@ class Instance(Record):
     constraints: tuple[Constraint, ...] = ()
     fuels: tuple[Fuel, ...] = ()
     plants: tuple[Plant, ...] = ()
+    variables: tuple[Variable, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         records = {kind.name: kind.record for kind in registry.KINDS}

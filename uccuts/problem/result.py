@@ -75,6 +75,7 @@ class Result:
     overflow: ByName = field(default_factory=dict, repr=False)  # only lines that exceed a soft limit
     flows: ByName = field(default_factory=dict, repr=False)
     link_flows: ByName = field(default_factory=dict, repr=False)
+    variables: ByName = field(default_factory=dict, repr=False)
     prices: list[float] | ByName | None = field(default=None, repr=False)
     reserve_prices: ByName = field(default_factory=dict, repr=False)
     # By row, or one number for a row over the horizon. The second has only soft rows that are missed.

@@ -25,7 +25,7 @@ def eased(window: Instance, units_too: bool) -> Instance:
     rows = [
         row
         for row in window.constraints
-        if row.over == "period" and not any(term.level for term in row.terms)
+        if row.over == "period" and not any(term.level or term.previous for term in row.terms)
     ]
     window = window.replace(storage=_ample(Stores(window)), constraints=rows)
     if not units_too:

@@ -80,7 +80,7 @@ TEXT_FIELDS = (
     "MEASURE",
     *term_kinds(),
 )
-FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic"}
+FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic", "integer"}
 FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance", "efficiency"}
 FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE", "available", "downstream_factor"}
 TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
