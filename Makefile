@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 BENCHMARKS := separation building callbacks identical networks regression models wider threads attaching hull scaling batches promptness \
 	reading seasons first_run real_fleets
 
-.PHONY: help run test lint test-mixed test-cplex test-slurm test-package bench clean
+.PHONY: help run test lint test-mixed test-egret test-cplex test-slurm test-package bench clean
 
 help: ## List what you can do
 	@awk -F ':.*## ' '/^[a-z%-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile
@@ -25,6 +25,9 @@ lint: $(VENV)/.has-lint ## Check style, types and the direction of imports
 
 test-mixed: $(VENV)/.has-test ## Check 500 instances that mix every field against an independent MILP
 	MIXED_SEEDS=0:500 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/test_mixed.py
+
+test-egret: $(VENV)/.has-test $(VENV)/.has-bench ## Check the reader of Egret's files against Egret, slow instances too
+	EGRET_IN_FULL=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/formats/egret
 
 test-cplex: $(VENV)/.has-test ## Check a licensed CPLEX at full size, and time it beside HiGHS
 	$(BIN)/pytest -m licensed

@@ -117,6 +117,12 @@ class Entry:
 _nearest = lru_cache(maxsize=64)(suggestion)  # the same stray key tends to be in every unit
 
 
+def one_of(known: Collection[str], noun: str, value: Any) -> str:
+    if (name := fields.name(value)) not in known:
+        raise InputError(f"unknown {noun} {name!r}{suggestion(name, known)}")
+    return name
+
+
 def _checked_items(value: Any, check: Callable[[Any], Any]) -> Iterator[Any]:
     if not isinstance(value, list):
         raise InputError(f"expected a list, found {reprlib.repr(value)}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from uccuts.errors import InputError, located, suggestion
-from uccuts.formats import jsontext, matpower, native, pglib, pypsa, results, rts_gmlc, ucjl
+from uccuts.formats import egret, jsontext, matpower, native, pglib, pypsa, results, rts_gmlc, ucjl
 from uccuts.formats.folders import foreign_kind
 from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath
@@ -163,9 +163,11 @@ def _read_document(document: dict[str, Any], notes: Notes) -> Instance:
             return pglib.read(document, notes)
         if document.keys() & {"Generators", "Parameters", "Buses"}:
             return ucjl.read(document, notes)
+        if document.keys() & {"elements", "system"} and not document.keys() & {"units", "demand"}:
+            return egret.read(document, notes)
         if not document.keys() & {"units", "demand"}:
             raise InputError(
                 "not an instance in a known format: expected the key 'format' (uccuts/1), "
-                "'thermal_generators' (pglib-uc) or 'Generators' (UnitCommitment.jl)"
+                "'thermal_generators' (pglib-uc), 'Generators' (UnitCommitment.jl) or 'elements' (Egret)"
             )
     return native.instance_from_document(document, notes)

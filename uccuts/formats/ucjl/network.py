@@ -2,22 +2,15 @@
 
 from collections.abc import Collection
 from functools import partial
-from typing import Any
 
-from uccuts.errors import InputError, suggestion
-from uccuts.formats.entries import Entry
+from uccuts.errors import InputError
+from uccuts.formats.entries import Entry, one_of
 from uccuts.formats.ucjl.unsupported import ADDED_IN_05
 from uccuts.problem import Line
 from uccuts.records import fields
 from uccuts.records.fields import Values
 
 Demand = dict[str, tuple[float, ...]]
-
-
-def one_of(known: Collection[str], noun: str, value: Any) -> str:
-    if (name := fields.name(value)) not in known:
-        raise InputError(f"unknown {noun} {name!r}{suggestion(name, known)}")
-    return name
 
 
 def penalty(entry: Entry, key: str, default: float) -> Values:

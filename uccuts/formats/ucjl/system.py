@@ -11,10 +11,10 @@ from uccuts.components.renewable.record import Renewable
 from uccuts.components.storage.record import Storage
 from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError, located
-from uccuts.formats.entries import REQUIRED, Entry
+from uccuts.formats.entries import REQUIRED, Entry, one_of
 from uccuts.formats.notes import Notes
 from uccuts.formats.ucjl import unsupported
-from uccuts.formats.ucjl.network import one_of, penalty, read_demand, read_lines
+from uccuts.formats.ucjl.network import penalty, read_demand, read_lines
 from uccuts.formats.ucjl.thermal import constant_flag, thermal_fields
 from uccuts.problem import Instance, Reserve
 from uccuts.records import fields, limits
