@@ -3,6 +3,7 @@ import pytest
 import uccuts
 from tests.support import random_instances
 from uccuts.problem.excerpt import excerpt, span
+from uccuts.verify.remainder import remainder
 
 LABELS = ["2020-01-01 12:00", "2020-01-01 18:00", "2020-01-02 00:00", "2020-01-02 06:00"]
 DAYS = uccuts.Instance(
@@ -54,3 +55,39 @@ def test_a_sum_over_the_horizon_cannot_be_cut():
     )
     with pytest.raises(uccuts.InputError, match="'fuel' is a sum over all periods"):
         excerpt(capped, slice(0, 2))
+
+
+def daily(**fields):
+    row = {"name": "fuel", "over": 2, "max": [5, 6, 7], "terms": [{"unit": "a", "output": 1}]} | fields
+    cheap = DAYS.units[0].replace(linear_cost=[1, 2, 1, 2, 1])
+    dear = {"name": "b", "min_output": 0, "max_output": 9, "linear_cost": 10}
+    return uccuts.Instance(demand=[4] * 5, units=[cheap, dear], constraints=[row])
+
+
+def test_whole_rows_keep_their_own_limits():
+    assert excerpt(daily(), slice(2, 5)).constraints[0].max == (6, 7)
+    assert excerpt(daily(first_row=1), slice(1, 3)).constraints[0].max == (6,)
+
+
+@pytest.mark.parametrize(
+    ("periods", "advice"),
+    [(slice(0, 3), "go on to period 4"), (slice(3, 5), "begin with period 3, or .*--after")],
+)
+def test_a_row_cannot_be_cut(periods, advice):
+    with pytest.raises(uccuts.InputError, match=f"'fuel' has a sum over periods 3 to 4, .*: {advice}"):
+        excerpt(daily(), periods)
+
+
+def test_each_new_plan_has_what_the_one_before_left_of_a_row():
+    instance = daily(over=4, max=[11, 3])
+    result = uccuts.solve(instance, solver="highs")
+    given = result.units["a"]["output"]
+    for first in (1, 2):
+        rest = remainder(instance, slice(first, 5), result)
+        assert rest.constraints[0].max == pytest.approx((11 - sum(given[:first]), 3))
+        assert rest.constraints[0].first_row == 4 - first
+        result = uccuts.solve(rest, after=result, solver="highs")
+        given[first:] = result.units["a"]["output"]
+    assert [sum(given[:4]), given[4]] == pytest.approx([11, 3])
+    with pytest.raises(uccuts.InputError, match="go on to period 4"):
+        remainder(instance, slice(1, 3), uccuts.solve(instance, solver="highs"))

@@ -132,3 +132,28 @@ def test_two_days_solved_in_turn_form_one_valid_schedule(rules):
             assert check_schedule(both, schedule).violations == [], seed
             joined += 1
     assert joined > 15
+
+
+def test_a_derating_counts_from_what_was_available_before_the_seam():
+    monday = day(ramp=10)
+    earlier = result_of(monday, schedule_of(monday, [[70, 70, 70]]))
+    (unit,) = after(day(ramp=10, available=60), earlier).units
+    assert (unit.ramp_up, unit.ramp_down) == (10, (40, 10, 10))
+
+
+def test_a_start_whose_profile_has_begun_happens_unless_the_unit_trips():
+    fields = {"min_down": 3, "startup_profile": [3, 6, 9]}
+    earlier = result_of(day(**fields), schedule_of(day(), [[0, 0, 3]], on=[[0, 0, 0]]))
+    assert after(day(**fields), earlier).units[0].commitment == (False, False, True)
+    assert True not in after(day(**fields, available=[100, 100, 0]), earlier).units[0].commitment
+    with pytest.raises(InputError, match=r"startup_profile has begun.*commitment fixes it off in period 3"):
+        after(day(**fields, commitment=[None, None, False]), earlier)
+    with pytest.raises(InputError, match="solve at least"):
+        after(day(**fields).replace(demand=[0, 0]), earlier)
+
+
+def test_a_must_run_unit_waits_out_the_outage_of_the_day_before():
+    monday = day(must_run=True, min_down=3, available=[100, 100, 0], shutdown_profile=[8, 5])
+    earlier = result_of(monday, schedule_of(monday, [[20, 20, 0]]))
+    tuesday = day(must_run=True, min_down=3, shutdown_profile=[8, 5]).replace(demand=[0, 0, 20])
+    assert uccuts.solve(tuesday, after=earlier, solver="highs").units["coal"]["output"] == [0, 0, 20]

@@ -47,6 +47,15 @@ def test_the_schedule_is_that_of_one_thread(threads):
     assert helped.objective == pytest.approx(alone.objective)
 
 
+@pytest.mark.parametrize(("over", "speculates"), [(2, True), (3, False)])
+def test_only_rows_that_end_with_each_step_allow_it(over, speculates):
+    row = {"name": "fuel", "terms": [{"unit": "coal", "output": 1}], "over": over, "max": 70 * over}
+    instance = fleet(demand=fleet().demand[:16], constraints=[row])
+    result = uccuts.simulate(instance, threads=2, **OPTIONS)
+    assert (AHEAD in result.method) == speculates
+    assert uccuts.check(instance, result).ok
+
+
 def test_a_draft_after_another_history_is_solved_again(monkeypatch):
     ahead = Windows.ahead
 
