@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from uccuts.modelling import formulate
     from uccuts.optimizing import optimize
     from uccuts.plugin import attach
-    from uccuts.problem import Constraint, Instance, Line, Progress, Reserve, Result, Term
+    from uccuts.problem import Constraint, Instance, Line, Progress, Reserve, Result, Scenario, Term
     from uccuts.search import solve
     from uccuts.separation.checking import check_separator
     from uccuts.separation.own import Cut
@@ -46,6 +46,7 @@ __all__ = [
     "Renewable",
     "Reserve",
     "Result",
+    "Scenario",
     "SolverError",
     "StartupCost",
     "Storage",

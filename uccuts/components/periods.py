@@ -33,8 +33,18 @@ def resampled(part: Part, change: Callable[[tuple], Any], **given: Any) -> Part:
         value = getattr(part, field)
         if field == "demand" and isinstance(value, dict):
             changes[field] = {bus: change(loads) for bus, loads in value.items()}
+        elif isinstance(value, dict):  # such as a scenario's changes, by part and field
+            changes[field] = _changed(value, change)
         elif isinstance(value, tuple) and field in (*series_fields(type(part)), "commitment", "demand"):
             changes[field] = change(value)
         elif isinstance(value, tuple) and value and isinstance(value[0], Record):
             changes[field] = tuple(resampled(inner, change) for inner in value)
     return part.replace(**changes, **given) if changes or given else part
+
+
+def _changed(value: Any, change: Callable[[tuple], Any]) -> Any:
+    if isinstance(value, dict):
+        return {key: _changed(inner, change) for key, inner in value.items()}
+    if isinstance(value, tuple) and value and isinstance(value[0], Record):
+        return tuple(resampled(inner, change) for inner in value)
+    return change(value) if isinstance(value, tuple) and value else value

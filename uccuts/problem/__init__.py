@@ -6,5 +6,6 @@ from uccuts.problem.instance import Instance
 from uccuts.problem.line import Line
 from uccuts.problem.reserve import Reserve
 from uccuts.problem.result import Progress, Result
+from uccuts.problem.scenario import Scenario
 
-__all__ = ["Constraint", "Instance", "Line", "Progress", "Reserve", "Result", "Schedule", "Term"]
+__all__ = ["Constraint", "Instance", "Line", "Progress", "Reserve", "Result", "Scenario", "Schedule", "Term"]

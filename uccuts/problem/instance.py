@@ -1,11 +1,10 @@
 """A unit-commitment problem."""
 
 from collections import Counter
-from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import ConfigDict, PlainValidator, WithJsonSchema
+from pydantic import ConfigDict
 
 from uccuts.components import registry
 from uccuts.components.link.record import Link
@@ -19,35 +18,14 @@ from uccuts.components.thermal.record import MW_ROUNDING, Unit, real_names
 from uccuts.components.variable.record import Variable
 from uccuts.errors import InputError, suggestion
 from uccuts.problem.constraint import Constraint
+from uccuts.problem.demand import Demand
 from uccuts.problem.line import Line
 from uccuts.problem.references import check_references
 from uccuts.problem.reserve import Reserve
-from uccuts.records import fields, limits
-from uccuts.records.fields import AS_IS, Amount, Amounts, Count, Name
+from uccuts.problem.scenario import Scenario, check_scenarios
+from uccuts.records import limits
+from uccuts.records.fields import Amount, Amounts, Count, Name
 from uccuts.records.record import Record
-
-
-def _demand(value: Any) -> tuple[float, ...] | dict[str, tuple[float, ...]]:
-    if not isinstance(value, Mapping):
-        return fields.number_list(value)
-    by_bus = {}
-    for bus, loads in value.items():
-        if fields.name(bus) in by_bus:
-            raise ValueError(f"bus {bus!r} is given twice")
-        try:
-            by_bus[fields.name(bus)] = fields.number_list(loads)
-        except ValueError as error:
-            raise ValueError(f"bus {bus!r}: {error}") from None
-    return by_bus
-
-
-_LOADS = {"type": "array", "items": {"type": "number"}}
-Demand = Annotated[
-    tuple[float, ...] | dict[str, tuple[float, ...]],
-    PlainValidator(_demand),
-    AS_IS,
-    WithJsonSchema({"anyOf": [_LOADS, {"type": "object", "additionalProperties": _LOADS}]}),
-]
 
 
 class Instance(Record):
@@ -75,6 +53,7 @@ class Instance(Record):
     fuels: tuple[Fuel, ...] = ()
     plants: tuple[Plant, ...] = ()
     variables: tuple[Variable, ...] = ()
+    scenarios: tuple[Scenario, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         records = {kind.name: kind.record for kind in registry.KINDS}
@@ -126,6 +105,7 @@ class Instance(Record):
         self._check_units()
         self._check_network()
         check_references(self)
+        check_scenarios(self)
 
     def _groups(self) -> list[tuple[Any, ...]]:
         """Each list of parts, with the units first."""

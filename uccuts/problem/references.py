@@ -75,6 +75,11 @@ def _check_modes(place: str, modes: Sequence[Unit]) -> None:
         for field in ("startup_profile", "shutdown_profile", "offline_reserve"):
             if getattr(mode, field):
                 raise InputError(f"{place}: unit {mode.name!r} has {field}, which a mode cannot have")
+        if mode.fast_start != first.fast_start:
+            raise InputError(
+                f"{place}: only one of {first.name!r} and {mode.name!r} has fast_start: "
+                "give it for every mode, or for none"
+            )
         if (mode.initial_status is None) != (first.initial_status is None):
             raise InputError(
                 f"{place}: only one of {first.name!r} and {mode.name!r} has an initial_status: "

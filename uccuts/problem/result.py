@@ -11,6 +11,10 @@ if TYPE_CHECKING:
 Status = Literal["optimal", "feasible", "time_limit", "interrupted", "infeasible"]
 ByName = dict[str, list[float]]
 SETTLED = ("revenue", "cost", "make_whole")
+BY_SCENARIO = (
+    *("costs", "units", "renewables", "storage", "price_sensitive_loads", "shed", "shortfall", "overflow"),
+    *("flows", "link_flows", "prices", "reserve_prices", "constraint_prices", "constraint_excess"),
+)
 
 
 class UnitSchedule(TypedDict):
@@ -85,6 +89,10 @@ class Result:
     uplift: dict[str, float] = field(default_factory=dict, repr=False)  # each generator's lost opportunity
     dual_value: float | None = field(default=None, repr=False)  # at convex-hull prices
     dual_gap: float | None = field(default=None, repr=False)  # how far below its maximum that may be
+    # By name: its `probability`, its `cost`, and its own of the fields in BY_SCENARIO. The fields above then
+    # hold the shared commitment, and the expected value of all else.
+    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
+    mean_plan_cost: float | None = field(default=None, repr=False)  # of the commitment for their mean
     # [seconds, best cost, bound] at each improvement
     trace: list[tuple[float, float | None, float | None]] = field(default_factory=list, repr=False)
     options: dict[str, Any] = field(default_factory=dict, repr=False)

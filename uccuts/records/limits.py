@@ -10,6 +10,8 @@ MAX_PARTS = 300_000  # units, buses, lines and the like, together
 MAX_PERIODS = 110_000  # a year of five-minute steps
 MAX_CELLS = 20_000_000  # things that have a value in each period, times periods
 MAX_TABLE_CELLS = 25_000_000
+MAX_SCENARIOS = 100_000
+MAX_SCENARIO_CELLS = 200_000_000  # units × periods × scenarios
 MAX_TANGENTS = 1_000
 MAX_MAGNITUDE = 1e12
 
@@ -38,4 +40,14 @@ def check_size(periods: int, units: int, others: int = 0) -> None:
         raise InputError(
             f"{units + others:,} units, buses and lines × {periods:,} periods "
             f"are above the limit of {MAX_CELLS:,}"
+        )
+
+
+def check_scenarios(scenarios: int, units: int, periods: int) -> None:
+    if scenarios > MAX_SCENARIOS:
+        raise InputError(f"{scenarios:,} scenarios are above the limit of {MAX_SCENARIOS:,}")
+    if scenarios * units * periods > MAX_SCENARIO_CELLS:
+        raise InputError(
+            f"{scenarios:,} scenarios × {units:,} units × {periods:,} periods "
+            f"are above the limit of {MAX_SCENARIO_CELLS:,}"
         )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uccuts.components.thermal.record import returns_of
 from uccuts.problem import Schedule
 from uccuts.records.fields import Bools, Floats
 from uccuts.verify.units import Units, earlier
@@ -74,9 +75,8 @@ def _profile_output(units: Units, run: Operation) -> Floats:
     output, periods = np.zeros(run.on.shape), units.periods
     for g in units.profiled:
         unit = units.entries[units.entry[g]]
-        beginnings = [
-            (t - len(unit.startup_profile), unit.startup_profile) for t in np.flatnonzero(run.starts[g])
-        ]
+        planned = np.flatnonzero(run.starts[g] & ~np.array(returns_of(unit, periods), bool))
+        beginnings = [(t - len(unit.startup_profile), unit.startup_profile) for t in planned]
         beginnings += [(t, unit.shutdown_profile) for t in np.flatnonzero(run.own_stops[g])]
         if unit.initial_status is not None and unit.initial_status < 0:
             beginnings.append((unit.initial_status, unit.shutdown_profile))

@@ -11,7 +11,8 @@ import numpy as np
 
 from uccuts.components.thermal.availability import forced_off
 from uccuts.components.thermal.groups import ByGroup, padded
-from uccuts.linear import ABSENT, Builder, Floats, Ints, Term, shifted
+from uccuts.components.thermal.record import returns_of
+from uccuts.linear import ABSENT, Bools, Builder, Floats, Ints, Term, shifted
 from uccuts.records.fields import by_period
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ class Profiles(ByGroup):
     rising: Floats  # [group, j, period]: if it starts j + 1 periods later
     falling: Floats  # [group, j, period]: if its first period off was j periods before
     left_over: Floats  # [group, period]: of a stop before the horizon
+    # [group, period]: in a scenario, where a start has a profile only if the shared commitment starts too.
+    may_return: Bools
 
     @classmethod
     def of(cls, instance: "Instance") -> "Profiles | None":
@@ -40,12 +43,15 @@ class Profiles(ByGroup):
         trips = np.array([forced_off(unit, periods) for unit in units])
         for j in range(falling.shape[1]):
             falling[:, j, j:][trips[:, : periods - j]] = 0
+        returns = np.array([returns_of(unit, periods) for unit in units], float)
+        for j in range(rising.shape[1]):
+            rising[:, j][_moved(returns, j + 1) == 1] = 0
         left_over = np.zeros(available.shape)
         for row, unit in zip(left_over, units, strict=True):
             if (status := unit.initial_status or 0) < 0:
                 rest = unit.shutdown_profile[-status:][:periods]
                 row[: len(rest)] = rest
-        return cls(rising, falling, np.minimum(left_over, available))
+        return cls(rising, falling, np.minimum(left_over, available), np.isnan(returns))
 
     @property
     def most(self) -> Floats:
@@ -59,6 +65,10 @@ class Profiles(ByGroup):
 
     def add_to(self, builder: Builder, count: Ints, start: Ints, stop: Ints) -> Ints:
         """Returns the columns of the output that they give."""
+        if self.may_return.any():
+            planned = builder.columns("planned_start", self.may_return & (start != ABSENT), 0, count[:, None])
+            builder.rows(planned != ABSENT, [(1, planned), (-1, start)], upper=0)
+            start = np.where(self.may_return, planned, start)
         terms: list[Term] = []
         left_over = count[:, None] * self.left_over
         present = left_over > 0

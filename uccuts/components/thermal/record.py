@@ -88,6 +88,9 @@ class Unit(Record):
     startup_profile: tuple[Amount, ...] = ()
     shutdown_profile: tuple[Amount, ...] = ()
     prohibited_zones: tuple[tuple[Number, Number], ...] = ()
+    fast_start: Flag = False
+    forced_outage_rate: Amount = 0.0
+    repair_hours: Amount | None = None
 
     def __init__(self, /, **data: Any) -> None:
         for change in (changes := rounded_times(data)).values():
@@ -113,6 +116,7 @@ class Unit(Record):
             self._check_curve()
         self._check_fuel()
         self._check_profiles()
+        self._check_breakdowns()
         for number, (low, high) in enumerate(self.prohibited_zones, 1):
             if low > high:
                 raise InputError(f"prohibited_zones: zone {number} begins at {low:g}, above its end {high:g}")
@@ -168,6 +172,13 @@ class Unit(Record):
             self._check_span("fuel_curve", self.fuel_curve[0].mw, self.fuel_curve[-1].mw)
             check_convex(self.fuel_curve)
 
+    def _check_breakdowns(self) -> None:
+        if self.forced_outage_rate >= 1:
+            rate = self.forced_outage_rate
+            raise InputError(f"forced_outage_rate {rate:g} is not below 1: give a fraction, not a percentage")
+        if self.forced_outage_rate and self.repair_hours == 0:
+            raise InputError("repair_hours is 0, but forced_outage_rate is not")
+
     def _check_profiles(self) -> None:
         length = len(self.startup_profile) + len(self.shutdown_profile)
         if length > max(self.min_down, 1):
@@ -179,6 +190,21 @@ class Unit(Record):
             raise InputError(
                 "a unit with a startup_profile or a shutdown_profile can hold no offline_reserve"
             )
+
+
+class FollowingUnit(Unit):
+    """A unit in one scenario, whose minimum times bind only the shared commitment. Users cannot write one."""
+
+    # For each period: whether a start there is only its return from an outage, and so has no profile. None
+    # where that depends on a commitment not yet made.
+    returns: tuple[Flag | None, ...]
+
+    def _check_profiles(self) -> None:
+        """The shared commitment's min_down keeps them apart."""
+
+
+def returns_of(unit: Unit, periods: int) -> tuple[bool | None, ...]:
+    return unit.returns if isinstance(unit, FollowingUnit) else (False,) * periods
 
 
 class Ramps(NamedTuple):
