@@ -6,7 +6,7 @@ The names in `__all__` are the public interface. Submodules are private and may 
 TYPE_CHECKING = False  # nothing is imported here, so that Ctrl-C is handled from the start
 
 if TYPE_CHECKING:
-    from uccuts.components.link.record import Link
+    from uccuts.components.link.record import Link, LinkOutput
     from uccuts.components.load.record import PriceSensitiveLoad
     from uccuts.components.renewable.record import Renewable
     from uccuts.components.storage.record import Downstream, Storage
@@ -40,6 +40,7 @@ __all__ = [
     "Instance",
     "Line",
     "Link",
+    "LinkOutput",
     "Plant",
     "PriceSensitiveLoad",
     "Progress",
@@ -67,7 +68,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "components.link.record": ("Link",),
+    "components.link.record": ("Link", "LinkOutput"),
     "components.load.record": ("PriceSensitiveLoad",),
     "components.renewable.record": ("Renewable",),
     "components.storage.record": ("Downstream", "Storage"),

@@ -18,6 +18,7 @@ def check_references(instance: "Instance") -> None:
     _check_fuels(instance)
     _check_plants(instance)
     _check_cascades(instance)
+    _check_links(instance)
     _check_constraints(instance)
 
 
@@ -104,6 +105,13 @@ def _check_cascades(instance: "Instance") -> None:
                     f"storage {name!r}: downstream: the water runs in a loop through {reached!r}"
                 )
             passed.add(reached)
+
+
+def _check_links(instance: "Instance") -> None:
+    buses = set(instance.buses) if instance.links else set()
+    for link in instance.links:
+        for output in link.outputs:
+            _check_known(f"link {link.name!r}: outputs", "bus", output.to, buses)
 
 
 def _check_constraints(instance: "Instance") -> None:
