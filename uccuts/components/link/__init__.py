@@ -126,12 +126,11 @@ class Links(Component):
         earlier = {link.name: link for link in (self.parts_of(result.instance) if result.instance else ())}
         flows, links = self.results_in(result), []
         for link in self.parts:
-            before = earlier.get(link.name, link)
-            if is_delayed(link) or before.initial_flows or is_delayed(before):
+            if is_delayed(link):
                 if link.name not in flows:
                     raise InputError(f"it has no link {link.name!r}")
                 with located(f"link {link.name!r}"):
                     flow = earlier_series("flow", flows[link.name], None)
-                    link = history.continued(link, self.periods, before, flow, periods)
+                    link = history.continued(link, self.periods, earlier.get(link.name, link), flow, periods)
             links.append(link)
         return links

@@ -26,7 +26,7 @@ def opened(link: Link, flows: Sequence[float]) -> Link:
 def continued(link: Link, periods: int, earlier: Link, flows: Sequence[float], done: int | None) -> Link:
     """The link over `periods`, after `done` of the flows that it had as `earlier`, or after all of them.
 
-    If the last of those periods are planned again, a cyclic link keeps the flows that the first ones received.
+    If their last periods are planned again, a cyclic link keeps the flows that the first ones received.
     """
     for field, length in earlier._series():
         if (earlier.cyclic or link.cyclic) and field.endswith("delay") and length != len(flows):

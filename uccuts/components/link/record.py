@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from uccuts.errors import InputError
 from uccuts.records.branch import Branch
 from uccuts.records.fields import Amounts, Flag, Name, Number, Series, Values
@@ -51,7 +49,7 @@ class Link(Branch):
 
 
 def is_delayed(link: Link) -> bool:
-    return any(np.any(end.delay) for end in (link, *link.outputs))
+    return any(end.delay != 0 for end in (link, *link.outputs))
 
 
 def _check_delay(delay: Values) -> None:

@@ -8,13 +8,15 @@ import numpy as np
 from uccuts.errors import InputError
 from uccuts.records.fields import Floats, Values
 
+Fields = dict[str, Any]
+
 
 class Table:
     """The active components of one kind, over some snapshots."""
 
     def __init__(self, network: Any, kind: str, snapshots: slice = slice(None)) -> None:
         self.snapshots = snapshots
-        self.kind, self._network, static = kind, network, network.c[kind].static
+        self.kind, self.network, static = kind, network, network.c[kind].static
         self.static = static[static["active"]] if "active" in static else static
         if network.has_periods and "build_year" in static:
             self.static = static[network.c[kind].get_active_assets(network.periods[0])]
@@ -26,9 +28,9 @@ class Table:
     def __getitem__(self, attribute: str) -> Any:
         """By component, and then by snapshot if the attribute may vary."""
         if attribute not in self._arrays:
-            if attribute in self._network.c[self.kind].dynamic and attribute in self.static:
-                dense = self._network.get_switchable_as_dense(
-                    self.kind, attribute, self._network.snapshots[self.snapshots]
+            if attribute in self.network.c[self.kind].dynamic and attribute in self.static:
+                dense = self.network.get_switchable_as_dense(
+                    self.kind, attribute, self.network.snapshots[self.snapshots]
                 )
                 self._arrays[attribute] = dense[self.static.index].to_numpy(float).T
             else:
@@ -42,17 +44,23 @@ class Table:
 
 class Component:
     def __init__(self, table: Table, row: int, name: str) -> None:
-        self._table, self._row, self.name, self.kind = table, row, name, table.kind
+        self.table, self._row, self.name, self.kind = table, row, name, table.kind
 
     def __getitem__(self, attribute: str) -> Any:
-        return self._table[attribute][self._row]
+        return self.table[attribute][self._row]
 
-    def constant(self, attribute: str) -> float | None:
-        """For what we hold as one number. None if it is not set."""
-        values = np.unique(self[attribute])
-        if len(values) > 1:
-            raise self.refusal(attribute, "a value that varies by snapshot is not modelled yet")
-        return None if np.isnan(values[0]) else float(values[0])
+    def get(self, attribute: str, default: float) -> Any:
+        """For an attribute that the network may lack."""
+        return self[attribute] if attribute in self.table.static else default
+
+    @property
+    def sign(self) -> float:
+        return 1.0 if self.kind == "Link" else float(self["sign"])
+
+    @property
+    def label(self) -> str:
+        """The name of the unit and the bus that we add for it, if it needs them."""
+        return f"{self.kind} {self.name}"
 
     def refusal(self, attribute: str, cause: str) -> InputError:
         return InputError(f"{self.kind} {self.name!r}: {attribute}: {cause}")

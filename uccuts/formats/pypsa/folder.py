@@ -13,7 +13,7 @@ from uccuts.errors import InputError, suggestion
 from uccuts.formats import folders
 from uccuts.formats.notes import Notes
 from uccuts.formats.pypsa.snapshots import Snapshots
-from uccuts.formats.pypsa.unsupported import READ
+from uccuts.formats.pypsa.unsupported import OF_A_PORT, READ
 from uccuts.formats.source import reading
 from uccuts.formats.tables import cells, doubts, readings
 from uccuts.formats.tables.columns import check_unit, spelling, split_unit
@@ -53,7 +53,7 @@ class Folder:
             found = folders.table_files(self._path)
         unknown = []
         for file, stem in found.items():
-            if (name := names.get(spelling(stem))) is None:
+            if (name := names.get(spelling(stem)) or _series_of_a_port(stem)) is None:
                 unknown += [file] * (spelling(stem) not in results and not file.lower().endswith(".txt"))
             elif files.setdefault(name, self._path / file).name != file:
                 raise InputError(f"{files[name].name} and {file} are the same table: keep one")
@@ -91,7 +91,7 @@ class Folder:
         series = {
             (kind, attribute): self._series_sheet(table, names.get(kind))
             for kind, component in self._kinds.items()
-            for attribute in component.defaults.index
+            for attribute in self._attributes(kind)
             if (table := f"{component.list_name}-{attribute}") in self._files
         }
         snapshots = Snapshots(given, next(iter(series.values()), None), self._notes)
@@ -106,6 +106,11 @@ class Folder:
             self._add_series(kind, attribute, sheet, snapshots)
         self._check_emissions()
 
+    def _attributes(self, kind: str) -> list[str]:
+        """With those of a link's further buses that have a file. An empty network knows only bus1's."""
+        further = [table.partition("-")[2] for table in self._files if _series_of_a_port(table)]
+        return [*self._kinds[kind].defaults.index, *(further if kind == "Link" else ())]
+
     def _name(self) -> None:
         if "network" in self._files:
             sheet = self._sheet("network", ["name", "pypsa_version"])
@@ -119,12 +124,14 @@ class Folder:
 
     def _columns(self, kind: str, sheet: Sheet, buses: list[str]) -> dict[str, list[Any]]:
         defaults, columns, unread = self._kinds[kind].defaults, dict[str, list[Any]](), []
+        if kind == "Link":
+            defaults = _with_ports(defaults, sheet)
         known = {spelling(attribute): attribute for attribute in defaults.index}
         own = self._kinds[kind].list_name
         for column, header in sheet.headers.items():
             name, unit = readings.split(header)
             attribute = known.get(spelling(header)) or known.get(spelling(name))
-            if kind in ("Link", "Process") and re.fullmatch(r"bus\d+", spelling(header)):
+            if kind == "Process" and re.fullmatch(r"bus\d+", spelling(header)):
                 attribute = spelling(header)
             if column == _name_column(sheet) or (
                 attribute in known.values() and not _is_input(defaults.loc[attribute])
@@ -149,8 +156,10 @@ class Folder:
                     )
             if re.fullmatch(r"bus\d*", attribute):
                 columns[attribute] = [_bus(cell, buses) for cell in columns[attribute]]
+        if kind == "Link":
+            self._note_ports(sheet, columns)
         given = {*columns, *(table.partition("-")[2] for table in self._files if table.startswith(f"{own}-"))}
-        weighty = f"{READ.get(kind, '')} {_ALSO_WEIGHTY.get(kind, '')} active marginal_cost_quadratic".split()
+        weighty = f"{READ.get(kind, '')} {_ALSO_WEIGHTY.get(kind, '')} active".split()
         absent = [name for name in weighty if name in defaults.index and name not in given]
         for column in unread:
             if kind == "Carrier" and sheet.has_numbers(column):  # a global constraint may name any attribute
@@ -166,6 +175,21 @@ class Folder:
                     sheet, column, absent, self._notes, _is_weighty(kind, sheet.headers[column], absent)
                 )
         return columns
+
+    def _note_ports(self, sheet: Sheet, columns: dict[str, list[Any]]) -> None:
+        """Of a link's further buses. Their cells are empty as a matter of course where it has none."""
+        for attribute, values in list(columns.items()):
+            if not (match := OF_A_PORT.fullmatch(attribute)) or match[1] == "bus":
+                continue
+            if (buses := columns.get(f"bus{match[2]}")) is None:
+                self._notes.add(f"{sheet.title}: a column has no effect without bus{match[2]}", attribute)
+                del columns[attribute]
+                continue
+            for row in np.flatnonzero(pandas.isna(values) & pandas.notna(np.array(buses, object)))[
+                :1
+            ].tolist():
+                message = f"{sheet.title}: an empty cell takes PyPSA's default"
+                self._notes.add(message, f"{attribute} in {sheet.place(row)}")
 
     def _may_be_the_cost(self, sheet: Sheet, column: int) -> bool:
         """A slip of the pen gets its own, more exact advice."""
@@ -184,6 +208,9 @@ class Folder:
 
     def _add_series(self, kind: str, attribute: str, sheet: Sheet, snapshots: Snapshots) -> None:
         component = self._network.c[kind]
+        if (port := OF_A_PORT.fullmatch(attribute)) and f"bus{port[2]}" not in component.static:
+            self._notes.add(f"a file has no effect, as no link has a bus{port[2]}", sheet.title)
+            return
         if attribute not in component.dynamic:
             raise InputError(f"{sheet.title}: {attribute} cannot vary by snapshot")
         names, optional = (
@@ -215,6 +242,26 @@ class Folder:
 
 def _is_input(info: Any) -> bool:
     return str(info["status"]).startswith("Input")
+
+
+def _series_of_a_port(stem: str) -> str | None:
+    """PyPSA's name for the file, if it is such as links-efficiency2."""
+    match = re.fullmatch(r"links(efficiency|delay|cyclicdelay)([2-9]|[1-9]\d+)", spelling(stem))
+    return match and f"links-{match[1].replace('cyclic', 'cyclic_')}{match[2]}"
+
+
+def _with_ports(defaults: Any, sheet: Sheet) -> Any:
+    """The links' attributes, with those of each further bus that a header may be of."""
+    endings = (
+        re.search(r"([2-9]|[1-9]\d+)$", spelling(readings.split(header)[0]))
+        for header in sheet.headers.values()
+    )
+    first = defaults.loc[["bus1", "efficiency", "delay", "cyclic_delay"]]
+    further = [
+        first.set_axis([f"{name.removesuffix('1')}{number}" for name in first.index])
+        for number in {ending[1] for ending in endings if ending}
+    ]
+    return pandas.concat([defaults, *further])
 
 
 def _label_column(sheet: Sheet, find: Callable[[str], str | None]) -> int | None:

@@ -7,20 +7,17 @@ import numpy as np
 from uccuts.formats.pypsa.components import Table
 
 
-def continue_from_results(network: Any, generators: Table) -> None:
-    """As in PyPSA, levels are not carried over: the user sets each store's initial one."""
-    first, results, names = (
-        generators.snapshots.start,
-        network.c["Generator"].dynamic,
-        generators.static.index,
-    )
+def continue_from_results(network: Any, table: Table) -> None:
+    """For generators or links. As in PyPSA, levels are not carried over: the user sets each store's first."""
+    first, results, names = table.snapshots.start, network.c[table.kind].dynamic, table.static.index
     if not first:
         return
-    if not results["p"].empty:
-        generators["p_init"] = results["p"].reindex(columns=names).iloc[first - 1].to_numpy(float)
+    dispatch = results["p0" if table.kind == "Link" else "p"]
+    if not dispatch.empty:
+        table["p_init"] = dispatch.reindex(columns=names).iloc[first - 1].to_numpy(float)
     if results["status"].empty:
         return
-    up, down = generators["up_time_before"].copy(), generators["down_time_before"].copy()
+    up, down = table["up_time_before"].copy(), table["down_time_before"].copy()
     states = results["status"].reindex(columns=names).iloc[:first].fillna(1).to_numpy().T > 0.5
     for g, on in enumerate(states):
         changes = np.flatnonzero(on != on[-1])
@@ -29,6 +26,6 @@ def continue_from_results(network: Any, generators: Table) -> None:
         elif on[-1]:
             length = first + (0 if down[g] > 0 else up[g])
         else:
-            length = first + (down[g] if down[g] > 0 or up[g] > 0 else generators["min_down_time"][g])
+            length = first + (down[g] if down[g] > 0 or up[g] > 0 else table["min_down_time"][g])
         up[g], down[g] = (length, 0) if on[-1] else (0, length)
-    generators["up_time_before"], generators["down_time_before"] = up, down
+    table["up_time_before"], table["down_time_before"] = up, down

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from uccuts.formats.notes import Notes
-from uccuts.formats.pypsa.components import Component, Table, compact
-from uccuts.formats.pypsa.parts import Fields, is_unit
+from uccuts.formats.pypsa.components import Component, Fields, Table, compact
+from uccuts.formats.pypsa.units import is_unit
 from uccuts.formats.tables.columns import spelling
 from uccuts.records.fields import Floats
 

@@ -7,7 +7,8 @@ import networkx
 import numpy as np
 import pandas
 
-from uccuts.formats.pypsa.components import Table, names_of
+from uccuts.formats.pypsa.components import Component, Table, names_of
+from uccuts.formats.pypsa.ports import departures, port_numbers, ports_of
 from uccuts.problem import Result
 from uccuts.records.fields import Floats
 
@@ -50,6 +51,7 @@ def write_back(network: Any, result: Result, snapshots: slice = slice(None)) -> 
     _generators(out, result)
     _storage(out, result)
     _branches(out, result)
+    _links(out, result)
     _buses(out, result)
     limits = out.network.c["GlobalConstraint"].static
     limits["mu"] = [result.constraint_prices.get(str(name), np.nan) for name in limits.index]
@@ -57,16 +59,21 @@ def write_back(network: Any, result: Result, snapshots: slice = slice(None)) -> 
 
 
 def _generators(out: _Output, result: Result) -> None:
-    assert result.instance
     outputs = result.renewables | {name: unit["output"] for name, unit in result.units.items()}
     generators = out.table("Generator")
     out.put("Generator", "p", {g.name: np.divide(outputs[g.name], g["sign"]) for g in generators})
-    status = {g.name: result.units[g.name]["on"] for g in generators if g["committable"]}
+    _commitment(out, result, "Generator", {g.name: g.name for g in generators if g["committable"]})
+
+
+def _commitment(out: _Output, result: Result, kind: str, units: dict[str, str]) -> None:
+    """`units` has the name of each committable component's unit."""
+    assert result.instance
+    status = {name: result.units[unit]["on"] for name, unit in units.items()}
     before = {unit.name: int((unit.initial_status or 0) > 0) for unit in result.instance.units}
-    out.put("Generator", "status", status, whole=bool(status))
+    out.put(kind, "status", status, whole=bool(status))
     for attribute, step in (("start_up", 1), ("shut_down", -1)):
-        events = {name: np.diff(on, prepend=before[name]) == step for name, on in status.items()}
-        out.put("Generator", attribute, events, whole=bool(status))
+        events = {name: np.diff(on, prepend=before[units[name]]) == step for name, on in status.items()}
+        out.put(kind, attribute, events, whole=bool(status))
 
 
 def _storage(out: _Output, result: Result) -> None:
@@ -91,30 +98,39 @@ def _storage(out: _Output, result: Result) -> None:
 
 def _branches(out: _Output, result: Result) -> None:
     tables = out.table("Line"), out.table("Transformer")
-    names, links = names_of(*tables), out.table("Link")
+    names = names_of(*tables)
     for table in tables:
         flows = {branch.name: result.flows[names[branch.kind, branch.name]] for branch in table}
         out.put(table.kind, "p0", flows)
         out.put(table.kind, "p1", {name: np.negative(flow) for name, flow in flows.items()})
-    for attribute in ("p", "p0"):
-        out.put("Link", attribute, result.link_flows)
-    out.put(
-        "Link",
-        "p1",
-        {link.name: -link["efficiency"] * result.link_flows[link.name] for link in links},
-    )
+
+
+def _links(out: _Output, result: Result) -> None:
+    links = out.table("Link")
+    flows = {link.name: np.array(result.link_flows[link.name]) for link in links}
+    taken: dict[str, dict[str, Floats]] = {number: {} for number in ("1", *port_numbers(links.static))}
+    for link in links:
+        for port in ports_of(link):
+            left = departures(link, port)
+            taken[port.number][link.name] = -port.efficiency * np.where(left < 0, 0, flows[link.name][left])
+    for number, series in {"": flows, "0": flows, **taken}.items():
+        out.put("Link", f"p{number}", series)
+    _commitment(out, result, "Link", {link.name: link.label for link in links if link["committable"]})
 
 
 def _buses(out: _Output, result: Result) -> None:
     out.put("Load", "p", {load.name: load["p_set"] for load in out.table("Load")})
     injected = {str(bus): np.zeros(len(out.snapshots)) for bus in out.network.c["Bus"].static.index}
-    ports = [(kind, "p", "bus") for kind in ("Generator", "Load", "StorageUnit", "Store")]
-    for kind, attribute, end in (*ports, ("Link", "p0", "bus0"), ("Link", "p1", "bus1")):
-        power = out.network.c[kind].dynamic[attribute]
+
+    def written(part: Component, attribute: str) -> Floats:
+        return out.network.c[part.kind].dynamic[attribute][part.name].to_numpy()[out.span]
+
+    for kind in ("Generator", "Load", "StorageUnit", "Store"):
         for part in out.table(kind):
-            injected[part[end]] += (-1 if kind == "Link" else part["sign"]) * power[part.name].to_numpy()[
-                out.span
-            ]
+            injected[part["bus"]] += part.sign * written(part, "p")
+    for link in out.table("Link"):
+        for number in ("0", *(port.number for port in ports_of(link))):
+            injected[link[f"bus{number}"]] -= written(link, f"p{number}")
     out.put("Bus", "p", injected)
     out.put("Bus", "v_ang", _angles(out, result))
     weights = out.network.snapshot_weightings["objective"].to_numpy(float)[out.span]

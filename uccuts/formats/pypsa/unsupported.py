@@ -8,8 +8,9 @@ import pandas
 
 from uccuts.errors import InputError
 from uccuts.formats.pypsa.components import Table
+from uccuts.formats.pypsa.ports import port_numbers
 
-_STORE = "bus carrier marginal_cost marginal_cost_storage standing_loss p_set"
+_STORE = "bus carrier marginal_cost marginal_cost_quadratic marginal_cost_storage standing_loss p_set"
 _BRANCH = "bus0 bus1 x r s_nom s_max_pu num_parallel length"
 _COMMITMENT = (
     "start_up_cost shut_down_cost stand_by_cost min_up_time min_down_time up_time_before down_time_before"
@@ -17,21 +18,22 @@ _COMMITMENT = (
 _RAMPS = "ramp_limit_up ramp_limit_down ramp_limit_start_up ramp_limit_shut_down"
 READ = {
     "Generator": "bus carrier sign p_nom p_min_pu p_max_pu p_set p_init e_sum_min e_sum_max marginal_cost "
-    f"efficiency committable {_COMMITMENT} {_RAMPS}",
+    f"marginal_cost_quadratic efficiency committable {_COMMITMENT} {_RAMPS}",
     "Load": "bus sign p_set",
     "StorageUnit": f"{_STORE} p_nom p_min_pu p_max_pu p_dispatch_set p_store_set spill_cost max_hours inflow "
     "efficiency_store efficiency_dispatch state_of_charge_initial state_of_charge_set cyclic_state_of_charge",
     "Store": f"{_STORE} e_nom e_min_pu e_max_pu e_initial e_cyclic e_set",
     "Line": _BRANCH,
     "Transformer": f"{_BRANCH} tap_ratio tap_side tap_position phase_shift",
-    "Link": f"bus0 bus1 p_nom p_min_pu p_max_pu p_set p_init efficiency marginal_cost {_COMMITMENT}",
+    "Link": f"bus0 bus1 p_nom p_min_pu p_max_pu p_set p_init efficiency marginal_cost "
+    f"marginal_cost_quadratic delay cyclic_delay committable {_COMMITMENT} {_RAMPS}",
 }
 # These matter only to investment, to the non-linear power flow, or beside something that is refused.
 _WITHOUT_EFFECT = re.compile(
     r"name|type|carrier|active|control|weight|q_set|g|b|model|length|terrain_factor|build_year|lifetime"
-    r"|(capital|overnight|fom)_cost|discount_rate|._nom_(min|max|set)|.*_per_period|maintenance_.*|v_ang_min|cyclic_delay\d*"
-    r"|(efficiency|delay)\d+"
+    r"|(capital|overnight|fom)_cost|discount_rate|._nom_(min|max|set)|.*_per_period|maintenance_.*|v_ang_min"
 )
+OF_A_PORT = re.compile(r"(bus|efficiency|delay|cyclic_delay)([2-9]|[1-9]\d+)")  # a link's, which are all read
 
 
 def refuse(network: Any, snapshots: slice) -> None:
@@ -50,12 +52,12 @@ def refuse(network: Any, snapshots: slice) -> None:
                 if component.name in points.columns.get_level_values(0):
                     raise component.refusal(attribute, "a piecewise value is not modelled yet")
         inputs = dict(defaults["default"][defaults["status"].str.startswith("Input")])
-        inputs |= {column: "" for column in table.static if re.fullmatch(r"bus\d+", column)}
         for attribute, default in inputs.items():
             if (
                 attribute in table.static
                 and attribute not in read.split()
                 and not _WITHOUT_EFFECT.fullmatch(attribute)
+                and not OF_A_PORT.fullmatch(attribute)
             ):
                 _require_default(table, attribute, default)
         _require_buses(table, network.c["Bus"].static.index)
@@ -77,6 +79,10 @@ def _require_default(table: Table, attribute: str, default: Any) -> None:
 
 
 def _require_buses(table: Table, buses: Any) -> None:
-    for end in sorted({"bus", "bus0", "bus1"} & set(table.static)):
-        for name, bus in table.static[end][~table.static[end].isin(buses)].items():
+    further = [f"bus{number}" for number in port_numbers(table.static)] if table.kind == "Link" else []
+    for end in [*sorted({"bus", "bus0", "bus1"} & set(table.static)), *further]:
+        named = table.static[end]
+        if end in further:
+            named = named[named.notna() & (named != "")]
+        for name, bus in named[~named.isin(buses)].items():
             raise InputError(f"{table.kind} {name!r}: {end}: there is no bus {bus!r}")
