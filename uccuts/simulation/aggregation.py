@@ -49,12 +49,15 @@ def _row_starts(instance: Instance, most: int) -> Ints:
 def is_relaxation(instance: Instance) -> bool:
     """Whether the instance's blocks have a solution wherever it has a schedule.
 
-    Blocks only approximate a delay, a profile, a change of mode, and what starts and stops add to a row.
+    Blocks only approximate a delay, a link's changing efficiency, a profile, a change of mode, and what
+    starts and stops add to a row.
     """
     terms = (term for row in instance.constraints for term in row.terms)
+    link_ends = (end for link in instance.links for end in (link, *link.outputs))
     return not (
         instance.plants
         or any(store.downstream or store.arriving for store in instance.storage)
+        or any(end.delay or isinstance(end.efficiency, tuple) for end in link_ends)
         or any(unit.startup_profile or unit.shutdown_profile for unit in instance.units)
         or any(term.fuel is not None or term.stops is not None for term in terms)
     )

@@ -7,6 +7,8 @@ from threading import Event
 
 import numpy as np
 
+from uccuts.components.link import history as link_history
+from uccuts.components.link.record import is_delayed
 from uccuts.components.storage import Stores
 from uccuts.components.storage.record import Storage
 from uccuts.formulation import System
@@ -88,6 +90,20 @@ class Horizon:
             raise KeyboardInterrupt
         self.planning_seconds += time.monotonic() - began
         return plans[0]
+
+    @cached_property
+    def opened(self) -> Instance:
+        """The instance with each cyclic link held to the plan's last flows, which its first periods receive."""
+        if not any(link.cyclic and is_delayed(link) for link in self.instance.links):
+            return self.instance
+        links = list(self.instance.links)
+        for k, link in enumerate(links):
+            if link.cyclic and is_delayed(link):
+                planned = (
+                    self.first_plan.link_flows[k] if self.first_plan else np.zeros(self.instance.periods)
+                )
+                links[k] = link_history.opened(link, np.clip(planned, link.min_flow, link.max_flow).tolist())
+        return self.instance.replace(links=links)
 
     def begin_at(self, levels: Floats) -> None:
         """The levels [store] that the first window was given, and that cyclic stores must return to."""

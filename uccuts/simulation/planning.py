@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from uccuts.components.link import Links
 from uccuts.components.periods import Blocks
 from uccuts.components.storage import Stores
 from uccuts.decomposition.multipliers import Multipliers
@@ -31,6 +32,7 @@ class Plan:
 
     levels: Floats  # [store, period], at the period's end
     water_values: Floats  # [store, period]: what one more MWh saves, if it is there as the period begins
+    link_flows: Floats  # [link, period]
     sums: Floats  # [constraint, period]: the sum of its terms
     sum_prices: (
         Floats  # [constraint, period]: what one more of the row that holds the period adds to the cost
@@ -66,9 +68,11 @@ def plan_for(instance: Instance, cells: int, options: Options, settings: Setting
     energy_prices = np.abs(values(duals, parts.balance) / blocks.lengths)
     running_costs = np.abs(fleet.slopes[..., -1]).mean(axis=1)
     multipliers = Multipliers.of(parts, duals, relaxation.formulation.limits)
+    links = parts.others.get(Links.name)
     return Plan(
         levels=_interpolated(instance, values(point, level), blocks),
         water_values=-kept * values(duals, stores.state_rows if stores else none)[:, block],
+        link_flows=values(point, links.columns["flow"] if links else none)[:, block],
         sums=(sums / blocks.lengths)[:, block],
         sum_prices=-system.constraints.by_period(system.constraints.prices(parts.constraints, duals))[
             :, block

@@ -8,6 +8,7 @@ that has a schedule ends with one.
 from collections.abc import Iterator
 from dataclasses import replace
 
+from uccuts.components.link.record import is_delayed
 from uccuts.problem import Instance, Result
 from uccuts.search.control.warm_start import WarmStart
 from uccuts.simulation.pieces import Piece
@@ -30,9 +31,11 @@ class Recovery:
         if found.status != "infeasible":
             return windows, found
         self._hopeless = self._hopeless or windows.is_whole or windows.horizon.has_no_schedule
+        # A window at its best lacks what earlier ones could have sent along a link.
+        can_tell = not any(map(is_delayed, windows.whole.links))
         failed = windows
         for longer in () if self._hopeless else _ever_longer(windows):
-            if _search(failed.at_best(unit_history=False), stepper).status == "infeasible":
+            if can_tell and _search(failed.at_best(unit_history=False), stepper).status == "infeasible":
                 break
             found, failed = stepper.solve(longer), longer
             if isinstance(found, Piece):
@@ -49,7 +52,8 @@ def _ever_longer(windows: Windows) -> Iterator[Windows]:
     while pieces < 2 * len(windows.pieces):
         yield windows.merged(min(pieces, len(windows.pieces)))
         pieces *= 2
-    if any(store.cyclic for store in windows.whole.storage):  # only then is the first level free again
+    # Only then are the first levels, and the last flows, free again.
+    if any(part.cyclic for part in (*windows.whole.storage, *windows.whole.links)):
         yield windows.merged(len(windows.pieces), to_the_end=True)
 
 

@@ -48,7 +48,7 @@ class _Seam:
 
     def instance(self, end: int) -> Instance:
         """The periods up to `end`, with their history, and with nothing asked of their last levels."""
-        window = cut(self.horizon.instance, slice(self.done, end))
+        window = cut(self.horizon.opened, slice(self.done, end))
         stores = [
             store.replace(**OPEN_ENDED, initial_level=whole.initial_level)
             for store, whole in zip(window.storage, self.horizon.stores, strict=True)
@@ -230,7 +230,10 @@ class Windows:
 
     def finished_part(self) -> Instance:
         """The kept periods, without what only the end of the horizon must meet."""
-        part, firsts = cut(self.whole, slice(self.done)), self.pieces[0].schedule["first_level"][:, 0].clip(0)
+        part, firsts = (
+            cut(self.horizon.opened, slice(self.done)),
+            self.pieces[0].schedule["first_level"][:, 0].clip(0),
+        )
         stores = [
             store.replace(**OPEN_ENDED, initial_level=first if store.cyclic else store.initial_level)
             for store, first in zip(part.storage, firsts.tolist(), strict=True)
