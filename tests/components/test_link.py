@@ -39,7 +39,11 @@ def pipeline(demand=(10, 20, 30, 40), local=100, **fields):
         ({"delay": 5, "cyclic": True}, [20, 30, 40, 10], 0),
         ({"delay": 1, "efficiency": [1, 0.5, 1, 1]}, [40, 30, 40, 0], 10),  # it is that of the arrival
         ({"delay": [0, 1, 1, 1]}, [10, 30, 40, 0], 10),  # the first flow arrives twice
-        ({"efficiency": 0.5, "outputs": [{"to": "town", "efficiency": 0.5, "delay": 3}]}, [20, 40, 60, 60], 0),
+        (
+            {"efficiency": 0.5, "outputs": [{"to": "town", "efficiency": 0.5, "delay": 3}]},
+            [20, 40, 60, 60],
+            0,
+        ),
     ],
 )
 def test_a_flow_arrives_after_its_delay(fields, flows, local, decomposed, monkeypatch):

@@ -1,5 +1,6 @@
 """Against PyPSA itself."""
 
+import re
 import sys
 import warnings
 
@@ -9,7 +10,7 @@ import pytest
 
 import uccuts
 from tests.support.command import ucsolve
-from tests.support.pypsa_networks import random_network, their_optimum
+from tests.support.pypsa_networks import random_network, their_optimum, their_quadratic_optimum
 from uccuts.search import auto
 
 pypsa = pytest.importorskip("pypsa")
@@ -25,6 +26,21 @@ def test_the_optimum_is_pypsas(seed, monkeypatch):
     result = uccuts.solve(uccuts.read(network), gap=0, solver="highs", threads=1)
     assert result.objective == pytest.approx(their_optimum(network))
     assert result.objective is None or uccuts.check(result.instance, result).ok
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_quadratic_costs_are_as_near_pypsas_as_the_note_says(seed):
+    pytest.importorskip("pyscipopt")
+    network = random_network(seed, quadratic=True)
+    warnings.filterwarnings("ignore", ".*can never")
+    with pytest.warns(uccuts.InputWarning, match="tangents stand for each quadratic cost") as caught:
+        instance = uccuts.read(network)
+    note = next(str(each.message) for each in caught if "tangents" in str(each.message))
+    promised = float(re.search(r"up to (\S+) below", note)[1])
+    ours = uccuts.solve(instance, gap=1e-7, solver="highs", threads=1).objective
+    theirs = their_quadratic_optimum(network)
+    assert -1e-6 * theirs <= theirs - ours <= promised + 1e-6 * theirs
+    assert promised < 1e-4 * theirs
 
 
 def two_plants(load, coal=(), gas=()):
@@ -95,7 +111,7 @@ def test_optimize_writes_what_pypsa_would(seed):
         "loads": "p",
         "lines": "p0 p1",
         "transformers": "p0",
-        "links": "p0 p1",
+        "links": "p0 status",
         "stores": "p e",
         "storage_units": "p state_of_charge",
         "buses": "p",
@@ -114,10 +130,57 @@ def test_optimize_writes_what_pypsa_would(seed):
     assert ours.statistics.supply().sum() == pytest.approx(theirs.statistics.supply().sum())
 
 
+def heated_town(**chp):
+    network = two_plants([400, 80, 500, 600])
+    network.add("Bus", ["fuel", "heat"])
+    network.add("Generator", "well", bus="fuel", p_nom=np.inf, marginal_cost=[4, 5, 6, 7])
+    network.add("Generator", "boiler", bus="heat", p_nom=200, marginal_cost=30)
+    network.add("Load", "radiators", bus="heat", p_set=[90, 70, 10, 80])
+    ports = {"bus0": "fuel", "bus1": "town", "bus2": "heat", "efficiency": 0.4, "efficiency2": 0.5}
+    network.add("Link", "chp", **ports | {"p_nom": 200, "p_min_pu": 0.4, "committable": True} | chp)
+    return network
+
+
+@pytest.mark.parametrize("chp", [{}, {"delay2": 1}, {"delay2": 1, "cyclic_delay2": False, "delay": 2}])
+def test_a_links_ports_and_status_are_written(chp):
+    ours, theirs = heated_town(start_up_cost=9, **chp), heated_town(start_up_cost=9, **chp)
+    uccuts.optimize(ours, gap=0, solver="highs")
+    assert ours.objective == pytest.approx(their_optimum(theirs))
+    for attribute in ("p0", "p1", "p2", "status", "start_up"):
+        expected = theirs.links_t[attribute].to_numpy()
+        assert ours.links_t[attribute].to_numpy() == pytest.approx(expected, abs=1e-5), attribute
+    assert ours.links_t.shut_down["chp"].sum() == 1
+    assert list(ours.buses_t.marginal_price) == ["town", "fuel", "heat"]
+    assert ours.buses_t.p.to_numpy() == pytest.approx(0, abs=1e-5)  # there are no lines
+
+
+def test_windows_of_snapshots_carry_a_links_history():
+    rules = {"min_down_time": 2, "ramp_limit_down": 0.05, "ramp_limit_shut_down": 0.45}
+    ours, theirs = heated_town(**rules), heated_town(**rules)
+    for window in (slice(0, 1), slice(1, 3), slice(3, 4)):
+        theirs.optimize(theirs.snapshots[window], solver_name="highs", log_to_console=False)
+        uccuts.optimize(ours, ours.snapshots[window], gap=0, solver="highs")
+        assert ours.objective == pytest.approx(theirs.objective)
+    assert ours.links_t.status.to_numpy() == pytest.approx(theirs.links_t.status.to_numpy())
+
+
+def test_a_simulation_writes_a_cyclic_delay_back():
+    uccuts.simulate(network := heated_town(delay2=1), step=1, lookahead=1, solver="highs", threads=1)
+    flows = network.links_t
+    assert flows.p2["chp"].to_numpy() == pytest.approx(-0.5 * np.roll(flows.p0["chp"], 1))
+    assert network.buses_t.p.to_numpy() == pytest.approx(0, abs=1e-5)
+
+
+def test_a_name_that_a_links_unit_needs_is_refused():
+    (network := heated_town()).add("Bus", "Link chp")
+    with pytest.raises(uccuts.InputError, match="Link 'chp': name: we need the name 'Link chp'"):
+        uccuts.read(network)
+
+
 def test_prices_and_angles_are_pypsas_where_it_has_them():
     ours, theirs = random_network(7), random_network(7)
     for network in (ours, theirs):
-        network.generators["committable"] = False
+        network.generators["committable"] = network.links["committable"] = False
         network.transformers["phase_shift"] = 0.0
         network.transformers_t.phase_shift.drop(
             columns=network.transformers_t.phase_shift.columns, inplace=True
@@ -146,14 +209,14 @@ def test_starts_and_stops_are_written_and_a_failure_writes_nothing():
     ("kind", "name", "attribute", "value"),
     [
         ("Generator", "wind", "p_nom_extendable", True),
-        ("Generator", "wind", "marginal_cost_quadratic", 0.1),
+        ("Generator", "wind", "marginal_cost_quadratic", -0.1),
         ("Generator", "plant 1", "maintainable", True),
         ("Generator", "plant 1", "p_nom_mod", 10),
         ("Generator", "plant 1", "bus", "nowhere"),
-        ("Link", "cable", "committable", True),
-        ("Link", "cable", "ramp_limit_up", 0.5),
-        ("Link", "cable", "delay", 1),
-        ("Link", "cable", "bus2", "a"),
+        ("Link", "cable", "maintainable", True),
+        ("Link", "cable", "delay", -1),
+        ("Link", "cable", "delay", 5),
+        ("Link", "cable", "bus2", "nowhere"),
         ("Line", "1", "v_ang_max", 0.1),
         ("Transformer", "t", "phase_shift_max", 5),
         ("StorageUnit", "dam", "sign", -1),
@@ -166,10 +229,7 @@ def test_what_is_not_modelled_is_refused_by_component_and_attribute(kind, name, 
         uccuts.read(network)
 
 
-def test_series_and_dimensions_that_we_lack_are_refused():
-    network = two_plants([400, 500], {"ramp_limit_up": pd.Series([0.1, 0.2])})
-    with pytest.raises(uccuts.InputError, match="'coal': ramp_limit_up: a value that varies"):
-        uccuts.read(network)
+def test_investment_periods_are_refused():
     (network := two_plants([400])).set_investment_periods([2030, 2040])
     with pytest.raises(uccuts.InputError, match="investment periods"):
         uccuts.read(network)

@@ -180,7 +180,13 @@ def boundless(network):
     network.add("Link", "turbine", bus0="gas", bus1="town", p_nom=np.inf, efficiency=0.4)
 
 
-@pytest.mark.parametrize("change", [one_period, angles, expansion_limit, derated, boundless])
+def boundless_with_a_ramp(network):
+    network.add("Generator", "import", bus="town", p_nom=np.inf, marginal_cost=5, ramp_limit_up=0.01)
+
+
+@pytest.mark.parametrize(
+    "change", [one_period, angles, expansion_limit, derated, boundless, boundless_with_a_ramp]
+)
 def test_what_pypsa_solves_is_solved(change):
     ours, theirs = town(), town()
     change(ours), change(theirs)

@@ -14,7 +14,9 @@ def add_link_outputs(dice, data, buses):
         link |= delay()
         link["outputs"] = [
             {"to": dice.choice(buses), "efficiency": dice.choice((-0.5, 0.3, signed))} | delay()
-            for signed in [dice.choices((-0.4, 0, 0.6), k=dice.periods) for _ in range(dice.choice((0, 1, 2)))]
+            for signed in [
+                dice.choices((-0.4, 0, 0.6), k=dice.periods) for _ in range(dice.choice((0, 1, 2)))
+            ]
         ]
         if any("delay" in end for end in (link, *link["outputs"])):
             sent = dice.choices((0, 5, 15), k=dice.choice((1, 3)))
