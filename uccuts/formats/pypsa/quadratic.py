@@ -13,7 +13,8 @@ from uccuts.records.fields import Floats
 
 KINDS = ("Generator", "Link", "StorageUnit", "Store")
 SEGMENTS = 20_000  # in all, over components and snapshots
-FEWEST_TANGENTS, MOST_TANGENTS = 33, 501
+FEWEST_TANGENTS, MOST_TANGENTS = 33, 257
+MOST_WITH_COMMITMENT = 65  # beyond that, twice as many made a small search three or four times as slow
 
 
 def is_quadratic(component: Component) -> bool:
@@ -27,7 +28,9 @@ class Quadratics:
         self._room, self._weights = room, weights
         self._errors: dict[str, float] = {}
         cells = len(weights) * sum(is_quadratic(part) for kind in KINDS for part in tables[kind])
-        self.tangents = int(np.clip(SEGMENTS // max(cells, 1), FEWEST_TANGENTS, MOST_TANGENTS))
+        has_commitment = any(tables[kind]["committable"].any() for kind in ("Generator", "Link"))
+        most = MOST_WITH_COMMITMENT if has_commitment else MOST_TANGENTS
+        self.tangents = int(np.clip(SEGMENTS // max(cells, 1), FEWEST_TANGENTS, most))
 
     def narrowed(self, component: Component, least: Floats, most: Floats) -> tuple[Floats, Floats]:
         """Its unit's limits, without the outputs that no schedule can have."""
