@@ -4,6 +4,7 @@ Each is a function (dice, data, buses) that changes `data`, the fields of an Ins
 such a function and list it in FEATURES.
 """
 
+from tests.support.mixed_links import add_link_outputs
 from tests.support.mixed_parts import draw_penalty, draw_reserve, draw_store
 from tests.support.mixed_units import (
     add_available,
@@ -162,6 +163,7 @@ FEATURES = {
     "series": add_series,
     "available": add_available,
     "zones": add_zones,
+    "links": add_link_outputs,
     "terms": add_terms,
     "over": add_over,
     "variables": add_variables,

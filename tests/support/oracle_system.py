@@ -78,7 +78,7 @@ def add_system(lp, instance, thermal):
         for part, values in zip(instance.variables, columns["variable"], strict=True)
     ]
     add_requirements(lp, instance, thermal, stores)
-    flows = [_add_network(lp, instance, _injections(instance, columns, t), t) for t in times]
+    flows = [_add_network(lp, instance, _injections(lp, instance, columns, t), t) for t in times]
     for constraint in instance.constraints:
         length = {"period": 1, "horizon": instance.periods}.get(constraint.over, constraint.over)
         firsts = [0, *times[constraint.first_row or length :: length]]
@@ -125,7 +125,7 @@ def _unit_term(instance, term, own, t):
             yield held[t], at(term.reserve or 0, t)
 
 
-def _injections(instance, columns, t):
+def _injections(lp, instance, columns, t):
     """bus -> {column: sign}"""
     terms = {bus: {shed[t]: 1} for bus, shed in zip(loads_of(instance), columns["shed"], strict=True)}
     for parts, kind, sign in (
@@ -138,8 +138,20 @@ def _injections(instance, columns, t):
         for part, series in zip(parts, columns[kind], strict=True):
             terms[part.bus if len(terms) > 1 else next(iter(terms))][series[t]] = sign
     for link, series in zip(instance.links, columns["link_flow"], strict=True):
-        terms[link.from_bus][series[t]], terms[link.to_bus][series[t]] = -1, at(link.efficiency, t)
+        ends = [(link.from_bus, -1, series[t])]
+        for bus, end in ((link.to_bus, link), *((output.to, output) for output in link.outputs)):
+            ends.append((bus, at(end.efficiency, t), _flow_in(lp, link, series, t - int(at(end.delay, t)))))
+        for bus, factor, column in ends:
+            terms[bus][column] = terms[bus].get(column, 0) + factor
     return terms
+
+
+def _flow_in(lp, link, series, t):
+    """The column of a link's flow in period t, which may lie before the first."""
+    if t >= 0 or link.cyclic:
+        return series[t % len(series)]
+    given = link.initial_flows[t] if -t <= len(link.initial_flows) else 0
+    return lp.column(given, given)
 
 
 def _add_network(lp, instance, injections, t):

@@ -93,7 +93,7 @@ class Horizon:
 
     @cached_property
     def opened(self) -> Instance:
-        """The instance with each cyclic link held to the plan's last flows, which its first periods receive."""
+        """The instance with each cyclic link held to the plan's last flows, which arrive at its start."""
         if not any(link.cyclic and is_delayed(link) for link in self.instance.links):
             return self.instance
         links = list(self.instance.links)

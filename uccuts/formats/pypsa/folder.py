@@ -160,6 +160,7 @@ class Folder:
             self._note_ports(sheet, columns)
         given = {*columns, *(table.partition("-")[2] for table in self._files if table.startswith(f"{own}-"))}
         weighty = f"{READ.get(kind, '')} {_ALSO_WEIGHTY.get(kind, '')} active".split()
+        weighty += [name for name in defaults.index if _is_of_a_port(name, columns)]
         absent = [name for name in weighty if name in defaults.index and name not in given]
         for column in unread:
             if kind == "Carrier" and sheet.has_numbers(column):  # a global constraint may name any attribute
@@ -248,6 +249,12 @@ def _series_of_a_port(stem: str) -> str | None:
     """PyPSA's name for the file, if it is such as links-efficiency2."""
     match = re.fullmatch(r"links(efficiency|delay|cyclicdelay)([2-9]|[1-9]\d+)", spelling(stem))
     return match and f"links-{match[1].replace('cyclic', 'cyclic_')}{match[2]}"
+
+
+def _is_of_a_port(attribute: str, columns: dict[str, list[Any]]) -> bool:
+    """Whether it belongs to a further bus that some link has."""
+    match = OF_A_PORT.fullmatch(attribute)
+    return bool(match and any(pandas.notna(bus) for bus in columns.get(f"bus{match[2]}", ())))
 
 
 def _with_ports(defaults: Any, sheet: Sheet) -> Any:

@@ -46,12 +46,30 @@ def ports_of(link: Component) -> list[Port]:
 
 
 def departures(link: Component, port: Port) -> Ints:
-    """For each snapshot, the one whose flow arrives in it by PyPSA's own rule, or -1 if none does."""
-    network, span = link.table.network, link.table.snapshots
-    durations = network.snapshot_weightings["generators"].to_numpy(float)[span]
-    if port.delay and port.delay >= network.snapshot_weightings["generators"].sum():
+    """For each snapshot, the one whose flow arrives in it, or -1 if none does.
+
+    As in PyPSA, that is the last one to begin at least the delay before it.
+    """
+    if not port.delay:
+        return np.arange(len(port.efficiency))
+    begins, leaves = _times(link, port)
+    return np.searchsorted(begins, leaves, side="right") - 1
+
+
+def is_rounded(link: Component, port: Port) -> bool:
+    """Whether its delay reaches back into the middle of a snapshot."""
+    if not port.delay:
+        return False
+    begins, leaves = _times(link, port)
+    return not np.isin(leaves[leaves >= 0], begins).all()
+
+
+def _times(link: Component, port: Port) -> tuple[Floats, Floats]:
+    """When each snapshot begins, and that less the delay."""
+    every = link.table.network.snapshot_weightings["generators"].to_numpy(float)
+    durations = every[link.table.snapshots]
+    if port.delay >= every.sum() or not durations.sum() > 0:
         raise link.refusal(f"delay{port.suffix}", "it is as long as all snapshots together, or longer")
-    source, valid = network.c["Link"].get_delay_source_indexer(
-        network.snapshots[span], durations, port.delay, port.cyclic
-    )
-    return np.where(valid, source, -1)
+    begins = np.append(0.0, np.cumsum(durations[:-1]))
+    leaves = begins - port.delay
+    return begins, np.mod(leaves, durations.sum()) if port.cyclic else leaves

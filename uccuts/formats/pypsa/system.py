@@ -12,6 +12,7 @@ from uccuts.formats.pypsa.capacities import Room, bound_capacities
 from uccuts.formats.pypsa.components import Component, Fields, Table, compact, names_of
 from uccuts.formats.pypsa.history import continue_from_results
 from uccuts.formats.pypsa.limits import Limits
+from uccuts.formats.pypsa.ports import is_rounded, ports_of
 from uccuts.formats.pypsa.quadratic import Quadratics, is_quadratic
 from uccuts.problem import Instance
 from uccuts.records.fields import Floats
@@ -48,6 +49,10 @@ def instance_of(network: Any, notes: Notes, snapshots: slice) -> Instance:
         found.add_generator(generator)
     for link in tables["Link"]:
         found.add_link(link)
+        if any(is_rounded(link, port) for port in ports_of(link)):
+            notes.add(
+                "a delay is not a whole number of snapshots, and is rounded up as in PyPSA", repr(link.name)
+            )
     for kind, convert in (("StorageUnit", parts.storage_unit), ("Store", parts.store)):
         for store in tables[kind]:
             found.add_store(store, {"name": stores[kind, store.name]} | convert(store, weights, hours))
