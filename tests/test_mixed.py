@@ -18,6 +18,7 @@ from tests.support.mixed_instances import mixed
 from tests.support.oracle import optimum
 from tests.support.plain_milp import milp_optimum, milp_solution
 from tests.support.random_instances import general
+from tests.support.scenario_instances import with_scenarios
 from tests.support.solving import assert_optimum, installed
 from uccuts.problem.buses import bus_loads
 from uccuts.records.record import Record
@@ -45,6 +46,7 @@ def test_the_instances_use_every_field():
 
     for seed in range(100):
         note(mixed(seed))
+        note(with_scenarios(seed))
     public = [kind for kind in map(uccuts.__getattr__, uccuts.__all__) if isinstance(kind, type)]
     assert used == {kind: set(kind.model_fields) for kind in public if issubclass(kind, Record)}
 

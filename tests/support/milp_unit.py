@@ -2,6 +2,7 @@
 
 import math
 
+from tests.support.milp_states import MilpStates
 from tests.support.oracle_reserves import offer
 from tests.support.oracle_system import Thermal
 from tests.support.oracle_units import at
@@ -33,18 +34,27 @@ def forced_off(unit, t):
     return available(unit, t) < at(unit.min_output, t)
 
 
+def outages_of(unit, periods):
+    return {t for t in range(periods) if forced_off(unit, t)}
+
+
 class MilpUnit:
     """Its columns are by period, with -1 for its history if it has any.
 
     `output`, `upward` and `downward` are those of the running unit: without profiles and offline reserve.
+    In a scenario, `shared` has the MilpStates of the commitment that it follows.
     """
 
-    def __init__(self, lp, instance, unit):
+    def __init__(self, lp, instance, unit, shared=None):
         self.lp, self.instance, self.unit = lp, instance, unit
         self.times = times = range(instance.periods)
-        self.on = {t: lp.column(0, 1, whole=True) for t in times}
-        self.start = {t: lp.column(0, 1, whole=True) for t in times}
-        self.stop = {t: lp.column(0, 1, whole=True) for t in times}
+        states = MilpStates(lp, unit, instance.periods)
+        if shared is None:
+            states.obey(outages_of(unit, instance.periods), unit.available is not None)
+        else:
+            states.follow(shared, outages_of(unit, instance.periods))
+        self.on, self.start, self.stop = states.on, states.start, states.stop
+        self.planned_start = states.planned_start
         self.output = {t: lp.column(-BIG, BIG) for t in times}
         self.fuel = {t: lp.column(-math.inf, math.inf) for t in times if unit.fuel is not None}
         self.upward = {t: {} for t in (-1, *times)}
@@ -57,11 +67,9 @@ class MilpUnit:
         self.plant_status = unit.initial_status
 
         self._add_history()
-        self._add_fixed_states()
         self.reserve = [self._add_reserve(t) for t in times]
         for t in times:
             self._add_limits(t)
-            self._add_changes(t)
 
     def columns(self):
         """What the rest of the system sees of it."""
@@ -78,48 +86,11 @@ class MilpUnit:
         lp, unit, status = self.lp, self.unit, self.unit.initial_status
         if not status:
             return
-        self.on[-1] = lp.column(status > 0, status > 0)
         if status < 0 or unit.initial_output is not None:
             self.output[-1] = lp.column(unit.initial_output or 0, unit.initial_output or 0)
         elif self.instance.rules != "pypsa":
             least = at(unit.min_output, 0)
             self.output[-1] = lp.column(least, max(least, at(unit.max_output, 0)))
-        if status > 0:
-            for t in self._until_outage(0, unit.min_up - status):
-                lp.row({self.on[t]: 1}, 1, 1)
-        else:
-            for t in self.times[: max(0, unit.min_down + status)]:
-                lp.row({self.on[t]: 1}, 0, 0)
-
-    def _until_outage(self, first, length):
-        """So many periods from the first, or fewer if an outage or the horizon's end comes sooner."""
-        for t in range(first, min(first + length, self.instance.periods)):
-            if forced_off(self.unit, t):
-                return
-            yield t
-
-    def _add_fixed_states(self):
-        lp, unit = self.lp, self.unit
-        for t in self.times:
-            if forced_off(unit, t):
-                lp.row({self.on[t]: 1}, 0, 0)
-            elif unit.commitment and unit.commitment[t] is not None:
-                lp.row({self.on[t]: 1}, unit.commitment[t], unit.commitment[t])
-        if unit.must_run:
-            for t in self.times if unit.available is None else self._periods_able_to_run():
-                lp.row({self.on[t]: 1}, low=1)
-
-    def _periods_able_to_run(self):
-        """Those in which a unit is on that runs whenever `available` and `min_down` allow."""
-        unit, status = self.unit, self.unit.initial_status or 0
-        was_on = status > 0
-        free_from = unit.min_down + status if status < 0 else 0
-        for t in self.times:
-            if was_on and forced_off(unit, t):
-                free_from = t + unit.min_down
-            was_on = t >= free_from and not forced_off(unit, t)
-            if was_on:
-                yield t
 
     def _add_reserve(self, t):
         """Returns the column of what it holds of each product, on or off."""
@@ -163,26 +134,14 @@ class MilpUnit:
             at_most_if(lp, {on: 1, above: 0}, {output: 1}, low)
             at_most_if(lp, {on: 1, above: 1}, {output: -1}, -high)
 
-    def _add_changes(self, t):
-        lp, unit = self.lp, self.unit
-        if t - 1 not in self.on:
-            lp.row({self.start[t]: 1, self.stop[t]: 1}, high=0)
-            return
-        lp.row({self.on[t]: 1, self.on[t - 1]: -1, self.start[t]: -1, self.stop[t]: 1}, 0, 0)
-        lp.row({self.start[t]: 1, self.stop[t]: 1}, high=1)
-        for later in self._until_outage(t, unit.min_up):
-            lp.row({self.start[t]: 1, self.on[later]: -1}, high=0)
-        for later in self.times[t : t + unit.min_down]:
-            lp.row({self.stop[t]: 1, self.on[later]: 1}, high=1)
-
     def _output_with_profiles(self, t):
         unit, most = self.unit, available(self.unit, t)
         if not unit.startup_profile and not unit.shutdown_profile:
             return self.output[t]
         given, left_over = {}, 0
         for ahead, mw in enumerate(reversed(unit.startup_profile), 1):
-            if t + ahead in self.start:
-                given[self.start[t + ahead]] = min(mw, most)
+            if t + ahead in self.planned_start:
+                given[self.planned_start[t + ahead]] = min(mw, most)
         for ago, mw in enumerate(unit.shutdown_profile):
             stop = t - ago
             if stop >= 0 and not forced_off(unit, stop):

@@ -24,17 +24,23 @@ def mixed(seed, features=None):
 
     `features` names the groups of FEATURES to add to the basic fields; by default, `features_of(seed)`.
     """
+    return Instance(**mixed_data(seed, features))
+
+
+def mixed_data(seed, features=None, eased=False):
+    """The fields of that instance. If `eased`, it nearly always has dear ways out."""
     features = set(features_of(seed) if features is None else features)
     assert features <= FEATURES.keys(), f"the features are {', '.join(FEATURES)}"
     data, buses, periods = _basic(seed)
-    if features:
-        _ease(Dice(f"{seed} eased"), data, buses)
+    dice = Dice(f"{seed} eased")
+    if (features or eased) and not dice.chance(0.05 if eased else 0.25):
+        _ease(dice, data, buses)
     for name, add in FEATURES.items():
         if name in features:
             dice = Dice(f"{seed} {name}")  # its own, so that it leaves the others' draws alone
             dice.periods = periods
             add(dice, data, buses)
-    return Instance(**data)
+    return data
 
 
 def features_of(seed):
@@ -43,9 +49,7 @@ def features_of(seed):
 
 
 def _ease(dice, data, buses):
-    """Mostly give dear ways out, without which the further fields would leave too few with a schedule."""
-    if dice.chance(0.25):
-        return
+    """Give dear ways out, without which the further fields would leave too few with a schedule."""
     for bus in buses:
         data["renewables"] += [
             {"name": f"import {bus}", "bus": bus, "max_output": 300, "linear_cost": 90},

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pyscipopt
+from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 
@@ -25,6 +26,17 @@ class PlainLp:
         for column, cost in terms.items():
             self._columns[column][2] += cost
 
+    @property
+    def width(self):
+        return len(self._columns)
+
+    def weigh(self, first, weight):
+        """Multiply the costs of the columns from this one on. Returns what they were."""
+        costs = np.array([column[2] for column in self._columns[first:]], dtype=float)
+        for column in self._columns[first:]:
+            column[2] *= weight
+        return costs
+
     def row(self, terms, low=-math.inf, high=math.inf):
         """low <= the sum of coefficient * column <= high, for terms {column: coefficient}."""
         if (low, high) != (-math.inf, math.inf):
@@ -37,9 +49,11 @@ class PlainLp:
         A binary that misses 0 by the solver's tolerance loosens a big-M row. A `polished` answer has none.
         """
         low, high, cost, whole = np.array(self._columns, dtype=float).T
-        matrix = np.zeros((len(self._rows), len(cost)))
-        for row, terms in zip(matrix, self._rows, strict=True):
-            row[list(terms)] = list(terms.values())
+        entries = [(row, *term) for row, terms in enumerate(self._rows) for term in terms.items() if term[1]]
+        places, columns, factors = np.array(entries, dtype=float).reshape(-1, 3).T
+        matrix = sparse.csr_array(
+            (factors, (places.astype(int), columns.astype(int))), shape=(len(self._rows), len(cost))
+        )
         rows = LinearConstraint(matrix, *np.array(self._sides, dtype=float).T)
         integrality = None if polished else whole
         if polished:

@@ -25,7 +25,23 @@ def milp_optimum(instance):
 def milp_solution(instance, fixed=None):
     """The cheapest Solution, or None if there is none. With `fixed`, the units follow that schedule."""
     lp = PlainLp()
-    units = [MilpUnit(lp, instance, unit) for unit in real_units(instance)]
+    columns = add_instance(lp, instance)
+    if fixed is not None:
+        _fix_units(lp, columns, fixed)
+    solved = lp.solve(polished=True)
+    if solved is None:
+        return None
+    cost, point = solved
+    return Solution(cost, schedule_at(instance, columns, point))
+
+
+def add_instance(lp, instance, shared=None):
+    """Returns its columns. `shared` has, for each real unit, the MilpStates that it follows or None."""
+    copies = real_units(instance)
+    units = [
+        MilpUnit(lp, instance, unit, states)
+        for unit, states in zip(copies, shared or [None] * len(copies), strict=True)
+    ]
     for plant in instance.plants:
         add_plant(lp, instance, plant, {own.unit.name: own for own in units if own.unit.name in plant.modes})
     for own in units:
@@ -38,14 +54,7 @@ def milp_solution(instance, fixed=None):
         _add_switches(lp, store, charge, discharge)
     if instance.reserve_factor is not None:
         _add_reserve_factor(lp, instance, units)
-    columns["on"] = [[own.on[t] for t in own.times] for own in units]
-    if fixed is not None:
-        _fix_units(lp, columns, fixed)
-    solved = lp.solve(polished=True)
-    if solved is None:
-        return None
-    cost, point = solved
-    return Solution(cost, _schedule(instance, columns, point))
+    return columns | {"on": [[own.on[t] for t in own.times] for own in units]}
 
 
 def _fix_units(lp, columns, schedule):
@@ -55,7 +64,7 @@ def _fix_units(lp, columns, schedule):
             lp.row({column: 1}, value - 1e-7, value + 1e-7)
 
 
-def _schedule(instance, columns, point):
+def schedule_at(instance, columns, point):
     values = {}
     for kind, block in columns.items():
         by_product = kind in ("reserve", "storage_reserve")
