@@ -1,5 +1,7 @@
 """Egret's storage."""
 
+from typing import Any
+
 import numpy as np
 
 from uccuts.components.storage.record import Storage
@@ -19,7 +21,7 @@ def read_store(name: str, element: Element, bus: str, rows: Rows) -> Storage:
         element.notes.add(message, repr(name))
     loss = np.full(element.periods, 1 - _share(element, "retention_rate_60min", 1.0) ** element.hours)
     loss[0] = 0  # Egret takes nothing from the initial level
-    rates = {}
+    rates: dict[str, Any] = {}
     for rate in ("charge", "discharge"):
         least, most = element.ordered(f"min_{rate}_rate", f"max_{rate}_rate", element.amount, 0.0)
         cost = element.hours * element.number(f"{rate}_cost", 0.0)
