@@ -17,8 +17,8 @@ _LABELS = ("id", "unit_type", "mbase", "zone", "area", "fuel", "aux_fuel", "fail
 _REACTIVE = ("q_min", "q_max", "q_cost", "initial_q_output", "ramp_q", "vg", "power_factor")
 _CAPABILITY_CURVE = ("pc1", "pc2", "qc1_min", "qc1_max", "qc2_min", "qc2_max")
 _UNIT_RESULTS = (
-    *("pg", "qg", "commitment", "commitment_cost", "production_cost", "headroom", "reg_provider"),
-    *("fuel_consumed", "aux_fuel_consumed", "aux_fuel_indicator"),
+    *("pg", "qg", "commitment", "commitment_cost", "production_cost", "headroom", "regulation_provider"),
+    *("fuel_consumed", "aux_fuel_consumed", "aux_fuel_status"),
     *(f"{product}_supplied" for product in _PRODUCTS),
 )
 
@@ -33,7 +33,7 @@ NO_BEARING: dict[str, tuple[str, ...]] = {
         *("id", "area", "zone", "base_kv", "matpower_bustype", "v_min", "v_max", "va", "vm"),
         *("lmp", "q_lmp", "pl", "ql", "p_balance_violation", "q_balance_violation"),
     ),
-    "load": ("id", "area", "zone", "q_load", "q_price", "p_load_shed", "q_load_shed"),
+    "load": ("id", "area", "zone", "q_load", "q_price", "p_load_shed", "q_load_shed", "payment_revenue"),
     "shunt": ("id", "bs", "bs_min", "bs_max", "gs_min", "gs_max", "step_count"),
     "generator": (*_LABELS, *_REACTIVE, *_CAPABILITY_CURVE, *_UNIT_RESULTS),
     "branch": (
