@@ -42,3 +42,17 @@ def test_a_long_horizon_without_a_schedule_points_to_simulate():
     year = uccuts.Instance(demand=[50] * 2000, units=[COAL | {"count": 20}])
     with pytest.warns(uccuts.InputWarning, match="simulate"):
         assert "simulate" in uccuts.solve(year, time_limit=0).reason
+
+
+def test_a_commitment_is_priced_on_other_data_and_is_never_written_over(run, fleet, tmp_path):
+    assert run("solve", fleet, "--output", "plan.json").returncode == 0
+    low, high = (
+        save(tmp_path / "low.json", demand=[80, 90, 90]),
+        save(tmp_path / "high.json", demand=[150] * 3),
+    )
+    priced = run("solve", low, "--commitment", "plan.json", "--json")
+    assert json.loads(priced.stdout)["objective"] == pytest.approx(220 * 10 + 40 * 30 + 50)
+    short = run("solve", high, "--commitment", "plan.json")
+    assert short.returncode == 3
+    assert "commitment cannot be kept" in short.stdout
+    assert run("solve", low, "--commitment", "plan.json", "--output", "plan.json").returncode == 2

@@ -96,6 +96,7 @@ def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run
     to_stdout = args.output is not None and files.is_stdout(args.output)
     output = None if to_stdout else args.output
     if output is not None:
-        files.check_output(output, extensions, args.instance, args.after)
+        inputs = (getattr(args, flag, None) for flag in ("instance", "after", "commitment", "actual"))
+        files.check_output(output, extensions, *inputs)
     with signals.stopping() as stop, streams.reserved_stdout() as stdout:
         yield Run(args, options, stop, output, args.json or to_stdout, stdout)

@@ -1,6 +1,7 @@
 """`ucsolve solve`."""
 
 import argparse
+from functools import partial
 from typing import TYPE_CHECKING
 
 from uccuts.cli import flags, status
@@ -19,6 +20,7 @@ def add_parser(commands: flags.Commands) -> None:
         "example",
         "fleet.xlsx --time-limit 60 --output schedule.xlsx",
         "tuesday.json --after monday-result.json --output tuesday-result.json",
+        "what-happened.json --commitment plan.json",
         "ostrowski-01 --formulation F1-X --solver scip --time-limit 60",
     )
     flags.add(parser, "instance")
@@ -29,6 +31,11 @@ def add_parser(commands: flags.Commands) -> None:
     problem = parser.add_argument_group("earlier results")
     flags.add(problem, "--periods", "--after", "--response-times")
     problem.add_argument("--start", metavar="RESULT", help="start the search from this result's schedule")
+    problem.add_argument(
+        "--commitment",
+        metavar="RESULT",
+        help="keep this result's commitment, but for fast starters, and find what it costs here",
+    )
     method = parser.add_argument_group("method")
     flags.add(method, "--formulation", "--solver", "--cuts", "--families", "--separator")
     flags.add(method, "--seed", "--tangents", "--traditional", "--bare")
@@ -51,7 +58,7 @@ def _solve(job: "Run") -> "Result":
 
     with display.solve_progress(job.args.quiet, plain=job.options.verbose) as report:
         try:
-            instance, start = job.step(
+            instance, start, commitment = job.step(
                 lambda: _read(job.args), lambda: report(display.Moment("reading", job.seconds))
             )
         except CutShort:
@@ -60,16 +67,19 @@ def _solve(job: "Run") -> "Result":
             return Result(status=job.cause_of_stop, seconds=job.seconds, reason="stopped while reading")
         from uccuts import search
 
-        return search.run(
-            instance, job.options, start=start, progress=report, stop=job.stop, began=job.args.began
-        )
+        run = search.run if commitment is None else partial(search.run_committed, commitment=commitment)
+        return run(instance, job.options, start=start, progress=report, stop=job.stop, began=job.args.began)
 
 
-def _read(args: argparse.Namespace) -> "tuple[Instance, Result | None]":
+def _read(args: argparse.Namespace) -> "tuple[Instance, Result | None, Result | None]":
     from uccuts.cli import files
     from uccuts.formats import read_result
 
-    return files.read_instance(args), None if args.start is None else read_result(args.start)
+    instance = files.read_instance(args)
+    start, commitment = (
+        None if path is None else read_result(path) for path in (args.start, args.commitment)
+    )
+    return instance, start, commitment
 
 
 def _would_lose_start(job: "Run", result: "Result") -> bool:

@@ -10,11 +10,12 @@ from uccuts.formulation import formulate
 from uccuts.options import Options, cut_choices
 from uccuts.problem import Instance, Progress, Result, history
 from uccuts.problem.oddities import warn_of_oddities
+from uccuts.search.commitment import run_committed
 from uccuts.search.control.workers import abandoned
 from uccuts.search.provers.lp_bound import LpBound, lp_bound
 from uccuts.search.solving import run
 
-__all__ = ["LpBound", "abandoned", "export", "lp_bound", "prepared", "run", "solve"]
+__all__ = ["LpBound", "abandoned", "export", "lp_bound", "prepared", "run", "run_committed", "solve"]
 
 
 def solve(
@@ -36,15 +37,18 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     families: Families | None = None,
     separators: Sequence[str | Callable[..., Any]] = (),
+    commitment: Result | None = None,
 ) -> Result:
     """Find a verified schedule and a proven bound. The arguments are the flags of `ucsolve solve`.
 
     `after` gives the units their history from an earlier result, and `start` gives the search its first
     schedule. `progress` is called several times a second. Ctrl-C returns the best so far, as "interrupted".
     `families` chooses among our cuts, as in "13-16,19,hull", and `separators` adds functions of your own.
+    `commitment` keeps that result's commitment, but for fast starters, and so prices it on this instance.
     Raises InputError for invalid data or options, and SolverError if the solver cannot be used.
     """
     _check_result("start", start)
+    _check_result("commitment", commitment)
     options = Options(
         formulation,
         solver,
@@ -59,7 +63,10 @@ def solve(
         verbose,
         *cut_choices(families, separators),
     )
-    return run(prepared(instance, after), options, start=start, progress=progress)
+    instance = prepared(instance, after)
+    if commitment is not None:
+        return run_committed(instance, options, commitment, start=start, progress=progress)
+    return run(instance, options, start=start, progress=progress)
 
 
 def prepared(instance: Instance, after: Result | None) -> Instance:

@@ -13,6 +13,12 @@ def forced_off(unit: Unit, periods: int) -> Bools:
     return per_period(unit.available, periods) < per_period(unit.min_output, periods)
 
 
+def never_binding(unit: Unit) -> float:
+    """An `available` that limits nothing."""
+    sizes = np.max(unit.max_output), np.max(unit.min_output), *unit.startup_profile, *unit.shutdown_profile
+    return float(max(0.0, *sizes))
+
+
 def forced_fall(unit: Unit, periods: int) -> Floats:
     """The fall into each period that no ramp may forbid. It is infinite where the unit is forced off."""
     if unit.available is None:

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from uccuts.components.thermal.availability import never_binding
 from uccuts.components.thermal.history.past import Past
 from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError
@@ -17,19 +18,14 @@ def profile_changes(unit: Unit, past: Past, periods: int) -> dict[str, Any]:
         return {}
     changes: dict[str, Any] = {}
     if unit.must_run and unit.available is None and np.isfinite(past.value("available", -1)):
-        changes["available"] = _never_binding(unit)  # only a unit that has this field waits out min_down
+        changes["available"] = never_binding(unit)  # only a unit that has this field waits out min_down
     if dropped := _dropped_periods(unit, past):
-        available = per_period(unit.available, periods, _never_binding(unit))
+        available = per_period(unit.available, periods, never_binding(unit))
         available[:dropped] = 0  # min_down keeps it off then, so this cuts only the profile
         changes["available"] = tuple(available.tolist())
     if unit.startup_profile:
         changes |= _Start(unit, past, periods).changes()
     return changes
-
-
-def _never_binding(unit: Unit) -> float:
-    sizes = np.max(unit.max_output), np.max(unit.min_output), *unit.startup_profile, *unit.shutdown_profile
-    return float(max(0.0, *sizes))
 
 
 def _dropped_periods(unit: Unit, past: Past) -> int:
