@@ -14,7 +14,7 @@ CASES = json.loads((Path(__file__).parents[1] / "support" / "plants.json").read_
 
 
 def test_tables_hold_every_worked_case(tmp_path):
-    for case in (case for case in CASES if "scenarios" not in case["instance"]):
+    for case in CASES:
         instance = uccuts.read(case["instance"] | {"name": "case"})
         uccuts.write(instance, tmp_path / "case")
         assert uccuts.read(tmp_path / "case") == instance, case["name"]

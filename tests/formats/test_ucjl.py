@@ -118,7 +118,7 @@ def outage(**keys):
 @pytest.mark.parametrize(
     ("document", "message"),
     [
-        (case(parameters={"Scenario weight": 0.5}), "'Scenario weight' is not supported"),
+        (case(Scenarios={"s": {}}), "'Scenarios' is not supported: for one commitment over several"),
         (case(Reserves={"r": SPINNING | {"Type": "flexiramp"}}), "'flexiramp' is not supported"),
         (case(Reserves={"r": SPINNING | {"Type": "Non-spinning"}}), "'Non-spinning' is not supported"),
         (case(Reserves={"r": SPINNING | {"Parent": "s"}}), "'Parent' is not supported"),
@@ -145,10 +145,6 @@ def outage(**keys):
 )
 def test_what_is_not_modelled_or_wrong_is_refused_by_name(read_json, refusal, document, message):
     assert message in refusal(read_json, document)
-
-
-def test_several_files_are_scenarios_and_are_refused(refusal):
-    assert "scenarios" in refusal(uccuts.read, ["s1.json", "s2.json"])
 
 
 def test_every_sample_is_read_and_survives_conversion(shared, tmp_path, refusal):

@@ -28,7 +28,7 @@ def run(args: argparse.Namespace) -> int:
     from uccuts.formats import write
     from uccuts.report import summary
 
-    files.protect(args.output, args.instance, args.after)
+    files.protect(args.output, *args.sources, args.after)
     instance = files.read_instance(args)
     write(instance, "/dev/stdout" if files.is_stdout(args.output) else args.output)
     if not args.quiet:

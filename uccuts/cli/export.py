@@ -36,7 +36,7 @@ def run(args: argparse.Namespace) -> int:
     from uccuts.cli import files
 
     options = flags.options(args)
-    files.check_output(args.output, (".lp", ".mps"), args.instance, args.after)
+    files.check_output(args.output, (".lp", ".mps"), *args.sources, args.after)
     instance = files.read_instance(args)
     from uccuts.search import export
 

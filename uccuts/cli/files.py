@@ -18,9 +18,8 @@ def read_instance(args: argparse.Namespace) -> "Instance":
     from uccuts.formats import read, read_result
     from uccuts.problem.excerpt import excerpt, span
 
-    instance = read(
-        args.instance, periods=None if args.after else args.periods, response_times=args.response_times
-    )
+    source = args.sources if len(args.sources) > 1 else args.instance
+    instance = read(source, periods=None if args.after else args.periods, response_times=args.response_times)
     if args.tangents is not None:
         with located("--tangents"):
             instance = instance.replace(tangents=args.tangents)

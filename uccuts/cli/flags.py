@@ -40,6 +40,13 @@ class Parser(argparse.ArgumentParser):
         raise SystemExit(Exit.BAD_INPUT)
 
 
+class _Sources(argparse.Action):
+    """`instance` is the first, and `sources` has them all."""
+
+    def __call__(self, parser: Any, namespace: argparse.Namespace, values: Any, flag: Any = None) -> None:
+        namespace.instance, namespace.sources = values[0], values
+
+
 def _one_of(known: Sequence[str]) -> dict[str, Any]:
     """A choice in any letter case."""
     spelling = {name.lower(): name for name in known}
@@ -53,7 +60,10 @@ def _switch(text: str) -> dict[str, Any]:
 _FLAGS: dict[str, dict[str, Any]] = {
     "instance": {
         "metavar": "INSTANCE",
-        "help": "a JSON, .xlsx, PyPSA or MATPOWER file, a folder of tables, or a name from 'ucsolve list'",
+        "nargs": "+",
+        "action": _Sources,
+        "help": "a JSON, .xlsx, PyPSA or MATPOWER file, a folder of tables, a name from 'ucsolve list', "
+        "or several UnitCommitment.jl files as scenarios",
     },
     "--formulation": {
         **_one_of(FORMULATIONS),

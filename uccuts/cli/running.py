@@ -96,7 +96,7 @@ def running(args: argparse.Namespace, extensions: Iterable[str]) -> Iterator[Run
     to_stdout = args.output is not None and files.is_stdout(args.output)
     output = None if to_stdout else args.output
     if output is not None:
-        inputs = (getattr(args, flag, None) for flag in ("instance", "after", "commitment", "actual"))
-        files.check_output(output, extensions, *inputs)
+        inputs = (getattr(args, flag, None) for flag in ("after", "commitment", "actual"))
+        files.check_output(output, extensions, *args.sources, *inputs)
     with signals.stopping() as stop, streams.reserved_stdout() as stdout:
         yield Run(args, options, stop, output, args.json or to_stdout, stdout)

@@ -3,7 +3,7 @@
 import os
 import re
 import reprlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -24,15 +24,18 @@ if TYPE_CHECKING:
     import pandas
     from pypsa import Network
 
+_UCJL_KEYS = {"Generators", "Parameters", "Buses"}
+
 
 def read(
-    source: "AnyPath | Mapping[str, pandas.DataFrame] | Network",
+    source: "AnyPath | Sequence[AnyPath] | Mapping[str, pandas.DataFrame] | Network",
     *,
     periods: str | None = None,
     response_times: bool = False,
 ) -> Instance:
     """Read an instance from a file or folder in any known format, a built-in name, tables or a PyPSA network.
 
+    A list of UnitCommitment.jl's files is one instance, with a scenario for each.
     `periods` is "FIRST:LAST", by number from 1 or by date, and both ends count.
     `response_times` gives the reserves of an RTS-GMLC folder their `minutes`.
     Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
@@ -55,13 +58,35 @@ def _read(source: Any, response_times: bool) -> Instance:
         notes.warn("the data")
         warn_of_oddities(instance)
         return instance
-    if isinstance(source, list | tuple) and len(source) > 1:
-        raise InputError(f"expected one file, found {len(source)}: {ucjl.SCENARIOS}")
+    if isinstance(source, list | tuple) and source:
+        return _read_scenarios([_path(path) for path in source])
     place = _path(source)
     if not os.path.exists(place):
         return _built_in(place)
     with located(place):
         instance = _read_path(Path(place), notes, response_times)
+    notes.warn(place)
+    warn_of_oddities(instance, place)
+    return instance
+
+
+def _read_scenarios(paths: list[str]) -> Instance:
+    files, notes = [], Notes()
+    for path in paths:
+        with located(path):
+            data = b"" if os.path.isdir(path) or path in BUILT_IN else load(Path(path))
+            text = (
+                "?" if not data or data.startswith((ZIP, OLD_EXCEL, *pypsa.NETCDF)) else decode(data, notes)
+            )
+            document = jsontext.parse(text, notes) if _is_json(text) else {}
+            if "format" in document or not document.keys() & _UCJL_KEYS:
+                raise InputError(
+                    "several files make one instance only as UnitCommitment.jl's scenarios, and this is not "
+                    "in that format: our own instances hold their scenarios, and 'batch' solves several"
+                )
+            files.append(ucjl.File.of(path, document, notes))
+    instance = ucjl.join(files, notes).model_copy(update={"name": _name_of(Path(paths[0]))})
+    place = paths[0] if len(paths) == 1 else f"{paths[0]} and {len(paths) - 1:,} more"
     notes.warn(place)
     warn_of_oddities(instance, place)
     return instance
@@ -161,7 +186,7 @@ def _read_document(document: dict[str, Any], notes: Notes) -> Instance:
     if "format" not in document:
         if document.keys() & {"thermal_generators", "time_periods"}:
             return pglib.read(document, notes)
-        if document.keys() & {"Generators", "Parameters", "Buses"}:
+        if document.keys() & _UCJL_KEYS:
             return ucjl.read(document, notes)
         if document.keys() & {"elements", "system"} and not document.keys() & {"units", "demand"}:
             return egret.read(document, notes)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from uccuts import solvers
 from uccuts.cut_families import Families
+from uccuts.errors import InputError
 from uccuts.options import Options, cut_choices
 from uccuts.problem import Instance, Result
 from uccuts.search import prepared
@@ -28,6 +29,11 @@ def formulate(
     """
     chosen, functions = cut_choices(families, separators)
     options = Options(formulation, "cplex", families=chosen, separators=functions)
+    if isinstance(instance, Instance) and instance.scenarios:
+        raise InputError(
+            "formulate gives each unit one output, so it takes no scenarios: use uccuts.solve, which takes "
+            "the same formulations and separators, or leave them out with instance.replace(scenarios=())"
+        )
     solvers.load("cplex")
     from uccuts.modelling.docplex_model import CommitmentModel
 

@@ -9,6 +9,7 @@ from uccuts.components.periods import resampled
 from uccuts.errors import InputError
 from uccuts.problem.constraint import Constraint, row_ends, row_limits, row_span
 from uccuts.problem.instance import Instance
+from uccuts.problem.scenario import Scenario
 
 _DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ]\d\d(:\d\d){0,2})?)?")
 
@@ -90,9 +91,22 @@ def cut(instance: Instance, periods: slice) -> Instance:
     """Every series, and nothing else. A row that reaches beyond these periods keeps its whole limits."""
     labels = instance.period_labels or tuple(str(t + 1) for t in range(instance.periods))
     rows = [_rows_within(constraint, instance.periods, periods) for constraint in instance.constraints]
-    return resampled(
-        instance, lambda series: series[periods], period_labels=labels[periods], constraints=rows
-    )
+    given: dict[str, Any] = {"period_labels": labels[periods], "constraints": rows}
+    if instance.scenarios:
+        given["scenarios"] = [_scenario_within(each, instance, periods) for each in instance.scenarios]
+    return resampled(instance, lambda series: series[periods], **given)
+
+
+def _scenario_within(scenario: Scenario, instance: Instance, periods: slice) -> Scenario:
+    """A constraint's limits go by its rows, which may not be the periods."""
+    if not scenario.constraints:
+        return resampled(scenario, lambda series: series[periods])
+    limits = {}
+    for constraint in (each for each in instance.constraints if each.name in scenario.constraints):
+        sides = scenario.constraints[constraint.name]
+        within = _rows_within(constraint.replace(**sides), instance.periods, periods)
+        limits[constraint.name] = {side: getattr(within, side) for side in sides}
+    return resampled(scenario, lambda series: series[periods], constraints=limits)
 
 
 def _rows_within(constraint: Constraint, horizon: int, periods: slice) -> Constraint:

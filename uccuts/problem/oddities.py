@@ -4,6 +4,7 @@ from uccuts.components.registry import components
 from uccuts.errors import warn
 from uccuts.problem.graph import splitting
 from uccuts.problem.instance import Instance
+from uccuts.problem.scenario import realised
 
 
 def warn_of_oddities(instance: Instance, source: object = None) -> None:
@@ -12,6 +13,13 @@ def warn_of_oddities(instance: Instance, source: object = None) -> None:
     for component in components(instance):
         for kind, message in component.oddities():
             found.setdefault(kind, []).append(message)
+    usual = {message for messages in found.values() for message in messages}
+    for scenario in instance.scenarios:
+        if scenario.units or scenario.links:  # the other parts' series have no oddities
+            for component in components(realised(instance, scenario)):
+                for kind, message in component.oddities():
+                    if message not in usual:
+                        found.setdefault(kind, []).append(f"scenario {scenario.name!r}: {message}")
     for message in (*map(_first_of, found.values()), *left_out(instance)):
         warn(f"{source}: {message}" if source else message)
 

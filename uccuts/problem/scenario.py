@@ -83,6 +83,11 @@ class Scenario(Record):
 LISTS = tuple(field for field in Scenario.model_fields if field not in ("name", "probability", *OWN_SERIES))
 
 
+def changeable(record: type[Record]) -> list[str]:
+    """The fields that a scenario may replace in such a part."""
+    return [*series_fields(record), *(["cost_curve"] if "cost_curve" in record.model_fields else [])]
+
+
 def changes_of(scenario: Scenario) -> Iterator[tuple[str, str, str, Any]]:
     """The list, the part's name, the field and the value of each thing that it changes in a part."""
     for group in LISTS:
@@ -173,7 +178,7 @@ def _check_fields(scenario: Scenario, parts: Mapping[str, Mapping[str, Record]])
                 raise InputError(f"{group}: the instance has no {name!r}{suggestion(name, parts[group])}")
     for group, name, field, _ in changes_of(scenario):
         part = parts[group][name]
-        known = [*series_fields(type(part)), *(["cost_curve"] if group == "units" else [])]
+        known = changeable(type(part))
         if field in type(part).model_fields and field not in known:
             raise InputError(
                 f"{part._noun} {name!r}: {field} is no series, so it is the same in every scenario"

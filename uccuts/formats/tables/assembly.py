@@ -7,9 +7,11 @@ from uccuts.formats import native
 from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, fuels, lists, parts, unread
 from uccuts.formats.tables.columns import SETTINGS, list_tables, part_tables
-from uccuts.formats.tables.demand import read_demand
+from uccuts.formats.tables.fuel_prices import Horizon
 from uccuts.formats.tables.naming import name_columns, name_products
 from uccuts.formats.tables.periods import Periods, read_periods
+from uccuts.formats.tables.scenario_rows import rows_by_scenario
+from uccuts.formats.tables.scenarios import ScenarioTables
 from uccuts.formats.tables.series import add_series
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
@@ -25,25 +27,33 @@ def assemble(tables: dict[str, Table], notes: Notes) -> Instance:
         others += max(
             0, len(demand.headers) - len(columns.table_columns()["demand"])
         )  # at least so many are buses
-    limits.check_size(len(demand.rows), len(tables["units"].rows), others)
+    longest = max(map(len, rows_by_scenario(demand).values()), default=0)
+    limits.check_size(longest, len(tables["units"].rows), others)
     for table in tables.values():
         table.neighbours = list(tables.values())
         if table is not demand:
             name_columns(table, notes)
     buses = _buses(tables)
-    demand.turn(buses)
+    if "scenario" not in demand.known:
+        demand.turn(buses)
     name_columns(demand, notes, buses - {"period"})
     if not demand.rows:
         raise InputError(f"{demand.title}: expected a header, then a row for each period")
+    uncertain = ScenarioTables(tables, notes)
+    uncertain.check_names_every_row()
+    tables, demand = uncertain.own, uncertain.own["demand"]
     periods = read_periods(demand)
+    uncertain.check_periods(periods)
     data = _settings(tables["settings"], notes) if "settings" in tables else {}
     data["step_minutes"] = step = _step(data.get("step_minutes"), periods, demand, notes)
-    groups = _parts(tables, periods, step, notes)
+    groups = _parts(uncertain, periods, step, notes)
     if not groups["units"] and not groups.get("renewables"):
         raise InputError(f"{tables['units'].title}: expected a header, then a row for each unit")
-    system = read_demand(demand, buses, bool(groups.get("lines") or groups.get("links")), step, notes)
+    system = uncertain.read_demand(buses, bool(groups.get("lines") or groups.get("links")), step)
     for field in system.keys() & data.keys():
         raise InputError(f"{field} is in both {demand.title} and {tables['settings'].title}: keep one")
+    if uncertain.scenarios:
+        data["scenarios"] = list(uncertain.scenarios.values())
     try:
         return native.build({"period_labels": periods.labels} | data | system | groups, notes)
     except InputError as error:
@@ -95,8 +105,10 @@ def _products(table: Table | None) -> list[str]:
 
 
 def _parts(
-    tables: dict[str, Table], periods: Periods, step: float, notes: Notes
+    uncertain: ScenarioTables, periods: Periods, step: float, notes: Notes
 ) -> dict[str, list[parts.Fields]]:
+    tables = uncertain.own
+    horizon = Horizon(len(tables["demand"].rows), periods.labels, step)
     products = _products(tables.get("reserves"))
     for table in tables.values():
         name_products(table, products)
@@ -106,7 +118,7 @@ def _parts(
             lists.add_lists(tables[kind], groups.get(listed.owners, []), step, notes)
     if "terms" in tables:
         lists.add_terms(tables["terms"], groups, notes)
-    fuels.add_prices(tables, groups, periods, step, notes)
+    fuels.add_prices(tables, groups, horizon, notes)
     if (series := tables.get("series")) and series.rows:
         demand = tables["demand"]
         if len(series.rows) != len(demand.rows):
@@ -116,6 +128,7 @@ def _parts(
         if read_periods(series).labels not in (None, periods.labels):
             raise InputError(f"{series.title}: its periods must be those of {demand.title}, or 1, 2, 3...")
         add_series(series, groups, step)
+    uncertain.read_parts(groups, horizon)
     read = [kind for kind in groups if kind in tables]
     for kind in read:
         parts.check_required(tables[kind], groups[kind])

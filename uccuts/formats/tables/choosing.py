@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns, earlier, readings, synonyms
+from uccuts.formats.tables import columns, earlier, readings, scenario_rows, synonyms
 from uccuts.formats.tables.columns import recognise, spelling, table_columns
 from uccuts.formats.tables.table import Table
 
@@ -38,16 +38,21 @@ def load_tables(titles: Titles, load: Load, notes: Notes) -> dict[str, Table]:
     tables = {kind: timed.get(kind) or load(kind, title) for kind, title in chosen.items()}
 
     rest = [pair for pair in rest if pair[0] not in chosen.values()]
-    later = [kind for kind in table_columns() if kind not in first and kind != "plants"]
+    later = [kind for kind in table_columns() if kind not in (*first, "plants", "scenarios")]
     is_later = (
         bool(plants)
         or earlier.use_later_fields(tables)
         or any(_has_own_columns(load, kind, rest) for kind in later if kind not in ("fuels", "fuel_prices"))
     )
+    has_scenarios = _have_scenarios(load, rest, tables, is_later)
+    if has_scenarios:
+        is_later, later = True, [*later, "scenarios"]
     if not is_later:
         later = ["fuels"] if _prices_every_label(load, rest, tables["units"]) else []
     further = _choose(plants, ["plants"]) | _choose(rest, later)
     tables |= {kind: load(kind, title) for kind, title in further.items()}
+    if has_scenarios:
+        scenario_rows.mark_columns(tables)
     for table in tables.values():
         table.reads_later_fields = is_later
 
@@ -84,6 +89,15 @@ def _peek(load: Load, kind: str, title: str) -> Table | None:
         return load(kind, title)
     except InputError:
         return None
+
+
+def _have_scenarios(load: Load, titles: Titles, tables: dict[str, Table], is_later: bool) -> bool:
+    def peek(kind: str) -> Table | None:
+        return next((_peek(load, kind, title) for title, stem in titles if is_named(stem, kind)), None)
+
+    if is_later and (prices := peek("fuel_prices")):
+        tables = tables | {"fuel_prices": prices}
+    return scenario_rows.have_scenarios(tables, peek("scenarios"), is_later)
 
 
 def _fields(table: Table | None, kind: str) -> set[str]:
@@ -131,6 +145,11 @@ def _check_unknown(title: str, stem: str, absent: list[str], notes: Notes) -> No
         )
     if is_named(stem, "plants"):
         hint = ", as it has no column 'modes'"
+    elif is_named(stem, "scenarios"):
+        hint = (
+            ": to have it read, give it a column 'probability' and one such as 'gas: price', "
+            "or give each scenario its rows in 'demand' or 'series', named in a column 'scenario'"
+        )
     elif is_named(stem, "fuels") or is_named(stem, "fuel_prices"):
         hint = ", as no unit has a heat_rate" if "fuel_curves" not in absent else ""
     else:

@@ -77,12 +77,20 @@ TEXT_FIELDS = (
     "over",
     "constraint",
     "plant",
+    "scenario",
     "MEASURE",
     *term_kinds(),
 )
 FLAG_FIELDS = {"must_run", "commitment", "contingency", "simultaneous", "cyclic", "integer"}
 FRACTIONS = {"reserve_factor", "charge_efficiency", "discharge_efficiency", "loss", "reactance", "efficiency"}
-FRACTIONS |= {"LEAST_SHARE", "MOST_SHARE", "available", "downstream_factor"}
+FRACTIONS |= {
+    "LEAST_SHARE",
+    "MOST_SHARE",
+    "available",
+    "downstream_factor",
+    "forced_outage_rate",
+    "probability",
+}
 TIME_WORDS = ("period", "timestamp", "datetime", "time", "hour", "date")
 DATE_WORDS = ("year", "month", "day", "minute")
 
@@ -92,6 +100,7 @@ _OTHER_TABLES = {
     "terms": ("constraint", *term_kinds(), *term_variables()),
     "fuel_prices": (*TIME_WORDS, *DATE_WORDS, "fuel", "price"),
     "settings": ("setting", "value"),
+    "scenarios": ("name", "probability", *SYSTEM_SERIES),
 }
 
 

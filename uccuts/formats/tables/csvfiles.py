@@ -144,6 +144,8 @@ def _has_our_header(path: Path, kind: str) -> bool:
     """A user may have kept a file such as plants.csv here since before we read tables of that name."""
     with path.open("rb") as file:
         header = file.readline(1000).decode("utf-8-sig", "replace").strip().split(",")
+    if kind == "scenarios":  # we always write a third column
+        return header[:2] == ["name", "probability"] and header[2:3] == ["shed_penalty"]
     return kind != "fuel_prices" and len(header) > 1 and set(header) <= set(columns.table_columns()[kind])
 
 

@@ -10,10 +10,8 @@ from uccuts.formats.tables.periods import period_column
 from uccuts.formats.tables.table import Table
 
 
-def read_demand(
-    table: Table, buses: Collection[str], lines: bool, step: float, notes: Notes
-) -> dict[str, Any]:
-    """Fields of Instance. `buses` are those that the other tables name, and `step` is a period's minutes."""
+def read_system(table: Table, step: float, notes: Notes) -> dict[str, Any]:
+    """Fields of Instance, but for the demand. `step` is a period's minutes."""
     found: dict[str, Any] = {}
     for field in (*columns.SYSTEM_SERIES, "period_labels"):
         if field in table.known and (values := _series(table, table.known[field], field, step)):
@@ -22,15 +20,25 @@ def read_demand(
     for column in [] if dates.timestamps(table) else times:
         if column != period_column(table):
             notes.add(f"{table.title}: the column {table.headers[column]!r} is ignored: rows are periods")
+    return found
+
+
+def has_loads(table: Table) -> bool:
+    if "demand" in table.known:
+        return any(cell is not None for cell in table.column(table.known["demand"]))
+    return any(_is_numeric(cell) for column in table.others for cell in table.column(column))
+
+
+def read_loads(table: Table, buses: Collection[str], lines: bool, step: float, notes: Notes) -> Any:
+    """The field `demand`. `buses` are those that the other tables name."""
     at_buses = _bus_columns(table, buses)
     if buses and "demand" not in table.known:
-        return found | {"demand": _by_bus(table, at_buses, buses, step, notes)}
+        return _by_bus(table, at_buses, buses, step, notes)
     column = table.require("demand")
     if lines or at_buses:
         raise table.error(None, column, "with a network, give a column for each bus in place of 'demand'")
     table.note_unknown(notes, table.others)
-    loads = _series(table, column, "demand", step) or table.value(0, column, "demand", required=True)
-    return found | {"demand": loads}
+    return _series(table, column, "demand", step) or table.value(0, column, "demand", required=True)
 
 
 def _series(table: Table, column: int, field: str, step: float, owner: str = "") -> list[Any] | None:

@@ -31,6 +31,8 @@ _FIRST_COLUMNS = {
     "constraints": "name min max over penalty",
     "terms": "constraint unit renewable storage line link output on starts charge discharge level flow",
 }
+# Other tools' tables have these too, as 'Forced Outage Rate', so only our very spelling shows the release.
+_COMMON = ("fast_start", "forced_outage_rate", "repair_hours")
 
 
 def is_later_column(kind: str, field: str) -> bool:
@@ -60,6 +62,8 @@ def _is_later(table: "Table", column: int) -> bool:
         return table.by_product(header) is not None
     if field == "fuel":  # a label, unless it is a term's coefficient
         return table.kind == "terms" and table.has_numbers(column)
+    if field in _COMMON and columns.split_unit(header)[0] != field:
+        return False
     if field == "available" and readings.may_not_be_mw(header, table.column(column)):
         return False
     return is_later_column(table.kind, field) and any(cell is not None for cell in table.column(column))

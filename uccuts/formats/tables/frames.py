@@ -5,7 +5,7 @@ from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import columns, packed, readings
+from uccuts.formats.tables import columns, packed, readings, synonyms
 from uccuts.formats.tables.cells import clean
 from uccuts.formats.tables.choosing import load_tables
 from uccuts.formats.tables.sheet import filled_rows
@@ -29,7 +29,7 @@ def _table(kind: str, title: str, frame: Any) -> Table:
         raise InputError(f"{title}: expected a pandas DataFrame, found {type(frame).__name__}")
     limits.check_table(len(frame), frame.size)
     if frame.ndim == 1:
-        frame = frame.to_frame(kind)
+        frame = frame.to_frame("probability" if kind == "scenarios" else kind)
     labels, frame = frame.index.tolist(), _with_index(kind, frame)
     values = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     for column, header in enumerate(frame.columns):
@@ -50,7 +50,8 @@ def _with_index(kind: str, frame: Any) -> Any:
     key = columns.table_columns()[kind][0]
     keys = columns.TIME_WORDS if key == "period" else (key,)
     if any(columns.recognise(str(header), keys) for header in frame.columns):
-        return frame
+        levels = [name for name in frame.index.names if columns.spelling(str(name)) in synonyms.SCENARIO]
+        return frame.reset_index(levels, allow_duplicates=True) if levels and kind != "scenarios" else frame
     if kind == "fuel_prices" and frame.index.name is None and frame.index.dtype.kind == "M":
         is_daily = (frame.index == frame.index.normalize()).all()
         return frame.rename_axis("date" if is_daily else "time").reset_index()

@@ -11,7 +11,6 @@ from uccuts.formats.notes import Notes
 from uccuts.formats.tables import columns, fuel_prices, measures, readings, synonyms
 from uccuts.formats.tables.measures import Burn, Measure
 from uccuts.formats.tables.parts import Fields
-from uccuts.formats.tables.periods import Periods
 from uccuts.formats.tables.table import Table
 
 IN_BTU = 1000  # a heat rate as high as this, with no unit, is probably in Btu/kWh or kJ/kWh
@@ -27,7 +26,7 @@ class _Source(NamedTuple):
 
 
 def add_prices(
-    tables: dict[str, Table], groups: dict[str, list[Fields]], periods: Periods, step: float, notes: Notes
+    tables: dict[str, Table], groups: dict[str, list[Fields]], horizon: fuel_prices.Horizon, notes: Notes
 ) -> None:
     """Complete the fuels from `fuel_prices` and the units' own prices. `convert` takes their MEASURE."""
     fuels = groups.setdefault("fuels", [])
@@ -38,21 +37,30 @@ def add_prices(
                 fuel["MEASURE"] = measures.of_price(fuel["MEASURE"])
         if "price" in table.known:
             set_measure(fuel, table, table.known["price"])
-    by_name = {fuel["name"]: fuel for fuel in fuels}
     if "fuel_prices" in tables and tables["fuel_prices"].rows:
         table = tables["fuel_prices"]
-        named = {*by_name, *(unit["fuel"] for unit in groups["units"] if "fuel" in unit)}
-        horizon = fuel_prices.Horizon(len(tables["demand"].rows), periods.labels, step)
-        for name, (column, prices) in fuel_prices.read(table, named, horizon, notes).items():
-            if name not in by_name:
-                fuels.append(by_name.setdefault(name, {"name": name}))
-            if "price" in by_name[name]:
-                raise table.error(None, column, f"fuel {name!r}: price already has a value: keep one")
-            by_name[name]["price"] = prices
-            if table.headers[column] != name:
-                set_measure(by_name[name], table, column)
+        if "scenario" in table.known:
+            table = table.without_empty_columns()
+        for fuel, column, prices in prices_in(table, groups, horizon, notes):
+            if "price" in fuel:
+                raise table.error(None, column, f"fuel {fuel['name']!r}: price already has a value: keep one")
+            fuel["price"] = prices
     if "FUEL_PRICE" in tables["units"].known:
-        fuels += _fuels_of_units(tables["units"], groups["units"], by_name)
+        fuels += _fuels_of_units(tables["units"], groups["units"], {fuel["name"]: fuel for fuel in fuels})
+
+
+def prices_in(
+    table: Table, groups: dict[str, list[Fields]], horizon: fuel_prices.Horizon, notes: Notes
+) -> Iterator[tuple[Fields, int, list[float]]]:
+    """Each fuel of the table `fuel_prices`, with its column and its prices. A new one joins the fuels."""
+    by_name = {fuel["name"]: fuel for fuel in groups["fuels"]}
+    named = {*by_name, *(unit["fuel"] for unit in groups["units"] if "fuel" in unit)}
+    for name, (column, prices) in fuel_prices.read(table, named, horizon, notes).items():
+        if name not in by_name:
+            groups["fuels"].append(by_name.setdefault(name, {"name": name}))
+        if table.headers[column] != name:
+            set_measure(by_name[name], table, column)
+        yield by_name[name], column, prices
 
 
 @contextmanager

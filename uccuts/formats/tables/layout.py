@@ -6,12 +6,12 @@ from typing import Any
 from uccuts.errors import InputError
 from uccuts.formats import native
 from uccuts.formats.notes import Notes
-from uccuts.formats.tables import packed, readings
+from uccuts.formats.tables import packed, readings, scenario_layout
 from uccuts.formats.tables.assembly import assemble
 from uccuts.formats.tables.columns import SETTINGS, SYSTEM_SERIES, list_tables, part_tables, table_columns
 from uccuts.formats.tables.fuels import IN_BTU
 from uccuts.formats.tables.lists import OFF
-from uccuts.formats.tables.series import holders, rows_of
+from uccuts.formats.tables.series import cells_of, holders
 from uccuts.formats.tables.shapes import Column, Shape, columns_of
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
@@ -45,6 +45,8 @@ def lay_out(instance: Instance) -> Sheets:
         "settings": [list(table_columns()["settings"])]
         + [[key, document[key]] for key in SETTINGS if key in document and key not in SYSTEM_SERIES],
     }
+    if instance.scenarios:
+        scenario_layout.add_scenarios(sheets, document, instance.periods)
     return {kind: rows for kind, rows in sheets.items() if len(rows) > 1 or kind == "units"}
 
 
@@ -65,9 +67,11 @@ def _refusal(what: str) -> InputError:
 def _document(instance: Instance) -> dict[str, Any]:
     """The instance's fields, in one form where a table cannot tell two forms with the same meaning apart."""
     document = native.instance_to_document(instance)
-    for key in SYSTEM_SERIES:
-        if isinstance(document.get(key), list) and len(set(document[key])) == 1:
-            document[key] = document[key][0]
+    for holder in (document, *document.get("scenarios", [])):
+        for key in SYSTEM_SERIES:
+            if isinstance(holder.get(key), list) and len(set(holder[key])) == 1:
+                holder[key] = holder[key][0]
+    scenario_layout.normalise(document, instance.periods)
     if description := document.pop("description", "").strip():
         document["description"] = description
     for kind in part_tables().keys() & document.keys():
@@ -153,10 +157,7 @@ def _series(document: dict[str, Any], periods: int) -> dict[str, list[Any]]:
     series = {}
     for holder in holders(document):
         for field in (field for field in holder.varying if isinstance(holder.fields.get(field), list)):
-            values = holder.fields[field]
-            if isinstance(holder.fields.get("over"), int):  # each limit in the first of its periods
-                rows = zip(rows_of(holder.fields, periods), values, strict=True)
-                values = [limit if t == row.start else None for row, limit in rows for t in row]
+            values = cells_of(holder.fields, holder.fields[field], periods)
             series[_header(f"{holder.name}: {field}", field, values)] = values
     return series
 

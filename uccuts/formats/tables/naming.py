@@ -26,6 +26,8 @@ def name_columns(table: Table, notes: Notes, reserved: Iterable[str] = ()) -> No
     """Sort the columns into `known` and `others`. A `reserved` header, such as a bus, is never known."""
     taken = set(reserved)
     for column, header in table.headers.items():
+        if column in table.known.values():  # `scenario_rows` has named it
+            continue
         field = None if header in taken else columns.recognise(header, table_columns()[table.kind])
         if field is None or not table.reads(field):
             table.others[column] = header
@@ -39,6 +41,15 @@ def name_columns(table: Table, notes: Notes, reserved: Iterable[str] = ()) -> No
         column = table.known["available"]
         if readings.may_not_be_mw(table.headers[column], table.column(column)):
             raise table.error(None, column, readings.doubt_of_available(table.headers[column]))
+    if "forced_outage_rate" in table.known:
+        column = table.known["forced_outage_rate"]
+        header = table.headers[column]
+        if "%" not in header and max(readings.numbers(table.column(column)), default=0) >= 1:
+            raise table.error(
+                None,
+                column,
+                f"{header!r} is not always below 1: if it is in percent, add '(%)' to the header",
+            )
 
 
 def name_products(table: Table, products: Collection[str]) -> None:

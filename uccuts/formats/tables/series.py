@@ -14,6 +14,8 @@ from uccuts.problem import Term
 from uccuts.problem.constraint import term_kinds
 from uccuts.records.record import Record, series_fields
 
+_SCALED = (*readings.RAMPS, *readings.WHOLE_COSTS, "available")  # their headers may make them relative
+
 
 class Holder(NamedTuple):
     """A part, or an entry in one of its lists, under the name that the headers give it."""
@@ -54,28 +56,46 @@ def holders(groups: dict[str, list[Fields]]) -> list[Holder]:
 
 
 def add_series(table: Table, groups: dict[str, list[Fields]], step: float) -> None:
+    for column, holder, field in places_in(table, groups, step):
+        is_empty = all(cell is None for cell in table.column(column))
+        if field in holder.fields and not (is_empty and "scenario" in table.known):
+            owner = owner_of(holder.kind, holder.name)
+            raise table.error(None, column, f"{owner}{field} already has a value: keep one")
+        if not is_empty:
+            holder.fields[field] = values_of(table, column, holder, field, step)
+
+
+def places_in(table: Table, groups: dict[str, list[Fields]], step: float) -> list[tuple[int, Holder, str]]:
+    """Each column, with its part and field. A capacity comes before the fields that may be shares of it."""
     named: dict[str, list[Holder]] = {}
     for holder in holders(groups):
         named.setdefault(holder.name, []).append(holder)
     places = [(column, *_place(table, column, named)) for column in table.others]
-    # A capacity comes before the fields that may be shares of it.
-    for column, holder, field in sorted(places, key=lambda place: place[2] != "max_output"):
-        owner = owner_of(holder.kind, holder.name)
-        if field in holder.fields:
-            raise table.error(None, column, f"{owner}{field} already has a value: keep one")
+    for column, holder, field in places:
         if holder.kind == "fuels":
             fuels.set_measure(holder.fields, table, column)
         elif table.headers[column].rpartition(":")[2].strip() != field:
             table.check_unit(column, field, step)
-        if all(cell is None for cell in table.column(column)):
-            continue
-        if holder.kind == "constraints" and isinstance(holder.fields.get("over"), int):
-            rows = rows_of(holder.fields, len(table.rows))
-            holder.fields[field] = [_limit(table, column, field, owner, periods) for periods in rows]
-        elif holder.kind == "units" and field in (*readings.RAMPS, *readings.WHOLE_COSTS, "available"):
-            holder.fields[field] = _of_unit(table, column, field, holder.fields, step)
-        else:
-            holder.fields[field] = table.series(column, field, owner)
+    return sorted(places, key=lambda place: place[2] != "max_output")
+
+
+def values_of(table: Table, column: int, holder: Holder, field: str, step: float) -> list[Any] | None:
+    owner = owner_of(holder.kind, holder.name)
+    if holder.kind == "constraints" and isinstance(holder.fields.get("over"), int):
+        rows = rows_of(holder.fields, len(table.rows))
+        return [_limit(table, column, field, owner, periods) for periods in rows]
+    if holder.kind == "units" and field in _SCALED:
+        return _of_unit(table, column, field, holder.fields, step)
+    return table.series(column, field, owner)
+
+
+def one_value(table: Table, column: int, holder: Holder, field: str, step: float) -> Any:
+    """For all periods, from a table of one row. It is a list only as a share of a max_output that is one."""
+    if holder.kind != "units" or field not in _SCALED:
+        return table.value(0, column, field, owner_of(holder.kind, holder.name))
+    every_period = table.with_rows([0] * np.size(holder.fields.get("max_output", 0)))
+    values = _of_unit(every_period, column, field, holder.fields, step)
+    return values[0] if len(set(values)) == 1 else values
 
 
 def _place(table: Table, column: int, named: dict[str, list[Holder]]) -> tuple[Holder, str]:
@@ -111,6 +131,14 @@ def rows_of(constraint: Fields, periods: int) -> list[range]:
     length = max(constraint["over"], 1)
     first = max(int(constraint.get("first_row") or length), 1)
     return [range(*ends) for ends in pairwise([0, *range(first, periods, length), periods])]
+
+
+def cells_of(part: Fields, values: list[Any], periods: int) -> list[Any]:
+    """A series as a column. A limit on several periods stands in the first of them."""
+    if not isinstance(part.get("over"), int):
+        return values
+    rows = zip(rows_of(part, periods), values, strict=True)
+    return [limit if t == row.start else None for row, limit in rows for t in row]
 
 
 def _limit(table: Table, column: int, field: str, owner: str, periods: range) -> float:

@@ -26,7 +26,9 @@ TABLES = {
     "fuel_curves": "fuelcurve heatratecurves heatratecurve heatrates heatinputcurves iocurves",
     "plants": "combinedcycles combinedcycleplants",
     "transitions": "transition modetransitions modechanges",
+    "scenarios": "scenario probabilities scenarioprobabilities",
 }
+SCENARIO = ("scenario", "scenarios", "scenarioname", "scenarioid", "scen")  # the column that names a row's
 BESIDE_FUEL = (
     "vom",
     "vomcost",
@@ -84,6 +86,13 @@ COLUMNS: dict[str, dict[str, str]] = {
         "shutdown_profile": "stopprofile shutdowntrajectory rundownprofile",
         "prohibited_zones": "prohibitedzone prohibitedoperatingzones poz forbiddenzones forbiddenregions "
         "roughzones",
+        "fast_start": "quickstart faststarter quickstarter faststartunit quickstartunit isfaststart",
+        "forced_outage_rate": "for efor eford equivalentforcedoutagerate forcedoutage outagerate",
+        "repair_hours": "mttr meantimetorepair repairtime meanrepairtime",
+    },
+    "scenarios": {
+        "name": f"{' '.join(SCENARIO)} case id",
+        "probability": "prob p pr likelihood weight weights scenarioweight scenarioprobability",
     },
     "fuels": {
         "name": "fuel fuelname fueltype type id",

@@ -1,5 +1,6 @@
 """One of our own tables, and the values in its cells. `naming` finds what its columns mean."""
 
+import copy
 import math
 from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise, zip_longest
@@ -41,11 +42,27 @@ class Table(Sheet):
         self.of_products: dict[int, tuple[str, str]] = {}  # the field and the reserve of such a column
         self.reads_later_fields = True  # see `earlier`
         self.shapes = columns.shapes_in(kind)
+        self._whole: Table | None = None  # the table that these rows were taken from
         self.take_units()
 
     def reads(self, field: str) -> bool:
         is_label = (self.kind, field) == ("units", "fuel")  # which `fuels` drops, unless it names a fuel
         return self.reads_later_fields or is_label or not earlier.is_later_column(self.kind, field)
+
+    def with_rows(self, rows: Iterable[int]) -> "Table":
+        """Some of its rows as a table, whose cells keep their names and the decimal mark of the whole."""
+        part = copy.copy(self)
+        part.rows, part._whole = [self.rows[row] for row in rows], self._whole or self
+        part.known, part.others, part.renamed = dict(self.known), dict(self.others), dict(self.renamed)
+        return part
+
+    def without_empty_columns(self) -> "Table":
+        part = self.with_rows(range(len(self.rows)))
+        part.others = {c: header for c, header in self.others.items() if set(self.column(c)) != {None}}
+        return part
+
+    def decimal_mark(self, found: str) -> str | None:
+        return self._whole.decimal_mark(found) if self._whole else super().decimal_mark(found)
 
     def by_product(self, header: str) -> tuple[str, str] | None:
         """The field and the rest of a header such as 'reserve_costs: spin'."""
@@ -102,7 +119,9 @@ class Table(Sheet):
             header = self.headers[column]
             hint = columns.nearest(header, [*table_columns()[self.kind], *known]) if count < 20 else ""
             found = readings.synonym(header, self.kind)
-            if found and found.field == "available" and not self.reads(found.field):
+            if self.kind == "demand" and columns.spelling(header) in synonyms.SCENARIO:
+                hint = ": for scenarios, give each its rows, with a column 'period' that starts again at 1"
+            elif found and found.field == "available" and not self.reads(found.field):
                 hint = ": to have it read, give MW under 'available (MW)'"
             elif found and found.field.islower() and not self.reads(found.field):
                 hint = f": to have it read, name it {found.field!r}"
@@ -132,6 +151,9 @@ class Table(Sheet):
         try:
             if field == "minutes":
                 readings.minutes_in(header)
+            elif field == "repair_hours":
+                if readings.split(header)[1] and readings.minutes_in(header) != 60:
+                    raise InputError("give the time to repair in hours")
             elif self.shapes.get(field) is Shape.BY_PRODUCT:
                 if self.of_products[column] != self.by_product(header):  # or else a bracket is in the name
                     columns.check_unit(columns.split_unit(header)[1], field, step_minutes)

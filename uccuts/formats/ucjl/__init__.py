@@ -1,6 +1,6 @@
 """The format of UnitCommitment.jl, versions 0.2 to 0.4."""
 
+from uccuts.formats.ucjl.scenarios import File, join
 from uccuts.formats.ucjl.system import read
-from uccuts.formats.ucjl.unsupported import SCENARIOS
 
-__all__ = ["SCENARIOS", "read"]
+__all__ = ["File", "join", "read"]

@@ -25,6 +25,15 @@ _OLD_RESERVE, _OLD_FLAG = "Spinning (MW)", "Provides spinning reserves?"
 
 
 def read(document: dict[str, Any], notes: Notes) -> Instance:
+    instance, name, weight = read_scenario(document, notes)
+    if name is not None or weight != 1:
+        key = "Scenario weight" if name is None else "Scenario name"
+        notes.add(f"{key!r}: this file is solved on its own; {unsupported.SCENARIOS}")
+    return instance
+
+
+def read_scenario(document: dict[str, Any], notes: Notes) -> tuple[Instance, str | None, float]:
+    """The file as a plain instance, with its name and its weight as a scenario."""
     unsupported.refuse_additions(document)
     top = Entry(document, notes)
     parameters = top.get("Parameters", top.child)
@@ -33,7 +42,10 @@ def read(document: dict[str, Any], notes: Notes) -> Instance:
         top.periods, step = _time(parameters)
         parameters.periods = top.periods
         shed_penalty = penalty(parameters, "Power balance penalty ($/MW)", 1000.0)
-        _check_scenario(parameters)
+        scenario = parameters.get(
+            "Scenario name", lambda name: fields.name(name) if name != "" else None, None
+        )
+        weight = parameters.amount("Scenario weight", 1.0)
     limits.check_size(
         top.periods, len(top.names("Generators")), sum(len(top.names(key)) for key in _OTHER_SECTIONS)
     )
@@ -64,7 +76,7 @@ def read(document: dict[str, Any], notes: Notes) -> Instance:
     top.ignore("SOURCE", "LICENSE")
     top.note_unknown()
     parameters.note_unknown("Parameters: ")
-    return instance
+    return instance, scenario, weight
 
 
 def _version(value: Any) -> int:
@@ -88,16 +100,6 @@ def _time(parameters: Entry) -> tuple[int, int]:
     if 60 % step or not periods or abs(minutes - periods * step) > 1e-6:
         raise InputError(f"Time step (min) {step} must divide both 60 and the horizon of {minutes:g} minutes")
     return periods, step
-
-
-def _check_scenario(parameters: Entry) -> None:
-    if parameters.number("Scenario weight", 1) != 1:
-        raise InputError(
-            f"'Scenario weight' is not supported: {unsupported.SCENARIOS}; "
-            "leave it out to solve this scenario on its own"
-        )
-    if parameters.has("Scenario name"):
-        parameters.notes.add(f"'Scenario name': this file is solved on its own, as {unsupported.SCENARIOS}")
 
 
 def _generator_type(value: Any) -> str:

@@ -4,7 +4,7 @@ from typing import Any
 
 from uccuts.errors import InputError
 
-SCENARIOS = "stochastic instances, with several scenarios, are not modelled"
+SCENARIOS = "for one commitment over several scenarios, give their files together, one for each"
 ADDED_IN_05 = "it was added in UnitCommitment.jl 0.5, and versions 0.2 to 0.4 are read"
 
 _SECTIONS = ("Branches", "Interfaces", "Virtual transactions", "Shunt devices")
