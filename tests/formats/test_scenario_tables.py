@@ -63,7 +63,7 @@ def _every_change(instance, rng):
 def test_tables_hold_every_field_that_a_scenario_can_change(tmp_path):
     warnings.simplefilter("ignore", uccuts.InputWarning)
     rng, seen = np.random.default_rng(0), set()
-    for seed in range(30):
+    for seed in range(20):
         instance = mixed(seed).replace(name="case")
         if any(any(point._series()) for unit in instance.units for point in unit.cost_curve):
             continue
@@ -73,7 +73,7 @@ def test_tables_hold_every_field_that_a_scenario_can_change(tmp_path):
         uccuts.write(instance, target)
         assert uccuts.read(target).scenarios == instance.scenarios, seed
         seen |= {group for group in LISTS if getattr(instance.scenarios[0], group)}
-    assert seen >= set(LISTS) - {"variables"}
+    assert seen >= set(LISTS)
 
 
 def test_a_bus_that_a_scenario_leaves_out_has_no_load_after_writing(tmp_path):

@@ -13,7 +13,7 @@ from uccuts.errors import InputError, suggestion
 from uccuts.formats import folders
 from uccuts.formats.notes import Notes
 from uccuts.formats.pypsa.snapshots import Snapshots
-from uccuts.formats.pypsa.unsupported import OF_A_PORT, READ
+from uccuts.formats.pypsa.unsupported import OF_A_PORT, READ, SCENARIOS
 from uccuts.formats.source import reading
 from uccuts.formats.tables import cells, doubts, readings
 from uccuts.formats.tables.columns import check_unit, spelling, split_unit
@@ -78,7 +78,7 @@ class Folder:
 
     def fill(self) -> None:
         if "scenarios" in self._files:
-            raise InputError("it has scenarios, and we solve one: pass network.get_scenario(name)")
+            raise InputError(SCENARIOS)
         static = {
             kind: self._sheet(component.list_name, list(component.defaults.index))
             for kind, component in self._kinds.items()

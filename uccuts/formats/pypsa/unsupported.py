@@ -10,6 +10,10 @@ from uccuts.errors import InputError
 from uccuts.formats.pypsa.components import Table
 from uccuts.formats.pypsa.ports import port_numbers
 
+SCENARIOS = (
+    "it has scenarios, which in PyPSA share no commitment: solve each as network.get_scenario(name), or, for "
+    "one commitment in all, read one of those and give it `scenarios` of ours"
+)
 _STORE = "bus carrier marginal_cost marginal_cost_quadratic marginal_cost_storage standing_loss p_set"
 _BRANCH = "bus0 bus1 x r s_nom s_max_pu num_parallel length"
 _COMMITMENT = (
@@ -38,7 +42,7 @@ OF_A_PORT = re.compile(r"(bus|efficiency|delay|cyclic_delay)([2-9]|[1-9]\d+)")  
 
 def refuse(network: Any, snapshots: slice) -> None:
     if network.has_scenarios:
-        raise InputError("it has scenarios, and we solve one: pass network.get_scenario(name)")
+        raise InputError(SCENARIOS)
     if len(network.periods) > 1:
         raise InputError("it has investment periods, which are not unit commitment")
     if network.c["Bus"].static.empty:

@@ -11,7 +11,7 @@ from uccuts.formats.tables.assembly import assemble
 from uccuts.formats.tables.columns import SETTINGS, SYSTEM_SERIES, list_tables, part_tables, table_columns
 from uccuts.formats.tables.fuels import IN_BTU
 from uccuts.formats.tables.lists import OFF
-from uccuts.formats.tables.series import cells_of, holders
+from uccuts.formats.tables.series import cells_of, holders, titles
 from uccuts.formats.tables.shapes import Column, Shape, columns_of
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance
@@ -154,11 +154,11 @@ def _terms(constraints: list[dict[str, Any]]) -> list[list[Any]]:
 
 
 def _series(document: dict[str, Any], periods: int) -> dict[str, list[Any]]:
-    series = {}
+    series, title = {}, titles(document)
     for holder in holders(document):
         for field in (field for field in holder.varying if isinstance(holder.fields.get(field), list)):
             values = cells_of(holder.fields, holder.fields[field], periods)
-            series[_header(f"{holder.name}: {field}", field, values)] = values
+            series[_header(title(holder.kind, holder.name, field), field, values)] = values
     return series
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from uccuts.formats.tables.columns import SYSTEM_SERIES
 from uccuts.formats.tables.parts import Fields
-from uccuts.formats.tables.series import cells_of
+from uccuts.formats.tables.series import cells_of, titles
 from uccuts.problem.scenario import LISTS
 
 Rows = list[list[Any]]
@@ -27,6 +27,7 @@ def normalise(document: Fields, periods: int) -> None:
 
 def add_scenarios(sheets: dict[str, Rows], document: Fields, periods: int) -> None:
     parts = {(kind, part["name"]): part for kind in LISTS for part in document.get(kind, [])}
+    title = titles(document)
     # The table always has `shed_penalty`, by which the reader tells it from a user's notes of that name.
     listing: list[Fields] = []
     added: dict[str, list[Fields]] = {"demand": [], "series": [], "cost_curves": []}
@@ -38,12 +39,13 @@ def add_scenarios(sheets: dict[str, Rows], document: Fields, periods: int) -> No
             (system if isinstance(scenario[key], list) else row)[key] = scenario[key]
         series = {}
         for kind, part, field, value in _changes(scenario):
+            header = title(kind, part, field) + (" (MW)" if field == "available" else "")
             if field == "cost_curve":
                 added["cost_curves"] += [{"scenario": name, "unit": part} | _point(each) for each in value]
             elif isinstance(value, list):
-                series[_header(part, field)] = cells_of(parts[kind, part], value, periods)
+                series[header] = cells_of(parts[kind, part], value, periods)
             else:
-                row[_header(part, field)] = value
+                row[header] = value
         listing.append(row)
         added["demand"] += _by_period(name, system)
         added["series"] += _by_period(name, series)
@@ -62,10 +64,6 @@ def _changes(scenario: Fields) -> Iterator[tuple[str, str, str, Any]]:
 def _point(point: Fields) -> Fields:
     """A value that varies by period is left out, so that the tables do not read back, and are refused."""
     return {key: value for key, value in point.items() if not isinstance(value, list)}
-
-
-def _header(part: str, field: str) -> str:
-    return f"{part}: available (MW)" if field == "available" else f"{part}: {field}"
 
 
 def _by_period(scenario: str, series: dict[str, list[Any]]) -> list[Fields]:

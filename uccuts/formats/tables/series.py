@@ -1,5 +1,6 @@
 """The table `series`: the fields that vary by period, in columns named like 'wind: max_output'."""
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -55,6 +56,24 @@ def holders(groups: dict[str, list[Fields]]) -> list[Holder]:
     return found
 
 
+def _by_name(groups: dict[str, list[Fields]]) -> dict[str, list[Holder]]:
+    named: dict[str, list[Holder]] = {}
+    for holder in holders(groups):
+        named.setdefault(holder.name, []).append(holder)
+    return named
+
+
+def titles(groups: dict[str, list[Fields]]) -> Callable[[str, str, str], str]:
+    """Gives the header for a kind, a name and a field. It has the noun too where another part would fit."""
+    named = _by_name(groups)
+
+    def title(kind: str, name: str, field: str) -> str:
+        is_shared = kind in part_tables() and sum(field in holder.varying for holder in named[name]) > 1
+        return f"{part_tables()[kind]._noun} {name}: {field}" if is_shared else f"{name}: {field}"
+
+    return title
+
+
 def add_series(table: Table, groups: dict[str, list[Fields]], step: float) -> None:
     for column, holder, field in places_in(table, groups, step):
         is_empty = all(cell is None for cell in table.column(column))
@@ -67,9 +86,9 @@ def add_series(table: Table, groups: dict[str, list[Fields]], step: float) -> No
 
 def places_in(table: Table, groups: dict[str, list[Fields]], step: float) -> list[tuple[int, Holder, str]]:
     """Each column, with its part and field. A capacity comes before the fields that may be shares of it."""
-    named: dict[str, list[Holder]] = {}
-    for holder in holders(groups):
-        named.setdefault(holder.name, []).append(holder)
+    named = _by_name(groups)
+    for holder in [holder for alike in named.values() for holder in alike if holder.kind in part_tables()]:
+        named.setdefault(f"{holder.record._noun} {holder.name}", [holder])
     places = [(column, *_place(table, column, named)) for column in table.others]
     for column, holder, field in places:
         if holder.kind == "fuels":
@@ -113,7 +132,7 @@ def _place(table: Table, column: int, named: dict[str, list[Holder]]) -> tuple[H
     elif name not in named:
         cause = f"nothing is named {name!r}{suggestion(name, named)}"
     elif fits:
-        cause = f"several things are named {name!r}"
+        cause = f"several things are named {name!r}: say which, as in '{fits[0][0].record._noun} {header}'"
     else:
         varying = dict.fromkeys(field for holder in named[name] for field in holder.varying)
         cause = f"the fields that can vary by period are {', '.join(varying) or 'none'}"
