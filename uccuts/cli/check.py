@@ -40,8 +40,9 @@ def run(args: argparse.Namespace) -> int:
             {"ok": verdict.ok, "cost": verdict.cost, "costs": verdict.costs, "violations": verdict.violations}
         )
     elif verdict.ok:
+        everywhere = " in every scenario" if instance.scenarios else ""
         facts = [
-            ("Status", "valid: the schedule keeps every rule"),
+            ("Status", f"valid: the schedule keeps every rule{everywhere}"),
             *summary.costs(verdict.cost, verdict.costs),
         ]
         streams.show(display.fact_table(facts, sys.stdout))

@@ -14,6 +14,7 @@ SETTLED = ("revenue", "cost", "make_whole")
 BY_SCENARIO = (
     *("costs", "units", "renewables", "storage", "price_sensitive_loads", "shed", "shortfall", "overflow"),
     *("flows", "link_flows", "prices", "reserve_prices", "constraint_prices", "constraint_excess"),
+    "variables",
 )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from uccuts.records.fields import Bools, Floats
 from uccuts.verify.findings import Findings, exceeds
-from uccuts.verify.operation import Operation
+from uccuts.verify.operation import Operation, Timeline
 from uccuts.verify.units import Units, earlier
 
 _SAME_MINIMUM = 1e-7  # UnitCommitment.jl's test of whether the minimum output changes
@@ -30,6 +30,12 @@ def _check_commitment(units: Units, run: Operation, found: Findings) -> None:
         units.available,
         units.min_output,
     )
+    check_states(units, run, found)
+
+
+def check_states(units: Units, run: Timeline, found: Findings) -> None:
+    """The minimum times, must_run and commitment."""
+    places = units.places
     idle = ~run.on & ~units.forced_off
     resting = units.has_available & ~run.was_on & (run.age < units.min_down)
     found.add(places, units.must_run & idle & ~resting, "is off, but must_run is set")

@@ -1,6 +1,6 @@
 """Check a schedule against every rule of its instance, and price it."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,11 @@ from numpy.typing import NDArray
 
 from uccuts.components.registry import other_kinds
 from uccuts.errors import InputError
-from uccuts.problem import Instance, Result, Schedule
+from uccuts.problem import Instance, Schedule
 from uccuts.problem.constraint import entries_of
-from uccuts.problem.decisions import schedule_of
 from uccuts.records.fields import Bools, Floats
 from uccuts.verify.constraints import check_constraints, sums_of
-from uccuts.verify.findings import RELATIVE_TOLERANCE, SYSTEM_TOLERANCE, Findings, labels
+from uccuts.verify.findings import Findings, labels
 from uccuts.verify.fuels import Fuels
 from uccuts.verify.network import Network
 from uccuts.verify.operation import Operation
@@ -24,8 +23,6 @@ from uccuts.verify.system import SystemRules
 from uccuts.verify.unit_costs import UnitCosts
 from uccuts.verify.unit_rules import check_units
 from uccuts.verify.units import Units
-
-COST_TOLERANCE = 1e-6  # relative, between a stated figure and the schedule's cost
 
 
 @dataclass(frozen=True)
@@ -171,40 +168,3 @@ class Verifier:
 
 def check_schedule(instance: Instance, schedule: Schedule) -> Verdict:
     return Verifier(instance).check(schedule)
-
-
-def check(instance: Instance, result: Result) -> Verdict:
-    """Check a result's schedule, and the objective, bound and storage levels that it states.
-
-    Raises InputError if the result has no schedule, or one with other names or periods than the instance's.
-    """
-    verdict = check_schedule(instance, schedule_of(result, instance))
-    misstated = _misstated_costs(result, verdict.cost) + _misstated_levels(instance, result, verdict.levels)
-    return replace(verdict, violations=verdict.violations + misstated)
-
-
-def _misstated_costs(result: Result, cost: float) -> list[str]:
-    slack, messages = COST_TOLERANCE * max(1.0, abs(cost)), []
-    if result.objective is not None and not abs(result.objective - cost) <= slack:
-        messages.append(
-            f"the stated objective {result.objective:.10g} is not the schedule's cost {cost:.10g}"
-        )
-    if result.bound is not None and not result.bound <= cost + slack:
-        messages.append(f"the stated bound {result.bound:.10g} is above the schedule's cost {cost:.10g}")
-    return messages
-
-
-def _misstated_levels(instance: Instance, result: Result, levels: Floats) -> list[str]:
-    """These matter because the next day begins from them."""
-    found = Findings()
-    for store, level in zip(instance.storage, levels, strict=True):
-        place = f"storage {store.name!r}"
-        if (stated := result.storage[store.name].get("level")) is None:
-            continue
-        if len(stated) != len(level):
-            raise InputError(
-                f"{place}: level has {len(stated)} values, but the instance has {len(level)} periods"
-            )
-        wrong = ~np.isclose(stated, level, rtol=RELATIVE_TOLERANCE, atol=SYSTEM_TOLERANCE)
-        found.add([place], wrong[None], "the stated level {} is not the schedule's {}", stated, level)
-    return found.listed()
