@@ -8,7 +8,7 @@ import pytest
 import uccuts
 from tests.support.command import ucsolve
 from tests.support.saving import WAYS, saved
-from uccuts.formats.priced import in_money
+from uccuts.formats.priced import earlier_forms
 
 GEN = (
     "GEN UID,Bus ID,Unit Type,Category,PMax MW,PMin MW,Min Down Time Hr,Min Up Time Hr,Ramp Rate MW/Min,"
@@ -225,5 +225,41 @@ def test_the_published_system_in_money_is_the_first_release_s_to_the_bit(shared)
     """The digest is the one that release gave, and would have written into a simulation's folder."""
     instance = uccuts.read(shared / "data/rts-gmlc/SourceData", periods="1:12")
     assert all(unit.fuel_curve and unit.startup_fuel for unit in instance.units)
-    text = in_money(instance).model_dump_json(exclude_defaults=True, exclude={"name"})
+    text = list(earlier_forms(instance))[-1].model_dump_json(exclude_defaults=True, exclude={"name"})
     assert hashlib.sha256(text.encode()).hexdigest().startswith("333b486f5e5e9e23194ba96a06e6fa08")
+
+
+def with_real_time(path, periods=48, days=1):
+    """Wind of 1, 2, 3... in each day's periods."""
+    pointers = folder(path) / "SourceData/timeseries_pointers.csv"
+    pointers.write_text(pointers.read_text() + "\nREAL_TIME,Generator,wind,PMax MW,../series/real.csv")
+    rows = (f"2020,3,{1 + day},{t + 1},{t + 1}\n" for day in range(days) for t in range(periods))
+    (path / "series/real.csv").write_text("Year,Month,Day,Period,wind\n" + "".join(rows))
+    return path
+
+
+def test_real_time_series_are_hourly_means_and_the_rest_is_day_ahead(tmp_path):
+    forecast = uccuts.read(with_real_time(tmp_path))
+    with pytest.warns(uccuts.InputWarning, match="hours that a real-time series lacks"):
+        actual = uccuts.read(tmp_path, real_time=True)
+    assert actual.renewables[0].max_output == (*(2 * t + 1.5 for t in range(24)), *range(24, 48))
+    assert actual.replace(renewables=forecast.renewables) == forecast
+
+
+def test_real_time_needs_a_folder_with_whole_hours_of_it(tmp_path):
+    for source, words in ((folder(tmp_path), "no REAL_TIME pointer"), ("example", "only an RTS-GMLC folder")):
+        with pytest.raises(uccuts.InputError, match=words):
+            uccuts.read(source, real_time=True)
+    with pytest.raises(uccuts.InputError, match=r"real\.csv: its 50 periods a day do not make up 24 hours"):
+        uccuts.read(with_real_time(tmp_path, periods=50), real_time=True)
+
+
+@pytest.mark.parametrize(("cells", "fields"), [("0.04,30", (0.04, 30)), ("4,30", None), ("often,0", None)])
+def test_outage_rates_become_fields_and_a_fault_in_them_only_warns(tmp_path, cells, fields):
+    header, coal, wind = GEN.replace("STEAM", "CT").split("\n")
+    (folder(tmp_path) / "SourceData/gen.csv").write_text(f"{header},FOR,MTTR Hr\n{coal},{cells}\n{wind},0,0")
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        (unit,) = uccuts.read(tmp_path).units
+    assert (unit.fast_start, unit.forced_outage_rate, unit.repair_hours) == (True, *(fields or (0, None)))
+    assert any("never breaks down" in str(each.message) for each in caught) == (fields is None)

@@ -1,14 +1,23 @@
-"""An instance with its fuel multiplied out into money, as the first release read RTS-GMLC.
+"""An instance as earlier releases read RTS-GMLC: without fast starters or breakdowns, and at first in money.
 
 A simulation knows its instance by a digest, so one that was begun then needs that form to the last bit.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from uccuts.components.thermal.record import Unit
 from uccuts.problem import Instance
 from uccuts.problem.constraint import entries_of
+
+
+def earlier_forms(instance: Instance) -> Iterator[Instance]:
+    """Each is the same problem to a simulation that has no actual data."""
+    unknown = {"fast_start": False, "forced_outage_rate": 0, "repair_hours": None}
+    plain = instance.replace(units=[unit.replace(**unknown) for unit in instance.units])
+    yield plain
+    if priced := in_money(plain):
+        yield priced
 
 
 def in_money(instance: Instance) -> Instance | None:

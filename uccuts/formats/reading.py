@@ -32,24 +32,30 @@ def read(
     *,
     periods: str | None = None,
     response_times: bool = False,
+    real_time: bool = False,
 ) -> Instance:
     """Read an instance from a file or folder in any known format, a built-in name, tables or a PyPSA network.
 
     A list of UnitCommitment.jl's files is one instance, with a scenario for each.
     `periods` is "FIRST:LAST", by number from 1 or by date, and both ends count.
-    `response_times` gives the reserves of an RTS-GMLC folder their `minutes`.
+    `response_times` gives the reserves of an RTS-GMLC folder their `minutes`, and `real_time` takes its
+    real-time series, by the hour, wherever it has them.
     Raises InputError for anything wrong with the data, and gives an InputWarning for what is doubtful.
     """
-    instance = _read(source, response_times)
+    instance = _read(source, response_times, real_time)
     with located("periods"):
         return instance if periods is None else excerpt(instance, span(instance, periods))
 
 
-def _read(source: Any, response_times: bool) -> Instance:
+def _read(source: Any, response_times: bool, real_time: bool) -> Instance:
     notes = Notes()
-    if response_times and not (
+    if (response_times or real_time) and not (
         isinstance(source, str | os.PathLike) and foreign_kind(Path(_path(source))) == "rts-gmlc"
     ):
+        if real_time:
+            raise InputError(
+                "only an RTS-GMLC folder has real-time series: give what happened as an instance"
+            )
         raise InputError(
             "response times are a choice only for an RTS-GMLC folder: give each reserve its minutes"
         )
@@ -64,7 +70,7 @@ def _read(source: Any, response_times: bool) -> Instance:
     if not os.path.exists(place):
         return _built_in(place)
     with located(place):
-        instance = _read_path(Path(place), notes, response_times)
+        instance = _read_path(Path(place), notes, response_times, real_time)
     notes.warn(place)
     warn_of_oddities(instance, place)
     return instance
@@ -135,19 +141,21 @@ def _is_json(text: str) -> bool:
     return bool(re.match(r"\s*([{\[]|/[/*]|$)", text))
 
 
-def _read_path(path: Path, notes: Notes, response_times: bool) -> Instance:
-    instance = _read_folder(path, notes, response_times) if path.is_dir() else _read_file(path, notes)
+def _read_path(path: Path, notes: Notes, response_times: bool, real_time: bool) -> Instance:
+    instance = (
+        _read_folder(path, notes, response_times, real_time) if path.is_dir() else _read_file(path, notes)
+    )
     if "name" in instance.model_fields_set:
         return instance
     return instance.model_copy(update={"name": _name_of(path)})
 
 
-def _read_folder(path: Path, notes: Notes, response_times: bool) -> Instance:
+def _read_folder(path: Path, notes: Notes, response_times: bool, real_time: bool) -> Instance:
     kind = foreign_kind(path)
     if kind == "pypsa":
         return pypsa.read(pypsa.load(path, notes), notes)
     if kind:
-        return rts_gmlc.read(path, notes, response_times)
+        return rts_gmlc.read(path, notes, response_times, real_time)
     return assemble(csvfiles.read_folder(path, notes), notes)
 
 

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import InputError
 from uccuts.formats.output import AnyPath, reporting, write_bytes, write_text
-from uccuts.formats.priced import in_money
+from uccuts.formats.priced import earlier_forms
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance, Schedule
 from uccuts.search.control.state import Prices
@@ -94,8 +94,13 @@ class Journal:
             stored = dict(json.loads(path.read_bytes()))
         except _DAMAGE:
             raise InputError(f"{path}: it is missing or damaged: {advice}") from None
-        if stored.get("instance") != wanted["instance"] and (same := in_money(instance)):
-            wanted = wanted | {"instance": _digest(same)}  # as the first release read it
+        is_other = stored.get("instance") != wanted["instance"]
+        if (
+            is_other
+            and "actual" not in stored
+            and stored.get("instance") in map(_digest, earlier_forms(instance))
+        ):
+            wanted = wanted | {"instance": stored["instance"]}
         for key in (key for key in wanted if stored.get(key) != wanted[key]):
             change = (
                 "another instance" if key == "instance" else f"{key} {stored.get(key)}, not {wanted[key]}"

@@ -1,4 +1,4 @@
-"""RTS-GMLC's SourceData folder, with its day-ahead series."""
+"""RTS-GMLC's SourceData folder, with its day-ahead or its real-time series."""
 
 from uccuts.formats.rts_gmlc.system import read
 

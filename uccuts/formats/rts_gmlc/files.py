@@ -17,6 +17,7 @@ from uccuts.formats.tables.sheet import Sheet, is_given, name_finder, naming
 
 MOST_POINTS = 50  # of a heat curve
 TIMEFRAME = "Timeframe (sec)"  # of a reserve; it is read only on request, so it is never missed
+BREAKDOWNS = ("FOR", "MTTR Hr")  # only a simulation with outages needs them
 
 
 class _Layout(NamedTuple):
@@ -34,8 +35,8 @@ _LAYOUTS = {
         "GEN UID|Bus ID|Unit Type|Category|Fuel|PMax MW|PMin MW|Min Down Time Hr|Min Up Time Hr|"
         "Ramp Rate MW/Min|"
         f"{_STARTS}|Non Fuel Start Cost $|Non Fuel Shutdown Cost $|Fuel Price $/MMBTU|HR_avg_0|VOM|"
-        f"Pump Load MW|Storage Roundtrip Efficiency|{_CURVE}",
-        "genid|unitgroup|mwinj|mvarinj|vsetpointpu|qm..mvar|for|mtt.hr|scheduledmaintweeks|fuelsulfurcontent|"
+        f"Pump Load MW|Storage Roundtrip Efficiency|{_CURVE}|{'|'.join(BREAKDOWNS)}",
+        "genid|unitgroup|mwinj|mvarinj|vsetpointpu|qm..mvar|mttfhr|scheduledmaintweeks|fuelsulfurcontent|"
         "emissions.*|dampingratio|inertia.*|basemva|transformerxpu|unitxpu",
     ),
     "branch": _Layout(
@@ -155,7 +156,7 @@ class Folder:
             if not name and not re.fullmatch(layout.others, spelling(header)):
                 unread.append(column)
         absent = [name for name in known.values() if name not in columns and not re.search(r"_\d\d$", name)]
-        absent = [name for name in absent if name != TIMEFRAME]
+        absent = [name for name in absent if name not in (TIMEFRAME, *BREAKDOWNS)]
         for column in unread:
             header = sheet.headers[column]
             weighty = doubts.WEIGHTY.search(spelling(header)) or re.search(

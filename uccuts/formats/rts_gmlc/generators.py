@@ -5,9 +5,10 @@ from typing import Any
 
 from uccuts.errors import InputError
 from uccuts.formats.notes import Notes
-from uccuts.formats.rts_gmlc.files import Row
+from uccuts.formats.rts_gmlc.files import BREAKDOWNS, Row
 from uccuts.formats.rts_gmlc.fuels import burning
 from uccuts.formats.rts_gmlc.series import Series
+from uccuts.records.limits import MAX_MAGNITUDE
 
 Fields = dict[str, Any]
 
@@ -56,6 +57,8 @@ def thermal(row: Row, fuel: str | None, series: Series, history: list[Row], note
         "shutdown_cost": row.get("Non Fuel Shutdown Cost $", 0, optional=True),
         "initial_status": up + 1,
         "initial_output": least,
+        "fast_start": row.word("Unit Type") == "ct",
+        **_breakdowns(row, notes),
     }
     name = row.text("GEN UID")
     if not (history and history[0].has(name)):
@@ -71,6 +74,20 @@ def thermal(row: Row, fuel: str | None, series: Series, history: list[Row], note
         owed = up if hours > 0 else down
         fields["commitment"] = [hours > 0 if t < owed else None for t in range(len(series.hours))]
     return fields
+
+
+def _breakdowns(row: Row, notes: Notes) -> Fields:
+    """They bear on no cost, so a fault in them does not keep the folder from being read."""
+    try:
+        rate, hours = (row.get(column, 0, optional=True) for column in BREAKDOWNS)
+    except InputError:
+        rate = hours = math.nan
+    if 0 < rate < 1 and 0 < hours < MAX_MAGNITUDE:
+        return {"forced_outage_rate": rate, "repair_hours": hours}
+    if rate:
+        message = "gen.csv: FOR is not a fraction with an MTTR Hr above 0, so a unit never breaks down"
+        notes.add(message, repr(row.text("GEN UID")))
+    return {}
 
 
 def storing(row: Row, reservoirs: list[Row], series: Series) -> Fields:

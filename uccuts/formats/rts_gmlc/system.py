@@ -18,7 +18,7 @@ from uccuts.records.fields import Floats
 SHED_PENALTY = 10_000  # $/MWh; the data has none
 
 
-def read(path: Path, notes: Notes, response_times: bool = False) -> Instance:
+def read(path: Path, notes: Notes, response_times: bool = False, real_time: bool = False) -> Instance:
     folder = Folder(path, notes)
     tables = folder.tables()
     buses, plants, branches, cables = (tables[name] for name in ("bus", "gen", "branch", "dc_branch"))
@@ -34,7 +34,7 @@ def read(path: Path, notes: Notes, response_times: bool = False) -> Instance:
     if (step := settings.get("periodresolution")) and step["DAY_AHEAD"] != 3600:
         raise InputError(f"{step.place}: Period_Resolution: only hourly day-ahead series (3600) are read")
     products, left_out = reserves.products(tables, settings, notes)
-    series = Series(folder, tables["timeseries_pointers"], left_out)
+    series = Series(folder, tables["timeseries_pointers"], left_out, real_time)
     limits.check_size(len(series.hours), len(plants), len(buses) + len(branches))
     thermal, renewable, storing = generators.by_kind(plants)
     names = [row.text("GEN UID") for row in plants]
