@@ -1,6 +1,7 @@
 """A mixed-integer linear program as arrays, and a builder that writes whole blocks of it at once."""
 
 from collections.abc import Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Self
 
@@ -176,6 +177,10 @@ class Builder:
     def add(self, rows: Ints, terms: Sequence[Term]) -> None:
         """Add terms to rows that exist. Rows, coefficients and columns broadcast together."""
         self._entries += _entries(rows, terms)
+
+    def adopt(self, other: "Builder") -> None:
+        """Begin, while still empty, with all that another holds."""
+        vars(self).update({name: copy(value) for name, value in vars(other).items()})
 
     def matrix(self, columns: int) -> sparse.csr_array:
         value, row, column = (np.concatenate(part) for part in zip(*self._entries, strict=True))

@@ -22,7 +22,7 @@ from uccuts.components.thermal.columns import ThermalBlock
 from uccuts.formulation.constraints import ConstraintRows, Constraints
 from uccuts.formulation.lines import Lines, add_overflow, add_shedding
 from uccuts.formulation.reserves import Requirements, ReserveColumns
-from uccuts.linear import Builder, Floats, Ints
+from uccuts.linear import ABSENT, Builder, Floats, Ints
 from uccuts.network.grid import Grid
 from uccuts.network.monitor import Monitor
 from uccuts.problem import Instance
@@ -163,6 +163,12 @@ class SystemColumns:
         return np.concatenate(
             [np.empty(0, np.int64), *(block.state_rows for block in self.others.values())], None
         )
+
+    @property
+    def first_shared_row(self) -> int:
+        """All before it are some part's own."""
+        shared = np.concatenate([self.capacity, self.reserves.rows, self.balance], None)
+        return int(shared[shared != ABSENT].min())
 
     def named_rows(self) -> Iterator[tuple[str, Ints, float]]:
         """Each series of rows, under a name that holds for any periods, with what it was divided by."""

@@ -110,11 +110,11 @@ def realised(instance: "Instance", scenario: Scenario) -> "Instance":
         changes["demand"] = {bus: scenario.demand.get(bus, nothing) for bus in instance.buses}
     for group in LISTS:
         if given := getattr(scenario, group):
-            changes[group] = [
+            changes[group] = tuple(
                 part.replace(**given[part.name]) if part.name in given else part
                 for part in getattr(instance, group)
-            ]
-    return instance.replace(**changes, scenarios=())
+            )
+    return instance.model_copy(update=changes | {"scenarios": ()})  # `check_scenarios` has checked the whole
 
 
 def check_scenarios(instance: "Instance") -> None:
@@ -132,7 +132,7 @@ def check_scenarios(instance: "Instance") -> None:
         with located(f"scenario {scenario.name!r}"):
             _check_demand(instance, scenario)
             _check_fields(scenario, parts)
-            for unit in realised(instance, scenario).units:
+            for unit in realised(instance, scenario).replace().units:
                 if unit.name in modes and not unit.fast_start:
                     forced = forced_off(unit, instance.periods)
                     for t in np.flatnonzero(forced != outages.setdefault(unit.name, forced))[:1]:

@@ -7,9 +7,11 @@ from uccuts.cut_families import Families
 from uccuts.errors import InputError
 from uccuts.formats.output import AnyPath
 from uccuts.formulation import formulate
+from uccuts.formulation.extensive import whole_model
 from uccuts.options import Options, cut_choices
 from uccuts.problem import Instance, Progress, Result, history
 from uccuts.problem.oddities import warn_of_oddities
+from uccuts.problem.stages import Stages
 from uccuts.search.commitment import run_committed
 from uccuts.search.control.workers import abandoned
 from uccuts.search.provers.lp_bound import LpBound, lp_bound
@@ -88,6 +90,9 @@ def export(instance: Instance, options: Options, path: AnyPath) -> dict[str, int
     """Write the whole model, without its cuts, and return its size."""
     from uccuts.solvers.export import write_model
 
-    model = formulate(instance, options.formulation).model
+    if instance.scenarios:
+        model = whole_model(Stages(instance), options.formulation)[0].model()
+    else:
+        model = formulate(instance, options.formulation).model
     write_model(model, path)
     return model.size

@@ -16,7 +16,12 @@ from uccuts.solvers.base import Search
 
 def dispatch(job: Job, on: Bools) -> bool:
     """Offer the best schedule with this commitment. Returns whether there is one."""
-    formulation, modes = general(job.system, job.fleet.committed(on)), np.empty(0)
+    return dispatch_in(job, general(job.system, job.fleet.committed(on)))
+
+
+def dispatch_in(job: Job, formulation: Formulation) -> bool:
+    """The same, for the model of a fleet whose commitment is fixed."""
+    modes = np.empty(0)
     while len(formulation.modes):
         point = job.solver.search(Search(formulation.model, job.state.gap / 10), job.settings).point
         if point is None:

@@ -24,19 +24,25 @@ _CUTS = {
 }
 
 
-def solve(job: ProvingJob, formulation: Formulation) -> None:
-    options, state = job.options, job.state
+def cut_mode(job: Job, formulation: Formulation) -> str:
+    """The one that was asked for, or else the best that the solver has. The result's method names it."""
+    options = job.options
     if options.chosen_families or options.separators:
         default = "callback" if job.solver.has_callbacks else "root"
     else:
         default = "pool" if formulation.other_cuts else "none"
-    mode = options.cuts or default
+    job.state.tell(f"branch-and-cut with {_CUTS[options.cuts or default]}")
+    return options.cuts or default
+
+
+def solve(job: ProvingJob, formulation: Formulation) -> None:
+    options, state = job.options, job.state
     if HULL in options.chosen_families:
         with state.during("bounding", "a hull cut for each unit from the Lagrangian dual"):
             rows = len(formulation.model.rows)
             formulation = with_hull_rows(formulation, options, job.solver, job.settings)
             state.count(cuts={HULL: len(formulation.model.rows) - rows})
-    state.tell(f"branch-and-cut with {_CUTS[mode]}")
+    mode = cut_mode(job, formulation)
     task = Task(mode, job.options.gap, prove=job.state.prove)
     if mode == "callback" and not job.options.bare and formulation.fleet.cells >= ROUND_FROM:
         task = replace(task, at_root=partial(_round, job, formulation))

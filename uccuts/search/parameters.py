@@ -105,6 +105,30 @@ class ProofParameters:
     root_gain: float = 1e-7  # the relative rise of the bound for which another round of cuts is worth it
 
 
+@dataclass
+class ScenarioParameters:
+    handful: int = 2  # scenarios that are always one whole model
+    whole_model_cells: int = 2500  # and more of them, up to so many cells in all
+    mean_plan_gap: float = 1e-3  # the plan on the mean is solved no closer than this, unless it is small
+    groups: int = 10  # into which each period sorts a cluster's scenarios
+    sets: int = 3  # of groups, that have Benders cuts of their own
+    penalty: float = 1e4  # at which a Benders subproblem may miss a row, in typical marginal costs
+    first_share: float = 0.7  # of each unit that is on at the first centre
+    pull: float = 0.4  # the centre's share of the point at which cuts are taken
+    nudge: float = 1e-4  # towards the first centre, so that no unit is wholly off
+    most_rounds: int = 100
+    warm_entries: int = 15_000_000  # of the subproblems whose LPs are kept from round to round
+    # Shares of the gap: that the cuts may lack, that a search of the master may leave, and by which the
+    # master may understate a commitment's cost before its clusters are split.
+    cut_share: float = 0.1
+    search_share: float = 0.3
+    error_share: float = 0.6
+    kept_slack: float = 0.3  # of what the cuts may lack: the slack up to which a search gets a cut
+    free_periods: tuple[int, ...] = (1,)  # beside each fractional cell, in each sub-MIP in turn
+    sub_mip_work: float = 20.0
+    sub_mip_attempts: int = 3  # each after the cuts at the last one's solution
+
+
 DUAL = DualParameters()
 INITIAL = InitialParameters()
 LP_DIVE = LpDiveParameters()
@@ -113,3 +137,4 @@ NEIGHBOURHOODS = NeighbourhoodParameters()
 TREE = TreeParameters()
 BRANCH_AND_PRICE = BranchAndPriceParameters()
 PROOF = ProofParameters()
+SCENARIOS = ScenarioParameters()

@@ -11,11 +11,13 @@ from uccuts import jit, machine
 from uccuts.components.thermal.commitment import add_commitment
 from uccuts.errors import InputError, LicenceError, located, warn
 from uccuts.formulation import Fleet, System, formulate, general
+from uccuts.formulation.extensive import whole_model
 from uccuts.linear import Builder, Model
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Result, Schedule
 from uccuts.problem.decisions import matching_commitment
 from uccuts.problem.oddities import left_out
+from uccuts.problem.stages import Stages
 from uccuts.search import auto, diagnosis, paper
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.proving import ProvingJob, ProvingState
@@ -25,6 +27,11 @@ from uccuts.search.control.workers import Worker
 from uccuts.search.dispatch import dispatch, price
 from uccuts.search.provers.convex_hull import find_hull
 from uccuts.search.settlement import settle
+from uccuts.search.stochastic import method as stochastic_method
+from uccuts.search.stochastic import whole as stochastic_whole
+from uccuts.search.stochastic.averages import Averages
+from uccuts.search.stochastic.diagnosis import quick_scenario_reason, scenario_violation
+from uccuts.search.stochastic.evaluation import Evaluator
 
 TICK = 0.1  # seconds between looks at the clock and at Ctrl-C
 GRACE = 1.0  # seconds that a solver gets to notice that it should stop
@@ -81,11 +88,13 @@ class Run:
                 f"convex-hull prices take at most {auto.MOST_PERIODS:,} periods at once: "
                 "choose fewer, or simulate them in windows"
             )
+        if self.options.prices == "convex-hull" and state.instance.scenarios:
+            raise InputError("convex-hull prices are for one scenario: solve it as an instance of its own")
         if state.seconds > 0.01:
             state.spend("reading", state.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
         self.state.check_consistency(self.options)
-        if self.state.best and self.options.prices:
+        if self.state.best and self.options.prices and not self.state.best.outcomes:
             self._price_and_settle()
         elif explained and self.state.closed and not self.state.best and not self.state.reason:
             self._supervise(partial(self._afterwards, "diagnosis", _explain), deadline, False)
@@ -129,6 +138,7 @@ class Run:
     def _closing_time(self) -> float:
         """What to keep back for prices and for writing, which take longer for a larger schedule."""
         cells = sum(unit.count for unit in self.state.instance.units) * self.state.instance.periods
+        cells *= 1 + len(self.state.instance.scenarios) / 10  # whose prices are known by then
         return min((self.options.time_limit or 0) / 10, 0.2 + 4e-5 * cells)
 
     def _supervise(
@@ -144,7 +154,12 @@ class Run:
         def over() -> bool:
             now = time.monotonic()
             stopped = self.stop.is_set() and now >= patient_until
-            if searching and (best := self.state.best) and self.options.prices is True and not best.prices:
+            if (
+                searching
+                and (best := self.state.best)
+                and self.options.prices is True
+                and not (best.prices or best.outcomes)
+            ):
                 stopped |= now >= self.settings.deadline - 1.5 * self.state.dispatch_seconds
             if stopped or now >= deadline:
                 left.set()
@@ -190,7 +205,9 @@ class Run:
             state.notes += left_out(instance) + own_cuts_note(options)
             system, fleet = System(instance), Fleet.of(instance)
             fleet = (state.warm_start.restrict(fleet) if state.warm_start else fleet).pooled()
-            if options.formulation == "auto":
+            if instance.scenarios:
+                model, whole, method = _with_scenarios(system, fleet, options.formulation)
+            elif options.formulation == "auto":
                 model, whole = _for_choosing(system, fleet)
             else:
                 formulation = formulate(instance, options.formulation, system, lazy=True)
@@ -202,7 +219,7 @@ class Run:
     def _search(self, start: Result | None, over: Callable[[], bool]) -> None:
         job, method = self._build(over)
         state, options, instance = job.state, job.options, job.state.instance
-        if reason := diagnosis.quick_reason(instance):
+        if reason := (quick_scenario_reason if instance.scenarios else diagnosis.quick_reason)(instance):
             state.refute(reason)
             return
         if options.prices == "convex-hull":
@@ -217,7 +234,7 @@ class Run:
             solver = free_solver(options, "the model outgrew CPLEX's licence", state.notes)
             self.job = replace(job, solver=solver)
             method(self.job)
-        if not job.over:
+        if not (job.over or state.out_of_time):
             state.finish()
 
     def _afterwards(self, phase: str, work: Callable[[ProvingJob], None], over: Callable[[], bool]) -> None:
@@ -253,7 +270,8 @@ def _price(job: ProvingJob) -> None:
 
 
 def _explain(job: ProvingJob) -> None:
-    job.state.reason = diagnosis.least_violation(job.state.instance, job.solver, job.settings)
+    explain = scenario_violation if job.state.instance.scenarios else diagnosis.least_violation
+    job.state.reason = explain(job.state.instance, job.solver, job.settings)
 
 
 def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
@@ -264,9 +282,28 @@ def _for_choosing(system: System, fleet: Fleet) -> tuple[Model, bool]:
     return builder.model(), False
 
 
+def _with_scenarios(
+    system: System, fleet: Fleet, name: str
+) -> tuple[Model, bool, Callable[[ProvingJob], None]]:
+    """As `_for_choosing`, and the method. A licence must take the whole, not just a step."""
+    stages, cells = Stages(system.instance), max(1, int((~fleet.must_off).sum()))
+    if name != "auto":
+        extensive, parts = whole_model(stages, name)
+        model = extensive.model()
+        return model, True, partial(stochastic_whole.solve, extensive=extensive, stages=parts, model=model)
+    if cells >= OUTLINE_FROM:
+        return *_for_choosing(system, fleet), stochastic_method.solve
+    count = min(len(stages), 1 + OUTLINE_FROM // (2 * cells))
+    return whole_model(stages, name, count)[0].model(), count == len(stages), stochastic_method.solve
+
+
 def _begin_from(job: ProvingJob, start: Result) -> None:
     """The earlier commitment, dispatched afresh."""
     with located("start"):
         on = matching_commitment(start, job.state.instance)
-    if not dispatch(job, on) and not job.over:
+    if job.state.instance.scenarios:
+        is_feasible = Evaluator(job, Averages(Stages(job.state.instance)))(on).expected < math.inf
+    else:
+        is_feasible = dispatch(job, on)
+    if not is_feasible and not job.over:
         job.state.notes.append("the start's commitment is not feasible for this instance, so it was not used")

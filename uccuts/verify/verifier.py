@@ -60,10 +60,15 @@ class Accounts:
 class Verifier:
     """Checks any number of schedules of one instance."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, like: "Verifier | None" = None) -> None:
+        """It takes the tables of the units from the verifier of another scenario, if they are the same."""
         self._instance = instance
-        self._units = Units(instance)
-        self._unit_costs = UnitCosts(self._units, instance.tangents)
+        if like and like._instance.units is instance.units:
+            self._units: Units = like._units
+            self._unit_costs: UnitCosts = like._unit_costs
+        else:
+            self._units = Units(instance)
+            self._unit_costs = UnitCosts(self._units, instance.tangents)
         self._fuels = Fuels(instance, self._units) if instance.fuels else None
         self._plants = Plants(instance, self._units) if instance.plants else None
         self._reserves = ReserveRules(instance, self._units)

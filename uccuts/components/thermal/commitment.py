@@ -53,13 +53,12 @@ def add_window(builder: Builder, events: Ints, length: Ints, sign: int, on: Ints
     return rows
 
 
-def add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> Ints:
+def add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> None:
     """A start that is matched with a recent stop earns a discount (Knueven, Ostrowski and Watson 2020).
 
-    It writes one block of columns, [group and time off, period], and returns the group of each of its rows.
+    It writes one block of columns, [group and time off, period].
     """
-    cheaper = fleet.restart_cost < fleet.start_cost.max(axis=1, keepdims=True, initial=0)
-    group, off = np.nonzero(cheaper)
+    group, off = _discounted(fleet)
     period = np.arange(fleet.periods)
     earlier = period - off[:, None]
     discount = fleet.restart_cost[group, off, None] - fleet.start_cost[group]
@@ -74,16 +73,24 @@ def add_restarts(builder: Builder, fleet: Fleet, start: Ints, stop: Ints) -> Int
         used = np.zeros(events.shape, bool)
         used[g, when] = True
         builder.add(builder.rows(used, [(-1, events)], upper=0)[g, when], [(1, matched)])
-    return group
 
 
 def add_restarts_by_unit(
     builder: Builder, fleet: Fleet, start: Ints, stop: Ints, name: str = "restart"
 ) -> None:
     """The same, with its block of columns renumbered as [time off, unit, period], like a unit's others."""
-    unit = add_restarts(builder, fleet, start, stop)
-    _, columns = builder.blocks.pop()
+    add_restarts(builder, fleet, start, stop)
+    builder.blocks.append((name, by_unit(fleet, builder.blocks.pop()[1])))
+
+
+def by_unit(fleet: Fleet, restarts: Ints) -> Ints:
+    unit, _ = _discounted(fleet)
     rank = np.arange(len(unit)) - np.searchsorted(unit, unit)
-    by_unit = np.full((rank.max(initial=-1) + 1, *start.shape), ABSENT)
-    by_unit[rank, unit] = columns
-    builder.blocks.append((name, by_unit))
+    columns = np.full((rank.max(initial=-1) + 1, *fleet.low.shape), ABSENT)
+    columns[rank, unit] = restarts
+    return columns
+
+
+def _discounted(fleet: Fleet) -> tuple[Ints, ...]:
+    """Each group and time off after which a start may cost less."""
+    return np.nonzero(fleet.restart_cost < fleet.start_cost.max(axis=1, keepdims=True, initial=0))

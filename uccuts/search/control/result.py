@@ -13,7 +13,10 @@ from uccuts.options import Options, separator_name
 from uccuts.problem import Instance, Result
 from uccuts.problem.constraint import row_ends
 from uccuts.problem.decisions import result_fields
+from uccuts.problem.outcomes import outcome, two_stage_fields
 from uccuts.problem.result import ByName, Status, relative_gap
+from uccuts.problem.scenario import realised
+from uccuts.problem.stages import Stages
 from uccuts.search.control.state import Incumbent, Prices, SearchState
 from uccuts.solvers.base import Solver
 
@@ -59,7 +62,13 @@ def result_of(state: SearchState, options: Options, solver: Solver | None, unfin
         | {"numba": metadata.version("numba")}
         | ({solver.name: solver.version()} if solver else {}),
         instance=instance,
-        **(_decisions(instance, best) if best else {}),
+        **(
+            {}
+            if not best
+            else _outcomes(state, best, options)
+            if best.outcomes
+            else _decisions(instance, best)
+        ),
         **(_prices(instance, state.prices) if state.prices else {}),
         **(_market(state) if best else {}),
     )
@@ -86,6 +95,17 @@ def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
         "overflow": _noticeable(_named(instance.lines, verdict.overflow), NOTICEABLE),
         "flows": _named(instance.lines, verdict.flows),
     }
+
+
+def _outcomes(state: SearchState, best: Incumbent, options: Options) -> dict[str, Any]:
+    stages, outcomes = Stages(state.instance), []
+    for scenario, probability, own in zip(
+        state.instance.scenarios, stages.probabilities.tolist(), best.outcomes, strict=True
+    ):
+        instance = realised(state.instance, scenario)
+        prices = _prices(instance, own.prices) if own.prices and options.prices else {}
+        outcomes.append(outcome(probability, own.verdict.cost, _decisions(instance, own) | prices))
+    return two_stage_fields(stages, best.schedule.on, outcomes) | {"mean_plan_cost": state.mean_plan_cost}
 
 
 def _prices(instance: Instance, prices: Prices) -> dict[str, Any]:

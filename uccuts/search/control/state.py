@@ -7,16 +7,16 @@ raise it.
 import math
 import time
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Lock
 from typing import Self
 
 from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import LicenceError, SolverError
-from uccuts.linear import Floats
+from uccuts.linear import Bools, Floats
 from uccuts.options import Options
 from uccuts.problem import Instance, Progress, Schedule
 from uccuts.problem.result import relative_gap
@@ -49,11 +49,19 @@ class Incumbent:
     schedule: Schedule
     verdict: Verdict
     prices: Prices | None  # known if it is the best dispatch of its commitment
+    # With scenarios, each one's own. The schedule is then only the shared commitment, and the verdict has
+    # only the expected costs.
+    outcomes: Sequence["Incumbent"] = ()
 
 
 class SearchState:
     def __init__(
-        self, instance: Instance, gap: float, began: float, warm_start: WarmStart | None = None
+        self,
+        instance: Instance,
+        gap: float,
+        began: float,
+        warm_start: WarmStart | None = None,
+        verifier: Verifier | None = None,
     ) -> None:
         """Only a window of a simulation has a `warm_start`."""
         self.instance, self.gap, self.began, self.warm_start = instance, gap, began, warm_start
@@ -63,6 +71,8 @@ class SearchState:
         self.settlement: dict[str, dict[str, float]] = {}
         self.best: Incumbent | None = None
         self.cost, self._bound = math.inf, -math.inf
+        self.mean_plan_cost: float | None = None
+        self.out_of_time = False  # whether the search ended early, as what was left was too short to use
         self.phase = "building"
         self.nodes = 0
         self.dispatch_seconds = 0.0  # what the last dispatch took, and so what prices will take
@@ -74,7 +84,7 @@ class SearchState:
         self.timings: dict[str, float] = {}
         self.trace: list[tuple[float, float | None, float | None]] = []
         self._lock, self._building = Lock(), Lock()
-        self._verifier: Verifier | None = None
+        self._verifier = verifier
 
     def snapshot(self) -> Self:
         """A consistent copy, which a thread that still writes to this state cannot change."""
@@ -136,6 +146,22 @@ class SearchState:
                 self.best, self.cost = Incumbent(schedule, verdict, prices), verdict.cost
                 self._record()
         return verdict
+
+    def offer_commitment(
+        self, committed: Bools, outcomes: Sequence[Incumbent], probabilities: Floats
+    ) -> None:
+        """Keep a shared commitment if it is the cheapest so far. Each scenario's outcome is verified."""
+        costs: Counter[str] = Counter()
+        for outcome, probability in zip(outcomes, probabilities.tolist(), strict=True):
+            costs.update({name: probability * part for name, part in outcome.verdict.costs.items()})
+        verdict = replace(outcomes[0].verdict, costs=dict(costs))
+        with self._lock:
+            if verdict.cost < self.cost:
+                self.best, self.cost = (
+                    Incumbent(Schedule(on=committed), verdict, None, outcomes),
+                    verdict.cost,
+                )
+                self._record()
 
     def check_consistency(self, options: Options) -> None:
         if self.bound > self.cost + 10 * PRECISION * self.scale:

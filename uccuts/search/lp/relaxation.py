@@ -14,7 +14,7 @@ from uccuts.search.lp.presolve import Presolved
 from uccuts.search.lp.row_generation import RowGeneration
 from uccuts.search.lp.symmetry import Quotient
 from uccuts.separation.combined import Separator
-from uccuts.solvers.base import LpOutcome, Settings, Solver
+from uccuts.solvers.base import Lp, LpOutcome, Settings, Solver
 
 SLACK = 1e-6
 WHOLE = 1e-6  # how far from an integer a level still counts as one
@@ -57,6 +57,19 @@ class Relaxation:
 
 
 @dataclass(frozen=True)
+class PlainRelaxation:
+    """The LP of a model that has all its rows."""
+
+    lp: Lp
+
+    def add(self, rows: Rows) -> None:
+        self.lp.add_rows(rows)
+
+    def solve(self) -> LpOutcome:
+        return self.lp.solve()
+
+
+@dataclass(frozen=True)
 class Rounds:
     last: LpOutcome
     binding: Rows  # the cuts that the last optimum meets with equality
@@ -64,7 +77,7 @@ class Rounds:
 
 
 def cut_rounds(
-    relaxation: Relaxation,
+    relaxation: Relaxation | PlainRelaxation,
     separator: Separator | None,
     pool: cuts.Pool | None,
     proved: Callable[[float], None],

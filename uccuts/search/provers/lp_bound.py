@@ -8,17 +8,20 @@ from uccuts import cuts
 from uccuts.cut_families import HULL
 from uccuts.errors import LicenceError
 from uccuts.formulation import Fleet, System, formulate, general
+from uccuts.formulation.extensive import Stage, whole_model
 from uccuts.options import Options
 from uccuts.problem import Instance
 from uccuts.problem.result import Status
+from uccuts.problem.stages import Stages
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.control.result import own_cuts_note
 from uccuts.search.control.solver_choice import choose, free_solver
-from uccuts.search.lp.relaxation import Relaxation, Rounds, cut_rounds
+from uccuts.search.lp.relaxation import PlainRelaxation, Relaxation, Rounds, cut_rounds
 from uccuts.search.parameters import PROOF
 from uccuts.search.provers.hull_rows import hull_rows
 from uccuts.separation.combined import pool_for, separator_for
+from uccuts.separation.scenarios import scenario_pool, scenario_separator
 from uccuts.solvers.base import Solver
 
 
@@ -40,15 +43,24 @@ class LpBound:
 def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None) -> LpBound:
     """If it is stopped early, the bound is that of the last round."""
     began, stop = time.monotonic(), stop or Event()
-    if options.formulation == "auto":
-        formulation = general(System(instance), Fleet.of(instance).pooled())
-    else:
-        formulation = formulate(instance, options.formulation, lazy=True)
     bounds: list[float] = []
     notes = own_cuts_note(options)
+    if instance.scenarios:
+        extensive, stages = whole_model(Stages(instance), options.formulation)
+        model = extensive.model()
+    else:
+        if options.formulation == "auto":
+            formulation = general(System(instance), Fleet.of(instance).pooled())
+        else:
+            formulation = formulate(instance, options.formulation, lazy=True)
+        model = formulation.model
 
     def rounds_on(solver: Solver) -> Rounds:
         settings = settings_for(options, began, stop)
+        if instance.scenarios:
+            return _rounds_on_scenarios(
+                PlainRelaxation(solver.relax(model, settings)), stages, options, bounds
+            )
         if options.cuts == "none":
             return cut_rounds(Relaxation(solver, formulation, settings), None, None, bounds.append)
         separator, pool = separator_for(formulation, options, cuts.EXHAUSTIVE), pool_for(formulation, options)
@@ -65,7 +77,7 @@ def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None)
         rounds.counts[HULL] += len(first_cuts)
         return rounds
 
-    solver = choose(options, formulation.model, notes)
+    solver = choose(options, model, notes)
     try:
         rounds = rounds_on(solver)
     except LicenceError:
@@ -83,8 +95,18 @@ def lp_bound(instance: Instance, options: Options, *, stop: Event | None = None)
         solver=solver.name,
         formulation=options.formulation,
         notes=notes,
-        **formulation.model.size,
+        **model.size,
     )
+
+
+def _rounds_on_scenarios(
+    relaxation: PlainRelaxation, stages: list[Stage], options: Options, bounds: list[float]
+) -> Rounds:
+    if options.cuts == "none":
+        return cut_rounds(relaxation, None, None, bounds.append)
+    separator, pool = scenario_separator(stages, options, cuts.EXHAUSTIVE), scenario_pool(stages, options)
+    least_gain = PROOF.root_gain if HULL in options.chosen_families else None
+    return cut_rounds(relaxation, separator, pool, bounds.append, least_gain)
 
 
 def whole_lp(job: ProvingJob) -> Relaxation:
