@@ -15,6 +15,12 @@ def _no_unexpected_warning():
 
 
 @pytest.fixture
+def odd_networks(_no_unexpected_warning):
+    """The random PyPSA networks have units that cannot start, and delays that end within a snapshot."""
+    warnings.filterwarnings("ignore", ".*(can never|rounded up as in PyPSA)")
+
+
+@pytest.fixture
 def stored():
     return Path(__file__).parent / "stored"
 

@@ -2,7 +2,6 @@
 
 import re
 import sys
-import warnings
 
 import numpy as np
 import pytest
@@ -13,9 +12,10 @@ from tests.support.pypsa_networks import random_network, their_optimum, their_qu
 from uccuts.search import auto
 
 pypsa = pytest.importorskip("pypsa")
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::FutureWarning", "ignore::DeprecationWarning", "ignore:.*rounded up as in PyPSA"
-)
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::FutureWarning", "ignore::DeprecationWarning"),
+    pytest.mark.usefixtures("odd_networks"),
+]
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -23,7 +23,6 @@ def test_the_optimum_is_pypsas(seed, monkeypatch):
     if seed % 3 == 0:
         monkeypatch.setattr(auto, "DECOMPOSE_FROM", 0)
     network = random_network(seed)
-    warnings.filterwarnings("ignore", ".*can never")
     result = uccuts.solve(uccuts.read(network), gap=0, solver="highs", threads=1)
     assert result.objective == pytest.approx(their_optimum(network))
     assert result.objective is None or uccuts.check(result.instance, result).ok
@@ -33,7 +32,6 @@ def test_the_optimum_is_pypsas(seed, monkeypatch):
 def test_quadratic_costs_are_as_near_pypsas_as_the_note_says(seed):
     pytest.importorskip("pyscipopt")
     network = random_network(seed, quadratic=True)
-    warnings.filterwarnings("ignore", ".*can never")
     with pytest.warns(uccuts.InputWarning, match="tangents stand for each quadratic cost") as caught:
         instance = uccuts.read(network)
     note = next(str(each.message) for each in caught if "tangents" in str(each.message))
@@ -103,6 +101,10 @@ def test_the_kinds_of_example_in_pypsas_manual(load, coal, gas):
 @pytest.mark.parametrize("seed", [3, 8])
 def test_optimize_writes_what_pypsa_would(seed):
     ours, theirs = random_network(seed), random_network(seed)
+    for network in (ours, theirs):  # after a delay, PyPSA writes another efficiency than it solves with
+        for attribute in ("efficiency", "efficiency2", "efficiency3"):
+            series = network.links_t[attribute]
+            series[:] = np.broadcast_to(series.mean(), series.shape)
     theirs.remove("Load", "closed")  # PyPSA would count it in the bus's p, though it is inactive
     uccuts.optimize(ours, gap=0, solver="highs")
     assert ours.objective == pytest.approx(their_optimum(theirs))
@@ -112,7 +114,7 @@ def test_optimize_writes_what_pypsa_would(seed):
         "loads": "p",
         "lines": "p0 p1",
         "transformers": "p0",
-        "links": "p0 status",
+        "links": "p0 p1 p2 p3 status",
         "stores": "p e",
         "storage_units": "p state_of_charge",
         "buses": "p",

@@ -11,7 +11,7 @@ from tests.support.pypsa_networks import random_network, their_optimum
 from tests.support.saving import WAYS, saved
 
 pypsa = pytest.importorskip("pypsa")
-pytestmark = pytest.mark.filterwarnings("ignore")
+pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.usefixtures("odd_networks")]
 
 
 def town(load=(400, 80, 500, 600, 350, 90), **coal):
