@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from uccuts.components.link.record import ends_of
 from uccuts.components.periods import Blocks, resampled
 from uccuts.components.registry import components
 from uccuts.components.thermal.columns import ThermalBlock
@@ -53,7 +54,7 @@ def is_relaxation(instance: Instance) -> bool:
     starts and stops add to a row.
     """
     terms = (term for row in instance.constraints for term in row.terms)
-    link_ends = (end for link in instance.links for end in (link, *link.outputs))
+    link_ends = (end for link in instance.links for end in ends_of(link))
     return not (
         instance.plants
         or any(store.downstream or store.arriving for store in instance.storage)

@@ -53,7 +53,9 @@ def _ever_longer(windows: Windows) -> Iterator[Windows]:
         yield windows.merged(min(pieces, len(windows.pieces)))
         pieces *= 2
     # Only then are the first levels, and the last flows, free again.
-    if any(part.cyclic for part in (*windows.whole.storage, *windows.whole.links)):
+    if any(store.cyclic for store in windows.whole.storage) or any(
+        link.cyclic for link in windows.whole.links
+    ):
         yield windows.merged(len(windows.pieces), to_the_end=True)
 
 

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uccuts.components.link.record import Link
+from uccuts.components.link.record import Link, ends_of
 from uccuts.errors import InputError
 from uccuts.records.fields import per_period
 
 
 def lead_of(link: Link, periods: int) -> int:
     """From how many periods before the first its outputs receive something."""
-    delays = [per_period(end.delay, periods) for end in (link, *link.outputs)]
+    delays = [per_period(end.delay, periods) for end in ends_of(link)]
     return int((np.array(delays) - np.arange(periods)).max())
 
 
@@ -32,7 +32,7 @@ def continued(link: Link, periods: int, earlier: Link, flows: Sequence[float], d
         if (earlier.cyclic or link.cyclic) and field.endswith("delay") and length != len(flows):
             raise InputError(f"flow has {len(flows)} values, but {field} has {length}")
     sent = [*_before(earlier, flows).tolist(), *flows[:done]]
-    delays = [end.delay for end in (link, *link.outputs)]
+    delays = [end.delay for end in ends_of(link)]
     if not any(isinstance(delay, tuple) for delay in delays):  # otherwise, a later delay may be longer
         sent = sent[max(0, len(sent) - int(np.max(delays))) :]
     if link.cyclic and done is not None and done + periods == len(flows):

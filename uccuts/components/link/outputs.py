@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from uccuts.components.link.record import Link
-from uccuts.records.fields import Floats, Ints, by_period
+from uccuts.components.link.record import Link, LinkOutput
+from uccuts.records.fields import Bools, Floats, Ints, by_period
 
 
 class Outputs:
@@ -13,12 +13,12 @@ class Outputs:
 
     def __init__(self, links: Sequence[Link], periods: int) -> None:
         further = [(place, output) for place, link in enumerate(links) for output in link.outputs]
-        ends = [*links, *(output for _, output in further)]
+        ends: list[Link | LinkOutput] = [*links, *(output for _, output in further)]
         self.link = np.array([*range(len(links)), *(place for place, _ in further)], np.int64)
         self.buses = [link.to_bus for link in links] + [output.to for _, output in further]
         self.efficiency = by_period((end.efficiency for end in ends), periods)
         delay = by_period((end.delay for end in ends), periods).astype(np.int64)
-        self.delayed = delay.any(axis=1)
+        self.delayed: Bools = np.count_nonzero(delay, axis=1) > 0
         # The period in which what arrives has left. It is negative before the horizon.
         self.departure = np.arange(periods) - delay
         self._from_before = np.zeros(delay.shape)

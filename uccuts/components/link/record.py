@@ -48,8 +48,13 @@ class Link(Branch):
         super()._check()
 
 
+def ends_of(link: Link) -> list[Link | LinkOutput]:
+    """All that has an efficiency and a delay: the link, for its `to`, and then its further outputs."""
+    return [link, *link.outputs]
+
+
 def is_delayed(link: Link) -> bool:
-    return any(end.delay != 0 for end in (link, *link.outputs))
+    return any(end.delay != 0 for end in ends_of(link))
 
 
 def _check_delay(delay: Values) -> None:

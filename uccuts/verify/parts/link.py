@@ -14,7 +14,7 @@ class LinkCheck(PartCheck, record=Link):
         parts, flow = self.parts, schedule["link_flow"]
         found.within(parts.places, "flow", flow, parts.limit("min_flow"), parts.limit("max_flow"))
         arriving = flow.copy()
-        for row in np.flatnonzero(parts["delay"].any(axis=1)):
+        for row in np.flatnonzero(parts["delay"].any(axis=1)).tolist():
             arriving[row] = _arriving(self.records[row], self.records[row], flow[row])
         return Activity(
             gives=[
