@@ -109,6 +109,8 @@ class ProofParameters:
 class ScenarioParameters:
     handful: int = 2  # scenarios that are always one whole model
     whole_model_cells: int = 2500  # and more of them, up to so many cells in all
+    dive_from: int = 400  # cells, from which a scenario's fast starters are first committed by a dive alone
+    doubt_share: float = 0.2  # of the gap, that those dives may leave before branch-and-cut takes over
     mean_plan_gap: float = 1e-3  # the plan on the mean is solved no closer than this, unless it is small
     groups: int = 10  # into which each period sorts a cluster's scenarios
     sets: int = 3  # of groups, that have Benders cuts of their own

@@ -18,7 +18,7 @@ import numpy as np
 from uccuts.errors import InputError
 from uccuts.formulation import System
 from uccuts.formulation.extensive import pooling
-from uccuts.linear import Floats
+from uccuts.linear import Bools, Floats
 from uccuts.machine import serial_blas
 from uccuts.problem.stages import Stages
 from uccuts.search import auto
@@ -52,7 +52,11 @@ def plan_on_mean(job: ProvingJob, averages: Averages, evaluator: Evaluator, prov
         state.notes.append("the scenarios' mean is no valid instance, so nothing was planned on it")
         return
     is_certain = not averages.classes.any() and averages.are_equal(np.arange(len(averages.classes)))
-    gap = state.gap / 2 if is_certain else max(state.gap, SCENARIOS.mean_plan_gap * (job.fleet.cells > 400))
+    gap = (
+        state.gap / 2
+        if is_certain
+        else max(state.gap, SCENARIOS.mean_plan_gap if job.fleet.cells >= auto.DECOMPOSE_FROM else 0)
+    )
     own = ProvingState(mean, gap, state.began, state.warm_start)
     share = job.limited(job.work_left / (1 if is_certain else 4), until=lambda: own.closed)
     options = replace(job.options, formulation="auto", cuts=None, families=None, separators=(), gap=gap)
@@ -119,7 +123,7 @@ class _Refinement:
             if point is None:
                 continue
             with state.during("dispatching"):
-                evaluation = self._evaluator(master.commitment(point))
+                evaluation = self._evaluated(master.commitment(point))
             understated = evaluation.expected - master.estimates(point).sum()
             is_final = all(cluster.is_exact for cluster in master.clusters)
             if free_periods is None or (
@@ -127,6 +131,13 @@ class _Refinement:
             ):
                 return self._refine(master, point, evaluation)
         return False
+
+    def _evaluated(self, committed: Bools) -> Evaluation:
+        evaluation = self._evaluator(committed)
+        if evaluation.doubt > self._tolerance(SCENARIOS.doubt_share) and not self._job.state.closed:
+            self._evaluator.become_thorough()
+            return self._evaluator(committed)
+        return evaluation
 
     def _tell(self, clusters: list[Cluster]) -> None:
         if all(cluster.is_exact for cluster in clusters):

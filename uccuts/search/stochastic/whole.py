@@ -23,6 +23,7 @@ def solve(job: ProvingJob, extensive: Extensive, stages: Sequence[Stage], model:
     state, options, averages = job.state, job.options, Averages(extensive.stages)
     evaluator = Evaluator(job, averages)
     plan_on_mean(job, averages, evaluator, proving=False)
+    evaluator.become_thorough()
     mode = cut_mode(job, stages[0].formulation)
     separator = None if mode == "none" else scenario_separator(stages, options, cuts.NODE)
     pool = None if mode == "none" else scenario_pool(stages, options)
