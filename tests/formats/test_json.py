@@ -107,7 +107,7 @@ def test_the_schema_takes_every_field_and_no_other(stored):
 
 def test_the_manual_describes_every_field():
     manual = (DOCS / "formats.md").read_text(encoding="utf-8")
-    kinds = [uccuts.Instance, *part_tables().values()]
+    kinds = [uccuts.Instance, uccuts.Scenario, *part_tables().values()]
     names = [info.alias or field for kind in kinds for field, info in kind.model_fields.items()]
     assert [
         name
