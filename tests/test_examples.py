@@ -14,6 +14,11 @@ def test_the_utility_is_the_same_as_a_workbook(tmp_path):
     assert uccuts.read(tmp_path / "utility.xlsx") == instance
 
 
+def test_the_wind_example_costs_what_its_page_says():
+    result = uccuts.solve(uccuts.read(ROOT / "examples" / "wind"), gap=0, solver="highs", threads=1)
+    assert (result.objective, result.mean_plan_cost) == pytest.approx((71_120, 133_398))
+
+
 def test_a_peaker_sells_exactly_when_the_price_covers_its_fuel():
     """At full load an hour costs 80 × (9.4 × 7.5 + 5) + 130 × 7.5 = 7,015, or 87.7 a MWh, and a start 1,250.
 

@@ -52,6 +52,18 @@ def read_tables(tmp_path):
 
 
 @pytest.fixture
+def read_warned(read_tables):
+    """The instance, and its warnings as one text."""
+
+    def read(**tables):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            instance = read_tables(**tables)
+        return instance, "\n".join(str(warning.message) for warning in caught)
+
+    return read
+
+
+@pytest.fixture
 def refusal():
     """The message of the InputError that a call raises."""
 

@@ -25,16 +25,6 @@ def demands(instance):
     return {each.name: (each.probability, each.demand) for each in instance.scenarios}
 
 
-@pytest.fixture
-def read_warned(read_tables):
-    def read(**tables):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            instance = read_tables(**tables)
-        return instance, "\n".join(str(warning.message) for warning in caught)
-
-    return read
-
-
 @pytest.mark.parametrize("target", ["tables", "copy.xlsx", "copy.json"])
 def test_the_worked_cases_are_written_and_read_back(tmp_path, target):
     for case in CASES:

@@ -1,7 +1,6 @@
 """Tables in other people's words and layouts: read as they mean, or refused with the header that would do."""
 
 import re
-import warnings
 
 import openpyxl
 import pandas
@@ -15,15 +14,8 @@ DEMAND = "period,demand\n1,50\n"
 
 
 @pytest.fixture
-def read(read_tables):
-    """The instance, and its warnings as one text."""
-
-    def reading(**tables):
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            instance = read_tables(**tables)
-        return instance, "\n".join(str(warning.message) for warning in caught)
-
-    return reading
+def read(read_warned):
+    return read_warned
 
 
 @pytest.mark.parametrize(

@@ -91,6 +91,14 @@ def test_what_no_scenario_can_change_is_refused_by_name(save, refusal, second, m
     assert message in refusal(uccuts.read, save(case(), second))
 
 
+def test_the_files_are_solved_and_checked_as_one(save, tmp_path):
+    """The unit starts for nothing, and each MW costs 10: (50 + 50 + 55 + 60) × 10 ÷ 2."""
+    paths, plan = save(case(), case(Buses=BUSY)), str(tmp_path / "plan.json")
+    uccuts.write(uccuts.solve(uccuts.read(paths), solver="highs", threads=1), plan)
+    assert uccuts.read_result(plan).objective == pytest.approx(1075)
+    assert execute(["check", *paths, plan]) == 0
+
+
 def test_commands_take_the_files_and_write_over_none(save, tmp_path, capsys):
     paths = save(case(), case(Buses=BUSY))
     assert execute(["convert", *paths, "--periods", "2:2", "--output", str(tmp_path / "both.json")]) == 0

@@ -11,6 +11,7 @@ from uccuts.formats.schema import instance_schema
 from uccuts.problem.excerpt import excerpt
 from uccuts.problem.oddities import warn_of_oddities
 from uccuts.problem.scenario import probabilities, realised
+from uccuts.verify.remainder import remainder
 
 UNIT = {"name": "coal", "min_output": 10, "max_output": 100}
 CAP = {"name": "cap", "over": 2, "max": 90, "terms": [{"unit": "coal", "output": 1}]}
@@ -86,6 +87,14 @@ def test_an_excerpt_is_that_of_each_scenario():
         part = excerpt(whole, periods)
         for scenario, own in zip(whole.scenarios, part.scenarios, strict=True):
             assert realised(part, own) == excerpt(realised(whole, scenario), periods)
+
+
+def test_what_earlier_periods_used_counts_against_a_scenarios_own_limit():
+    whole = instance({"constraints": {"cap": {"max": 200}}}, {}, constraints=[CAP | {"max": 150}])
+    earlier = uccuts.solve(whole.replace(scenarios=()), solver="highs", threads=1)
+    rest = remainder(whole, slice(1, 4), earlier)
+    limits = [realised(rest, scenario).constraints[0].max for scenario in rest.scenarios]
+    assert limits == [pytest.approx((150, 200)), pytest.approx((100, 150))]
 
 
 def test_an_oddity_of_one_scenario_is_told_with_its_name():
