@@ -93,7 +93,10 @@ def _peek(load: Load, kind: str, title: str) -> Table | None:
 
 def _have_scenarios(load: Load, titles: Titles, tables: dict[str, Table], is_later: bool) -> bool:
     def peek(kind: str) -> Table | None:
-        return next((_peek(load, kind, title) for title, stem in titles if is_named(stem, kind)), None)
+        own_name_first = sorted(titles, key=lambda pair: not recognise(pair[1], (kind,)))
+        return next(
+            (_peek(load, kind, title) for title, stem in own_name_first if is_named(stem, kind)), None
+        )
 
     if is_later and (prices := peek("fuel_prices")):
         tables = tables | {"fuel_prices": prices}
