@@ -43,7 +43,7 @@ def run(args: argparse.Namespace) -> int:
         everywhere = " in every scenario" if instance.scenarios else ""
         facts = [
             ("Status", f"valid: the schedule keeps every rule{everywhere}"),
-            *summary.costs(verdict.cost, verdict.costs),
+            *summary.costs(verdict.cost, verdict.costs, bool(instance.scenarios)),
         ]
         streams.show(display.fact_table(facts, sys.stdout))
     else:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 import numbers
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any, get_args
 
@@ -12,7 +12,7 @@ from uccuts.components.registry import other_kinds
 from uccuts.errors import InputError, located, suggestion, warn
 from uccuts.formats import native
 from uccuts.problem import Result
-from uccuts.problem.result import Status
+from uccuts.problem.result import BY_SCENARIO, Status
 
 FORMAT = "uccuts-result/1"
 Check = Callable[[Any], Any]
@@ -23,8 +23,10 @@ def result_to_document(result: Result) -> dict[str, Any]:
     document: dict[str, Any] = {"format": FORMAT}
     for field in dataclasses.fields(result):
         value = getattr(result, field.name)
-        is_instance = field.name == "instance" and value is not None
-        document[field.name] = native.instance_to_document(value) if is_instance else _plain(value)
+        if field.name == "instance" and value is not None:
+            document[field.name] = native.instance_to_document(value)
+        else:
+            document[field.name] = _plain(value, is_terse=field.name == "scenarios")
     further = document.pop("_further")
     return document | further
 
@@ -33,7 +35,7 @@ def result_from_document(document: Mapping[str, Any], source: object = "result")
     """The Result in a document, of which only `format` and `status` are required. Warnings name `source`."""
     native.check_format(document, FORMAT)
     known = [field.name for field in dataclasses.fields(Result) if field.name != "_further"]
-    further = {kind.result_field: kind for kind in other_kinds() if kind.result_field not in known}
+    further = _further_checks()
     if document.get("status") is None:
         raise InputError("status is missing")
     values: dict[str, Any] = {"_further": {}}
@@ -43,23 +45,42 @@ def result_from_document(document: Mapping[str, Any], source: object = "result")
                 values[key] = _CHECKS[key](value) if key in _CHECKS else value
         elif key in further:
             with located(key):
-                series = _series if len(further[key].decisions) == 1 else _named_series
-                values["_further"][key] = _by_name(series, value)
+                values["_further"][key] = further[key](value)
         elif key not in known and key != "format":
             warn(f"{source}: unknown key {key!r} is ignored{suggestion(key, known)}")
     return Result(**values)
 
 
-def _plain(value: Any) -> Any:
+def _further_checks() -> dict[str, Check]:
+    """For the registered kinds of part that have no field in Result."""
+    known = {field.name for field in dataclasses.fields(Result)}
+    return {
+        kind.result_field: partial(_by_name, _series if len(kind.decisions) == 1 else _named_series)
+        for kind in other_kinds()
+        if kind.result_field not in known
+    }
+
+
+def _plain(value: Any, is_terse: bool = False) -> Any:
+    """If `is_terse`, series have 0 for 0.0: most of a large result's numbers are whole."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, int | str):
         return value
     if isinstance(value, Mapping):
-        return {str(key): _plain(member) for key, member in value.items()}
+        return {str(key): _plain(member, is_terse) for key, member in value.items()}
+    if isinstance(value, list | tuple) and _are_plain_numbers(value):
+        return [item if item % 1 else int(item) for item in value] if is_terse else list(value)
     if isinstance(value, list | tuple):
-        return list(map(_plain, value))
-    return _plain(value.tolist()) if hasattr(value, "tolist") else str(value)
+        return [_plain(item, is_terse) for item in value]
+    return _plain(value.tolist(), is_terse) if hasattr(value, "tolist") else str(value)
+
+
+def _are_plain_numbers(values: Any) -> bool:
+    """A quick test of a whole series, which spares nearly all of them a look at each value."""
+    if not set(map(type, values)) <= {float, int}:
+        return False
+    return max(map(abs, values), default=0) < 1e15 and not math.isnan(sum(values))
 
 
 def _expect(kind: Any, noun: str, value: Any) -> Any:
@@ -110,20 +131,49 @@ def _by_name(check: Check, value: Any) -> dict[str, Any]:
     return checked
 
 
-def _schedule(required: dict[str, Check], optional: dict[str, Check], value: Any) -> dict[str, Any]:
-    checks, checked = required | optional, {}
+def _fields(checks: Mapping[str, Check], required: Iterable[str], value: Any) -> dict[str, Any]:
+    checked = {}
     for key, member in _object(value).items():
         if key not in checks:
             raise InputError(f"unknown key {key!r}{suggestion(key, checks)}")
         with located(key):
             checked[key] = checks[key](member)
-    first = next(iter(required))
     for key in required:
         if key not in checked:
             raise InputError(f"{key} is missing")
+    return checked
+
+
+def _schedule(required: dict[str, Check], optional: dict[str, Check], value: Any) -> dict[str, Any]:
+    checked, first = _fields(required | optional, required, value), next(iter(required))
+    for key in required:
         if len(checked[key]) != len(checked[first]):
             raise InputError(f"{key} has {len(checked[key])} values, but {first} has {len(checked[first])}")
     return checked
+
+
+def _series(value: Any) -> list[Any]:
+    return list(value) if _are_plain_numbers(_list(value)) else _list_of(_number, "period", value)
+
+
+def _states(value: Any) -> list[int]:
+    is_plain = set(map(type, _list(value))) <= {int} and set(value) <= {0, 1}
+    return list(value) if is_plain else _list_of(_state, "period", value)
+
+
+def _probability(value: Any) -> Any:
+    if not 0 <= _number(value) <= 1:
+        raise InputError(f"expected a number from 0 to 1, found {reprlib.repr(value)}")
+    return value
+
+
+def _scenarios(value: Any) -> dict[str, Any]:
+    checks = {"probability": _probability, "cost": _number}
+    checks |= {key: _CHECKS[key] for key in BY_SCENARIO} | _further_checks()
+    scenarios = _by_name(partial(_fields, checks, ("probability", "cost")), value)
+    if scenarios and not any(own["probability"] for own in scenarios.values()):
+        raise InputError("every probability is 0")
+    return scenarios
 
 
 def _series_or_sum(value: Any) -> Any:
@@ -136,11 +186,8 @@ def _moment(value: Any) -> tuple[Any, ...]:
     return _number(value[0]), *(None if item is None else _number(item) for item in value[1:])
 
 
-_series = partial(_list_of, _number, "period")
 _named_series = partial(_by_name, _series)
-_unit = partial(
-    _schedule, {"on": partial(_list_of, _state, "period"), "output": _series}, {"reserve": _named_series}
-)
+_unit = partial(_schedule, {"on": _states, "output": _series}, {"reserve": _named_series})
 _store = partial(
     _schedule,
     dict.fromkeys(("charge", "discharge"), _series),
@@ -153,7 +200,8 @@ _CHECKS: dict[str, Check] = {
     **dict.fromkeys(("solver", "formulation", "method", "reason"), _text),
     "notes": partial(_list_of, _text, "entry"),
     **dict.fromkeys(("costs", "cuts", "timings", "size", "uplift"), partial(_by_name, _number)),
-    **dict.fromkeys(("dual_value", "dual_gap"), _number),
+    **dict.fromkeys(("dual_value", "dual_gap", "mean_plan_cost"), _number),
+    "scenarios": _scenarios,
     "settlement": partial(_by_name, partial(_by_name, _number)),
     "units": partial(_by_name, _unit),
     "storage": partial(_by_name, _store),

@@ -6,14 +6,15 @@ import reprlib
 from pathlib import Path
 from typing import Any
 
-from uccuts.errors import InputError, located
+from uccuts.errors import InputError, located, warn
 from uccuts.formats import INSTANCE_EXTENSIONS, RESULT_EXTENSIONS, jsontext, native, results
 from uccuts.formats.notes import Notes
 from uccuts.formats.output import AnyPath, check_writable, is_stream, write_bytes
-from uccuts.formats.tables import csvfiles, layout, outcome
+from uccuts.formats.tables import csvfiles, layout, outcome, scenario_outcome
 from uccuts.formats.tables.choosing import load_tables
 from uccuts.formats.tables.table import Table
 from uccuts.problem import Instance, Result
+from uccuts.records import limits
 
 
 def write(obj: Instance | Result, path: AnyPath) -> None:
@@ -75,15 +76,21 @@ def _instance_bytes(instance: Instance, name: str) -> bytes:
 
 
 def _result_bytes(result: Result, name: str) -> bytes:
+    tables = scenario_outcome if result.scenarios else outcome
     if name.endswith(".csv"):
-        return csvfiles.csv_bytes(outcome.schedule_rows(result))
+        return csvfiles.csv_bytes(tables.schedule_rows(result))
     if not name.endswith(".xlsx"):
         return _json_bytes(results.result_to_document(result), name)
     from uccuts.formats.tables import workbook
 
-    return workbook.workbook_bytes(outcome.result_sheets(result, workbook.MAX_COLUMNS))
+    return workbook.workbook_bytes(tables.result_sheets(result, workbook.MAX_COLUMNS))
 
 
 def _json_bytes(document: dict[str, Any], name: str) -> bytes:
     data = jsontext.dumps(document).encode("utf-8", "backslashreplace")
+    if len(data) > limits.MAX_BYTES:  # it is still written, for other programs to read
+        warn(
+            f"the JSON takes {len(data) / 2**20:,.0f} MiB, "
+            f"and uccuts reads back no more than {limits.MAX_BYTES // 2**20} MiB"
+        )
     return gzip.compress(data, 6, mtime=0) if name.endswith(".gz") else data

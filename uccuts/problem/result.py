@@ -103,12 +103,28 @@ class Result:
     _further: dict[str, dict[str, Any]] = field(default_factory=dict, repr=False)
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The schedule with one row per unit and period: unit, period (from 1), on, output and reserve."""
+        """The schedule with one row per unit and period: unit, period (from 1), on, output and reserve.
+
+        With scenarios, it has each one's rows, and its name and probability in two more columns.
+        """
         import pandas
 
-        rows = [
-            (name, t + 1, bool(on), output, sum(held[t] for held in unit.get("reserve", {}).values()))
-            for name, unit in self.units.items()
-            for t, (on, output) in enumerate(zip(unit["on"], unit["output"], strict=True))
-        ]
-        return pandas.DataFrame(rows, columns=["unit", "period", "on", "output", "reserve"])
+        if not self.scenarios:
+            return _frame(self.units)
+        frames = []
+        for name, own in self.scenarios.items():
+            frame = _frame(own.get("units", {})).astype({"output": float, "reserve": float})
+            frame.insert(0, "scenario", name)
+            frames.append(frame.assign(probability=own["probability"]))
+        return pandas.concat(frames, ignore_index=True)
+
+
+def _frame(units: dict[str, UnitSchedule]) -> "pandas.DataFrame":
+    import pandas
+
+    rows = [
+        (name, t + 1, bool(on), output, sum(held[t] for held in unit.get("reserve", {}).values()))
+        for name, unit in units.items()
+        for t, (on, output) in enumerate(zip(unit["on"], unit["output"], strict=True))
+    ]
+    return pandas.DataFrame(rows, columns=["unit", "period", "on", "output", "reserve"])

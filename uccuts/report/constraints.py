@@ -1,6 +1,7 @@
 """The sections on the user's own rows."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 
 import numpy as np
 
@@ -74,12 +75,12 @@ def _blocks(result: Result, instance: Instance, caption: str) -> str:
 
 
 def _sums(result: Result, instance: Instance) -> Floats:
-    """[constraint, period]. They are NaN if the result holds only a part of the schedule."""
-    try:
-        verifier, schedule = Verifier(instance), schedule_of(result, instance)
-        return verifier.accounts(schedule, verifier.check(schedule)).sums
-    except InputError:
-        return np.full((len(instance.constraints), instance.periods), np.nan)
+    """[constraint, period]. They are NaN for a part of a schedule, and for an expected one."""
+    if not result.scenarios:
+        with suppress(InputError):
+            verifier, schedule = Verifier(instance), schedule_of(result, instance)
+            return verifier.accounts(schedule, verifier.check(schedule)).sums
+    return np.full((len(instance.constraints), instance.periods), np.nan)
 
 
 def _by_row(figures: Mapping[str, list[float] | float], name: str, rows: int) -> Floats:

@@ -83,8 +83,9 @@ def loaded_lines(result: Result) -> Iterator[str]:
         **scale,
     )
     which = f"the {len(top)} most loaded of {len(names):,} lines" if len(top) < len(names) else "each line"
+    flow = "expected flow" if result.scenarios else "flow"
     yield page.chart(
-        "Loaded lines", f"The flow on {which}{' with a limit' * bool(limited)}, before any outage.", figure
+        "Loaded lines", f"The {flow} on {which}{' with a limit' * bool(limited)}, before any outage.", figure
     )
 
 
@@ -106,4 +107,5 @@ def settlement(result: Result) -> Iterator[str]:
 
 
 def price_rule(result: Result) -> str:
-    return "with the commitment fixed." if result.dual_gap is None else "over the units' convex hulls."
+    rule = "with the commitment fixed." if result.dual_gap is None else "over the units' convex hulls."
+    return f"{rule} These are expected values." if result.scenarios else rule

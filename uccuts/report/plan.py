@@ -51,9 +51,12 @@ class Plan:
 
     @classmethod
     def of(cls, result: Result) -> "Plan | None":
-        """None if the result lacks its instance, or a whole schedule of its units."""
+        """None if the result lacks its instance, or a whole schedule of its units.
+
+        None with scenarios too, as fuel, reserve and outages do not follow from expected outputs.
+        """
         try:
-            return cls(result, result.instance) if result.instance else None
+            return cls(result, result.instance) if result.instance and not result.scenarios else None
         except InputError:
             return None
 

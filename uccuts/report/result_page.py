@@ -16,8 +16,10 @@ from uccuts.report import (
     page,
     plants,
     reserves,
+    scenarios,
     schedule,
     series,
+    spread,
     summary,
 )
 from uccuts.report.layers import Kinds
@@ -38,7 +40,9 @@ def sections(result: Result) -> Iterator[str]:
     yield page.facts("Search", [*summary.effort(result), *(("Note", note) for note in result.notes)])
     scheduled = bool(result.units or result.renewables) and series.periods(result) > 0
     plan = Plan.of(result)
+    result = spread.against_the_mean(result)
     if scheduled:
+        yield from scenarios.sections(result)
         kinds = Kinds(result)
         yield from overview.sections(result, kinds)
         yield schedule.dispatch(result, kinds)

@@ -24,7 +24,8 @@ def dispatch(result: Result, kinds: Kinds) -> str:
     if result.instance is not None:
         traces.append(figures.steps("demand", bus_loads(result.instance).sum(axis=0), line_color=figures.INK))
         below = any(mw.min() < 0 for _, mw, _ in stack)
-        caption = "Output against demand." + " Other uses of power are below zero." * below
+        caption = "Expected output against expected demand." if result.scenarios else "Output against demand."
+        caption += " Other uses of power are below zero." * below
     layout = {"barmode": "relative", "bargap": 0.08, "legend_traceorder": "reversed", "showlegend": True}
     return page.chart(
         "Dispatch", caption, figures.by_period(traces, series.timeline(result), "MW", 340, **layout)
@@ -51,6 +52,10 @@ def commitment(result: Result, plan: Plan | None) -> str:
     capacity = [max(-np.min(least), np.abs(most).max()) for least, most in limits]
     share = np.where(on > 0, 100 * np.abs(output) / np.maximum(capacity, 1e-9)[:, None], np.nan)
     caption = "Grey is off; darker blue is nearer the unit's maximum."
+    if result.scenarios:
+        caption = f"All scenarios share it, and the output is the expected one. {caption}"
+        if any(unit.fast_start for unit in units.values()):
+            caption += " A fast starter is on where it runs in any scenario."
     order = np.arange(len(names))
     if len(names) > figures.MOST_NAMED:
         order = np.lexsort((-np.nansum(share, axis=1), on.argmax(axis=1), -on.sum(axis=1)))
@@ -106,7 +111,8 @@ def unit_table(result: Result, plan: Plan | None) -> str:
         fuels = [entries[name].fuel for name in result.units]
         amounts = [None if fuel is None else total for fuel, total in zip(fuels, burnt, strict=True)]
         columns += [page.Column("Fuel", fuels), page.Column("Burnt", amounts, "{:z,.1f}".format)]
-    return page.table("Units", "", columns)
+    caption = "By the shared commitment and the expected output." if result.scenarios else ""
+    return page.table("Units", caption, columns)
 
 
 def stacked(stack: Sequence[Layer]) -> list[Any]:

@@ -8,7 +8,8 @@ import numpy as np
 from uccuts.components.registry import other_kinds
 from uccuts.components.thermal.record import real_names
 from uccuts.problem import Instance, Result
-from uccuts.report import wording
+from uccuts.problem.outcomes import scenario_result
+from uccuts.report import spread, wording
 from uccuts.report.plant_facts import plant_facts
 from uccuts.report.wording import Fact, amount, counted, duration, money
 
@@ -28,24 +29,24 @@ def outcome(result: Result) -> Iterator[Fact]:
     if result.reason:
         yield "Reason", result.reason
     if result.objective is not None:
-        yield from costs(result.objective, result.costs)
+        yield from costs(result.objective, result.costs, bool(result.scenarios))
     if result.bound is not None:
         width = len(money(result.objective or 0))
         yield "Bound", money(result.bound).rjust(width)
     if result.gap is not None:
         yield "Gap", wording.percent(result.gap)
+    yield from spread.facts(result)
     yield from _tangents(result)
     yield from plant_facts(result)
     yield from _shortages(result)
+    yield from spread.shedding(result)
     if excess := {name: np.max(missed) for name, missed in result.constraint_excess.items()}:
         worst = max(excess, key=excess.__getitem__)
-        yield (
-            "Limits missed",
-            f"{counted(len(excess), 'constraint')}; at most {amount(excess[worst])}, of {worst!r}",
-        )
+        text = f"{counted(len(excess), 'constraint')}; at most {amount(excess[worst])}, of {worst!r}"
+        yield "Limits missed", text + _expected(result)
     by_bus = result.prices.values() if isinstance(result.prices, dict) else [result.prices or []]
     if prices := [price for series in by_bus for price in series]:
-        yield "Prices", f"{money(min(prices))} to {money(max(prices))}" + _hull(result)
+        yield "Prices", f"{money(min(prices))} to {money(max(prices))}" + _expected(result) + _hull(result)
         if any(series != other for series, other in pairwise(by_bus)):
             yield "Dearest", dearest(result)
     if result.uplift:
@@ -60,21 +61,36 @@ def _tangents(result: Result) -> Iterator[Fact]:
     """By how much the quadratic costs exceed their tangents, if that is more than the gap."""
     if result.instance is None or result.objective is None:
         return
-    count, missed = result.instance.tangents, 0.0
-    for unit in (unit for unit in result.instance.units if unit.quadratic_cost):
-        spacing = np.maximum(np.subtract(unit.max_output, unit.min_output), 1e-9) / (count - 1)
-        for schedule in filter(None, map(result.units.get, real_names(unit))):
-            if len(schedule["on"]) == result.instance.periods:
-                steps = np.subtract(schedule["output"], unit.min_output) / spacing
-                missed += unit.quadratic_cost * np.dot(
-                    schedule["on"], ((steps - steps.round()) * spacing) ** 2
-                )
+    if not any(unit.quadratic_cost for unit in result.instance.units):
+        return
+    count, missed = result.instance.tangents, 0.0 if result.scenarios else _beyond_tangents(result)
+    for name, own in result.scenarios.items():
+        missed += own["probability"] * _beyond_tangents(scenario_result(result, name))
     share = missed / max(1.0, abs(result.objective))
     if share > max(result.gap or 0, 1e-6):
         cause = (
             f"the true quadratic costs of this schedule are {money(missed)} ({wording.percent(share)}) higher"
         )
         yield "Tangents", f"{cause} than their {count} tangents; more --tangents come closer"
+
+
+def _beyond_tangents(result: Result) -> float:
+    if (instance := result.instance) is None:
+        return 0.0
+    missed = 0.0
+    for unit in (unit for unit in instance.units if unit.quadratic_cost):
+        spacing = np.maximum(np.subtract(unit.max_output, unit.min_output), 1e-9) / (instance.tangents - 1)
+        for schedule in filter(None, map(result.units.get, real_names(unit))):
+            if len(schedule["on"]) == instance.periods:
+                steps = np.subtract(schedule["output"], unit.min_output) / spacing
+                missed += unit.quadratic_cost * np.dot(
+                    schedule["on"], ((steps - steps.round()) * spacing) ** 2
+                )
+    return missed
+
+
+def _expected(result: Result) -> str:
+    return " (expected values)" if result.scenarios else ""
 
 
 def dearest(result: Result) -> str:
@@ -109,8 +125,8 @@ def effort(result: Result) -> Iterator[Fact]:
     yield "Time", duration(result.seconds) + (f": {', '.join(phases)}" if phases else "")
 
 
-def costs(total: float, parts: Mapping[str, float]) -> list[Fact]:
-    figures = [("Cost", money(total))]
+def costs(total: float, parts: Mapping[str, float], is_expected: bool = False) -> list[Fact]:
+    figures = [("Expected cost" if is_expected else "Cost", money(total))]
     figures += [(f"  {part.replace('_', ' ')}", money(cost)) for part, cost in parts.items() if cost]
     width = max(len(text) for _, text in figures)
     return [(label, text.rjust(width)) for label, text in figures]
@@ -133,7 +149,10 @@ def contents(instance: Instance, periods: int | None = None) -> str:
     parts = [counted(sum(unit.count for unit in instance.units), "unit")]
     parts += [counted(*entry) for entry in optional if entry[0]]
     step = "" if instance.step_minutes == 60 else f" of {instance.step_minutes:g} min"
-    return ", ".join([*parts, counted(periods or instance.periods, "period") + step])
+    parts.append(counted(periods or instance.periods, "period") + step)
+    if instance.scenarios:
+        parts.append(counted(len(instance.scenarios), "scenario"))
+    return ", ".join(parts)
 
 
 def _status(result: Result) -> str:
@@ -165,4 +184,5 @@ def _shortages(result: Result) -> Iterator[Fact]:
         where = "" if name == "system" else f" {place} {name!r}"
         total = amount(hours * sum(mw for mw, _, _ in cases))
         periods = counted(len({t for _, t, _ in cases}), "period")
-        yield label, f"{total} MWh in {periods}; at most {amount(worst)} MW{where} in period {period}"
+        text = f"{total} MWh in {periods}; at most {amount(worst)} MW{where} in period {period}"
+        yield label, text + _expected(result)

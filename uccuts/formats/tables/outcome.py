@@ -22,6 +22,7 @@ _HEADLINE = (
     "user_cuts",
     "dual_value",
     "dual_gap",
+    "mean_plan_cost",
 )
 _METHOD = ("solver", "formulation", "method")
 
@@ -49,8 +50,23 @@ def schedule_rows(result: Result) -> Iterator[list[Any]]:
 
 def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
     """The summary, and a sheet for each quantity that the result has, at most `widest` columns wide."""
+    labels = result.instance.period_labels if result.instance else None
+    sheets = {title: _by_period(by_name, labels, widest) for title, by_name in quantities(result).items()}
+    if result.uplift:
+        sheets["settlement"] = [
+            ["unit", *SETTLED, "uplift"],
+            *(
+                [name, *map(result.settlement.get(name, {}).get, SETTLED), lost]
+                for name, lost in result.uplift.items()
+            ),
+        ]
+    return {"summary": _summary(result), **sheets}
+
+
+def quantities(result: Result) -> dict[str, ByName]:
+    """Each quantity by period that the result has, under its sheet's title."""
     prices = result.prices or {}
-    quantities: dict[str, ByName] = {
+    found: dict[str, ByName] = {
         "schedule": {name: unit["output"] for name, unit in result.units.items()},
         "commitment": {name: unit["on"] for name, unit in result.units.items()},
         "prices": prices if isinstance(prices, dict) else {"price": prices},
@@ -71,17 +87,16 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
         "constraint_prices": _lists(result, result.constraint_prices),
         "constraint_excess": _lists(result, result.constraint_excess),
     }
-    labels = result.instance.period_labels if result.instance else None
-    sheets = {title: _by_period(by_name, labels, widest) for title, by_name in quantities.items() if by_name}
-    if result.uplift:
-        sheets["settlement"] = [
-            ["unit", *SETTLED, "uplift"],
-            *(
-                [name, *map(result.settlement.get(name, {}).get, SETTLED), lost]
-                for name, lost in result.uplift.items()
-            ),
-        ]
-    return {"summary": _summary(result), **sheets}
+    return {title: by_name for title, by_name in found.items() if by_name}
+
+
+def totals(result: Result) -> Iterator[tuple[str, Any]]:
+    """The parts of the cost, and the figures of constraints over the horizon."""
+    yield from ((f"cost: {part}", cost) for part, cost in result.costs.items())
+    for label, by_name in (("price", result.constraint_prices), ("excess", result.constraint_excess)):
+        yield from (
+            (f"{label}: {name}", value) for name, value in by_name.items() if not isinstance(value, list)
+        )
 
 
 def _flat(by_part: Mapping[str, Any]) -> ByName:
@@ -119,13 +134,8 @@ def _summary(result: Result) -> list[list[Any]]:
     items = [
         ("instance", result.instance.name if result.instance else None),
         *((key, getattr(result, key)) for key in (*_HEADLINE, *_METHOD)),
-        *((f"cost: {part}", cost) for part, cost in result.costs.items()),
-        *(
-            (f"{label}: {name}", value)
-            for label, by_name in (("price", result.constraint_prices), ("excess", result.constraint_excess))
-            for name, value in by_name.items()
-            if not isinstance(value, list)
-        ),
+        ("scenarios", len(result.scenarios) or None),
+        *totals(result),
         *((f"cuts: {family}", count) for family, count in result.cuts.items()),
         *((f"seconds: {phase}", seconds) for phase, seconds in result.timings.items()),
         *(("note", note) for note in result.notes),

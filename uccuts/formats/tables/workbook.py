@@ -24,6 +24,7 @@ from uccuts.formats.tables.table import Table
 from uccuts.records import limits
 
 MAX_COLUMNS = 16_384  # Excel's
+MAX_ROWS = 1_048_576
 _DAY_ONE = datetime(1900, 1, 1)
 _NO_VALUE = Unreadable("its formula has no saved value: open the workbook in a spreadsheet and save it")
 # A formula that gave text may rightly have an empty value.
@@ -134,6 +135,10 @@ def workbook_bytes(sheets: Mapping[str, Sequence[Sequence[Any]]]) -> bytes:
         if len(rows[0]) > MAX_COLUMNS:
             raise InputError(
                 f"the sheet {title!r} needs {len(rows[0]):,} columns, above Excel's {MAX_COLUMNS:,}"
+            )
+        if len(rows) > MAX_ROWS:
+            raise InputError(
+                f"the sheet {title!r} needs {len(rows):,} rows, above Excel's {MAX_ROWS:,}: write JSON or CSV"
             )
     book = openpyxl.Workbook(write_only=True)
     for title, (header, *rows) in sheets.items():
