@@ -98,7 +98,7 @@ class Journal:
         if (
             is_other
             and "actual" not in stored
-            and stored.get("instance") in map(_digest, earlier_forms(instance))
+            and any(stored.get("instance") == _digest(form) for form in earlier_forms(instance))
         ):
             wanted = wanted | {"instance": stored["instance"]}
         for key in (key for key in wanted if stored.get(key) != wanted[key]):

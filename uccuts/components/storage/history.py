@@ -51,7 +51,7 @@ def _on_its_way(
     discharge, spill = [], []
     for name in before.names:
         with located(f"storage {name!r}"):
-            row = result.storage.get(name) or {}
+            row: Any = result.storage.get(name) or {}
             discharge.append(earlier_series("discharge", row.get("discharge"), periods))
             spill.append(earlier_series("spill", row.get("spill", [0] * len(discharge[-1])), periods))
             if not len(spill[-1]) == len(discharge[-1]) == len(discharge[0]) <= before.periods:
@@ -60,4 +60,4 @@ def _on_its_way(
     longest_delay = max((channel.delay for channel in before.cascade.channels), default=0)
     end = max(done + min(longest_delay, MAX_PERIODS), *(len(store.arriving) for store in before.parts))
     later = before.arrivals(np.array(discharge), np.array(spill), end)[:, done:].clip(0)
-    return {name: np.trim_zeros(row, "b").tolist() for name, row in zip(before.names, later, strict=True)}
+    return {name: np.trim_zeros(own, "b").tolist() for name, own in zip(before.names, later, strict=True)}
