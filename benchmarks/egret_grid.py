@@ -34,7 +34,9 @@ def _generator(unit: uccuts.Unit) -> dict[str, Any]:
     }
     # Egret refuses a cap below the minimum. Such a unit can never start, or never stop.
     least, on = float(np.max(unit.min_output)), (unit.initial_status or 0) > 0
-    stuck = (cap := ramps["shutdown_capacity" if on else "startup_capacity"]) is not None and cap < least
+    stuck = (cap := ramps["shutdown_capacity" if on else "startup_capacity"]) is not None and np.max(
+        cap
+    ) < least
     ramps |= {name: max(least, cap) for name, cap in ramps.items() if "capacity" in name and cap is not None}
     by_lag = {max(kind.lag, unit.min_down): kind.cost for kind in unit.startup_costs}
     starts = [(lag, cost) for cost, lag in sorted({c: lag for lag, c in reversed(by_lag.items())}.items())]

@@ -71,7 +71,7 @@ def network(instance: Instance) -> Any:
 def _plant(unit: Unit) -> dict[str, Any]:
     size = float(np.max(unit.max_output))
     names = "ramp_limit_up", "ramp_limit_down", "ramp_limit_start_up", "ramp_limit_shut_down"
-    return {name: min(1, ramp / size) for name, ramp in zip(names, ramps_of(unit), strict=True)} | {
+    return {name: min(1, np.max(ramp) / size) for name, ramp in zip(names, ramps_of(unit), strict=True)} | {
         "committable": True,
         "p_nom": size,
         "p_min_pu": np.max(unit.min_output) / size,

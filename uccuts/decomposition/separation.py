@@ -68,7 +68,7 @@ def _cuts_in(dual: Dual, point: Floats, t: int, rows: Ints) -> Rows:
     in_mw = 1 / np.abs(entries[:, place[:, 1]]).max(axis=1, initial=1 / max(1.0, fleet.high[:, t].max()))
     entries, side = entries * in_mw[:, None], side * in_mw
     # A tiny entry is dropped, and the side moves by the most that it could contribute.
-    tiny = (np.abs(entries) < 1e-8) & ((entries >= 0) | np.isfinite(model.upper[columns]))
+    tiny = (np.abs(entries) < 1e-6) & ((entries >= 0) | np.isfinite(model.upper[columns]))
     row, column = np.nonzero(~tiny)
     matrix = sparse.csr_array((entries[row, column], (row, columns[column])), (len(side), len(point)))
     return Rows.of(matrix, -np.inf, side + (np.abs(entries) * tiny) @ dual.largest[columns])

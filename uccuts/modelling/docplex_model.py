@@ -101,8 +101,9 @@ class CommitmentModel(Model):
         for name, above, bases in zip(names, units.above, units.base.tolist(), strict=True):
             terms = zip(variables(above), bases, self.on[name], strict=True)
             self.output[name] = [x + base * y if base else x for x, base, y in terms]
-        for g, t in np.argwhere(units.profile != ABSENT).tolist() if units.profile is not None else ():
-            self.output[names[g]][t] = self.output[names[g]][t] + self._columns[units.profile[g, t]]
+        if (profile := units.profile) is not None:
+            for g, t in np.argwhere(profile != ABSENT).tolist():
+                self.output[names[g]][t] = self.output[names[g]][t] + self._columns[profile[g, t]]
 
     def _has_our_objective(self) -> bool:
         model, objective = self._formulation.model, self.objective_expr

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Sequence
 from typing import TYPE_CHECKING
 
+from uccuts.components.storage.record import Storage
 from uccuts.components.thermal.record import Unit
 from uccuts.errors import InputError, suggestion
 from uccuts.problem.constraint import entries_of, row_ends, term_kinds
@@ -44,7 +45,8 @@ def _check_reserves(instance: "Instance") -> None:
 
 def _check_providers(instance: "Instance") -> None:
     products = {product.name for product in instance.reserves}
-    for part in (*instance.units, *instance.storage):
+    providers: list[Unit | Storage] = [*instance.units, *instance.storage]
+    for part in providers:
         for field in ("reserves", "reserve_costs", "reserve_limits"):
             for name in getattr(part, field) or ():
                 _check_known(f"{part._noun} {part.name!r}: {field}", "reserve", name, products)

@@ -128,7 +128,8 @@ class ScenarioParameters:
     kept_slack: float = 0.3  # of what the cuts may lack: the slack up to which a search gets a cut
     free_periods: tuple[int, ...] = (1,)  # beside each fractional cell, in each sub-MIP in turn
     sub_mip_work: float = 20.0
-    sub_mip_attempts: int = 3  # each after the cuts at the last one's solution
+    least_saving: int = 3  # scenarios to each dispatch in the master, below which they all get their own
+    attempts: int = 3  # at one search, each after the cuts at the last one's solution
 
 
 DUAL = DualParameters()

@@ -138,7 +138,7 @@ class Run:
     def _closing_time(self) -> float:
         """What to keep back for prices and for writing, which take longer for a larger schedule."""
         cells = sum(unit.count for unit in self.state.instance.units) * self.state.instance.periods
-        cells *= 1 + len(self.state.instance.scenarios) / 10  # whose prices are known by then
+        cells += cells * len(self.state.instance.scenarios) // 10  # whose prices are known by then
         return min((self.options.time_limit or 0) / 10, 0.2 + 4e-5 * cells)
 
     def _supervise(

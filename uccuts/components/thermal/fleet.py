@@ -84,7 +84,7 @@ class Fleet(ByGroup):
             rows.append(
                 limits | costs.row(unit, instance, limits["origin"], prices.get(unit.fuel or "", 0.0))
             )
-        arrays = {}
+        arrays: dict[str, Any] = {}
         for name in rows[0]:
             if name.endswith(("knots", "slopes")):
                 arrays[name] = array = np.empty((len(rows), periods, max(row[name].shape[1] for row in rows)))
@@ -105,6 +105,7 @@ class Fleet(ByGroup):
             profiles=Profiles.of(instance),
             zones=Zones.of(instance),
             burn=Burn.of(instance),
+            modes=None,
         )
         return with_modes(fleet, instance) if instance.plants else fleet
 

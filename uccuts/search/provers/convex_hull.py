@@ -20,7 +20,7 @@ from uccuts.network.grid import lacking
 from uccuts.search.control.proving import ProvingJob
 from uccuts.search.control.state import Hull
 from uccuts.search.dispatch import prices_of
-from uccuts.search.provers.lagrangian import iterate
+from uccuts.search.provers.lagrangian import has_too_many_constraints, iterate
 
 PROVEN = 1e-6  # the relative distance from the maximum that is promised
 EXACT = 1e-10  # and that which is sought, while rounds are cheap
@@ -47,6 +47,9 @@ def find_hull(job: ProvingJob) -> None:
 
 def best_multipliers(job: ProvingJob) -> Iterator[tuple[Dual, Evaluation, float]]:
     """The best so far after each round, with the ceiling. Nothing comes if the dual is unbounded."""
+    if has_too_many_constraints(job):
+        job.state.notes.append("the constraints have too many rows for the Lagrangian dual")
+        return
     generation = ColumnGeneration(job.system, job.fleet, job.settings.threads)
     iterate(job, generation, PROVEN / 2)
     if generation.diverged:
@@ -93,7 +96,10 @@ def _solve_master(
     of_columns = sparse.csc_array(
         (columns.entries[row, slot], (variables[row, slot], column_of_row[row])), (size, number)
     )
-    sets, costs = dual.sets.of_group[columns.groups[leading_rows]], np.bincount(column_of_row, columns.costs)
+    sets, costs = (
+        dual.sets.of_group[columns.groups[leading_rows]],
+        np.bincount(column_of_row, columns.costs).astype(float),
+    )
     to_model = sparse.hstack([of_columns, sparse.eye_array(size, format="csc")[:, dual.direct]], "csc")
     convexity = sparse.csr_array(
         (np.ones(number), (sets, np.arange(number))), (len(count), to_model.shape[1])

@@ -23,7 +23,7 @@ def solve_dual(
     `on_the_way` is given a copy of the column generation once its multipliers are roughly right. On a network
     that happens twice, since the first steps find out which lines bind.
     """
-    if _has_too_many_constraints(job):
+    if has_too_many_constraints(job):
         return None
     began, generation = job.work, _begin(job)
     generation.rough = tolerance > 2 * DUAL.cutting_gap
@@ -42,11 +42,12 @@ def solve_dual(
 
 def estimate_multipliers(job: ProvingJob) -> None:
     """Find rough multipliers for a small window of a simulation, as the whole horizon's bound needs them."""
-    if not _has_too_many_constraints(job):
+    if not has_too_many_constraints(job):
         iterate(job, _begin(job), DUAL.cutting_gap / 5, 40)
 
 
-def _has_too_many_constraints(job: ProvingJob) -> bool:
+def has_too_many_constraints(job: ProvingJob) -> bool:
+    """Whether the user's rows would make the master's dense matrix too large."""
     instance = job.system.instance
     rows = sum(len(row_ends(constraint, instance.periods)) for constraint in instance.constraints)
     return rows > max(DUAL.few_constraint_rows, job.fleet.cells)

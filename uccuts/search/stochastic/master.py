@@ -172,7 +172,10 @@ class Master:
         return point
 
     def tighten(self, point: Floats) -> float:
-        """Add the limits and cuts that a solution violates. Returns by how much its cost was too low."""
+        """Add the limits and cuts that a solution violates. Returns by how much its cost was too low.
+
+        That is infinite if it breaks a line limit.
+        """
         if self._add_line_limits(point):
             return np.inf
         if not self._cuts:

@@ -11,7 +11,9 @@ Bounds come only from the master, which is a relaxation for any partition.
 
 import math
 import time
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 
@@ -139,7 +141,7 @@ class _Refinement:
             return self._evaluator(committed)
         return evaluation
 
-    def _tell(self, clusters: list[Cluster]) -> None:
+    def _tell(self, clusters: Sequence[Cluster]) -> None:
         if all(cluster.is_exact for cluster in clusters):
             self._job.state.tell("the whole model of all scenarios")
         else:
@@ -153,7 +155,7 @@ class _Refinement:
         if not is_whole:
             job = job.limited(SCENARIOS.sub_mip_work).emphasising("solutions")
         point = None
-        for attempt in range(1, 1000):
+        for attempt in count(1):
             search = Search(master.model, state.gap * SCENARIOS.search_share)
             if is_whole:
                 start = master.start(state.best.schedule.on) if state.best else None
@@ -166,9 +168,11 @@ class _Refinement:
             if outcome.point is None:
                 return point
             point = outcome.point
-            if job.over or master.tighten(point) <= self._tolerance(SCENARIOS.error_share / 2):
+            lacking = 0.0 if job.over else master.tighten(point)
+            breaks_limit = is_whole and lacking == math.inf
+            if lacking <= self._tolerance(SCENARIOS.error_share / 2):
                 break
-            if not is_whole and attempt == SCENARIOS.sub_mip_attempts:
+            if attempt >= SCENARIOS.attempts and not breaks_limit:
                 break
         return point
 
@@ -189,7 +193,14 @@ class _Refinement:
             self._labels = np.arange(len(self._labels))
             self._job.state.tell("identical units taken apart")
             return True
-        finer = refined(clusters, self._averages, errors, shocks, evaluation.prices)
+        finer = refined(
+            clusters,
+            self._averages,
+            errors,
+            self._tolerance(SCENARIOS.error_share),
+            shocks,
+            evaluation.prices,
+        )
         if finer is None and is_pooled:
             self._labels = np.arange(len(self._labels))
             return True

@@ -27,17 +27,29 @@ def first_partition(averages: Averages, probabilities: Floats, cells: int) -> li
     """A cluster for each class, of which the likeliest has a dispatch. A small problem is one whole model."""
     classes = [np.flatnonzero(averages.classes == label) for label in range(averages.classes.max() + 1)]
     if cells * len(probabilities) <= SCENARIOS.whole_model_cells or len(probabilities) <= SCENARIOS.handful:
-        alike = [(members, averages.features(members)) for members in classes]
-        labelled = [(members, np.unique(table, axis=0, return_inverse=True)[1]) for members, table in alike]
-        return [Cluster(own[labels == k], True, True) for own, labels in labelled for k in np.unique(labels)]
+        return _exact(classes, averages)
     classes.sort(key=lambda members: -probabilities[members].sum())
     return [Cluster(members, averages.are_equal(members), k == 0) for k, members in enumerate(classes)]
 
 
+def _exact(classes: Sequence[Ints], averages: Averages) -> list[Cluster]:
+    """A cluster with a dispatch for each distinct scenario."""
+    clusters = []
+    for members in classes:
+        labels = np.unique(averages.features(members), axis=0, return_inverse=True)[1]
+        clusters += [Cluster(members[labels == label], True, True) for label in np.unique(labels)]
+    return clusters
+
+
 def refined(
-    clusters: Sequence[Cluster], averages: Averages, errors: Floats, shocks: Floats, prices: Floats
+    clusters: Sequence[Cluster],
+    averages: Averages,
+    errors: Floats,
+    allowed: float,
+    shocks: Floats,
+    prices: Floats,
 ) -> list[Cluster] | None:
-    """With those split that hold most of the `errors` [cluster]. None if all are exact already.
+    """With those split whose `errors` [cluster] exceed their share of the `allowed`. None if all are exact.
 
     A cluster without a dispatch gets one. Otherwise a scenario that `shocks` [scenario] singles out leaves
     it, or else it is halved between the scenarios whose `prices` [scenario, any] differ most.
@@ -45,9 +57,11 @@ def refined(
     open_ones = [k for k, cluster in enumerate(clusters) if not cluster.is_exact]
     if not open_ones:
         return None
-    open_ones.sort(key=lambda k: -errors[k])
     with_dispatch = sum(cluster.has_dispatch for cluster in clusters)
-    chosen = [k for k in open_ones[:with_dispatch] if errors[k] >= errors[open_ones[0]] / 3] or open_ones[:1]
+    if SCENARIOS.least_saving * with_dispatch >= len(averages.classes):
+        return _exact([cluster.members for cluster in clusters], averages)
+    open_ones.sort(key=lambda k: -errors[k])
+    chosen = [k for k in open_ones[:with_dispatch] if errors[k] > allowed / len(open_ones)] or open_ones[:1]
     finer = [cluster for k, cluster in enumerate(clusters) if k not in chosen]
     for cluster in (clusters[k] for k in chosen):
         if not cluster.has_dispatch:

@@ -9,7 +9,8 @@ from uccuts.linear import Ints
 from uccuts.problem import Instance
 from uccuts.search.control.job import Job
 
-Item, Answer = TypeVar("Item"), TypeVar("Answer")
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 
 def system_of(job: Job, instance: Instance) -> System:

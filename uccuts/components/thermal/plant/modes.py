@@ -73,10 +73,11 @@ class Modes(ByGroup):
         shape = *self.entry_cost.shape[:2], len(blocks.firsts)
         zero, start_cost = np.zeros(shape), blocks.means(self.start_cost)
         is_own = np.arange(shape[1])[:, None] == self.state[:, None, None]
+        limits: dict[str, Any] = dict.fromkeys(("entry_cap", "rise", "fall", "exit_cap"), zero + np.inf)
+        limits |= dict.fromkeys(("entry_floor", "exit_floor"), zero - np.inf)
         return replace(
             self,
-            **dict.fromkeys(("entry_cap", "rise", "fall", "exit_cap"), zero + np.inf),
-            **dict.fromkeys(("entry_floor", "exit_floor"), zero - np.inf),
+            **limits,
             entry_cost=np.where(is_own, np.inf, zero),
             exit_cost=zero[:, 0],
             exit_reserve_cap=zero[:, 0] + np.inf,

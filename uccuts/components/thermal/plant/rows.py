@@ -11,7 +11,6 @@ A whole commitment makes w and e whole. Each change then sets its own limits on 
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from uccuts.components.thermal.columns import UnitColumns
 from uccuts.components.thermal.commitment import add_restarts_by_unit
@@ -106,7 +105,7 @@ class _Plants:
         self._limit([*less_output, (1, down)], -floor, -entry_floor[1:], first)
         self._limit([(1, up), (1, down)], most - floor, _by_state(modes.rise + modes.fall)[1:], first)
 
-    def _limit(self, terms: list[Term], usual: Floats, caps: ArrayLike, changes: Ints) -> None:
+    def _limit(self, terms: list[Term], usual: Floats, caps: Floats, changes: Ints) -> None:
         """terms <= usual × on, and terms <= cap at each of these changes."""
         loss = np.where(changes == ABSENT, 0.0, np.maximum(usual - caps, 0))
         where = (loss > SLACK).any(axis=0)

@@ -148,7 +148,7 @@ def inexact(fleet: Fleet, products: Products) -> dict[str, Bools]:
     if fleet.zones:
         causes["a prohibited zone"] = fleet.zones.present
     if modes := fleet.modes:
-        causes["the ramp of a change of mode"] = np.isfinite(modes.rise).any(axis=(1, 2))
+        causes["the ramp of a change of mode"] = modes.rise.min(axis=(1, 2)) < np.inf
         causes["a mode's min_down"] = (modes.size > 1) & (fleet.min_down > 2)
         causes["the length of the horizon"] = (modes.size > 0) & (fleet.periods > LONGEST)
         as_plants = replace(fleet, restart_cost=modes.restart_cost, min_down=np.ones_like(fleet.min_down))

@@ -78,7 +78,7 @@ class PlantProgram:
         values, own, staying, changing = _solved(
             self._plants, pay, tiers, bool(len(reduced_costs)), in_threads
         )
-        running = self._by_plant(own[..., run_costs.ON]).any(axis=1)
+        running = self._by_plant(own[..., run_costs.ON]).max(axis=1) > 0
         was_running = np.column_stack([~self._plants.begins[:, IDLE], running[:, :-1]])
         own[..., STARTS_FROM_OFF] = own[..., STARTS] * np.repeat(~was_running, self.members.shape[1], axis=0)
         groups = self.members[self._real]
