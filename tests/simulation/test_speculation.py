@@ -1,6 +1,7 @@
 """Windows that spare threads solve ahead."""
 
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import uccuts
 from tests.support import random_instances
 from tests.support.wider_instances import FEATURES, wider
 from uccuts.options import Options, Rolling
-from uccuts.simulation import rolling, speculation, stepping
+from uccuts.simulation import speculation
 from uccuts.simulation.horizon import Horizon
 from uccuts.simulation.windows import Windows
 
@@ -21,16 +22,19 @@ GAS = {"name": "gas", "min_output": 10, "max_output": 200, "linear_cost": 50, "s
 
 @pytest.fixture(autouse=True)
 def speculators_are_sent_and_finish_first(monkeypatch):
-    def after_the_speculators(*args):
+    send = speculation.Speculation.send
+
+    def send_and_wait(*args):
+        options = send(*args)
         for thread in threading.enumerate():
             work = getattr(getattr(thread, "_work", None), "func", None)
             if getattr(work, "__func__", None) is speculation.Speculation._solve_ahead:
                 thread.join()
-        return stepping.Stepper(*args)
+        return options
 
     monkeypatch.setattr(speculation, "SLOW", 0)
     monkeypatch.setattr(speculation, "SHORTEST", 1)
-    monkeypatch.setattr(rolling, "Stepper", after_the_speculators)
+    monkeypatch.setattr(speculation.Speculation, "send", send_and_wait)
 
 
 def fleet(**changes):
@@ -61,7 +65,7 @@ def test_a_draft_after_another_history_is_solved_again(monkeypatch):
 
     def with_another_level(windows, start):
         other = ahead(windows, start)
-        other._begun = other._begun.replace(storage=[other._begun.storage[0].replace(initial_level=900)])
+        other._seams = [replace(other._seams[0], levels=np.array([900.0]))]
         return other
 
     monkeypatch.setattr(Windows, "ahead", with_another_level)

@@ -20,10 +20,13 @@ def add_parser(commands: flags.Commands) -> None:
         "verify a result's schedule and cost against an instance",
         "fleet.xlsx result.json",
         "tuesday.json tuesday-result.json --after monday-result.json",
+        "forecast.json lived.json --actual happened.json",
     )
     flags.add(parser, "instance")
     parser.add_argument("result", metavar="RESULT", help="a result in JSON")
-    flags.add(parser, "--periods", "--after", "--response-times", "--tangents", "--json", "--quiet")
+    flags.add(
+        parser, "--periods", "--after", "--actual", "--response-times", "--tangents", "--json", "--quiet"
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -32,8 +35,9 @@ def run(args: argparse.Namespace) -> int:
     from uccuts.report import summary
     from uccuts.verify import check
 
-    instance, result = files.read_instance(args), read_result(args.result)
+    (instance, actual), result = files.read_with_actual(args), read_result(args.result)
     with located(args.result):
+        instance = _as_simulated(actual or instance, result, args.quiet)
         verdict = check(instance, result)
     if args.json:
         streams.show_json(
@@ -53,12 +57,27 @@ def run(args: argparse.Namespace) -> int:
     return Exit.OK if verdict.ok else Exit.FAILED
 
 
+def _as_simulated(instance: "Instance", result: "Result", quiet: bool) -> "Instance":
+    """With the breakdowns that the result's seed draws, if it is that of a simulation with outages."""
+    from uccuts.problem.actual import as_lived, with_breakdowns
+
+    seed, instance = result.options.get("seed"), as_lived(instance, result)
+    if result.options.get("outages") is not True or not isinstance(seed, int):
+        return instance
+    if not quiet:
+        streams.tell(
+            f"note: the result was simulated with --outages, so those of seed {seed} are drawn again"
+        )
+    return with_breakdowns(instance, seed)
+
+
 def _note_another_instance(instance: "Instance", result: "Result") -> None:
     if result.instance is None:
         return
     if result.instance.tangents != instance.tangents:
         streams.tell(f"note: the result was solved with --tangents {result.instance.tangents}")
     elif result.instance.model_dump(exclude={"name"}) != instance.model_dump(exclude={"name"}):
+        flag = "--actual" if result.options.get("actual") else "--after"
         streams.tell(
-            "note: the result records another instance; if it was solved with --after, give that too"
+            f"note: the result records another instance; if it was solved with {flag}, give that too"
         )

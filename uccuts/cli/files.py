@@ -1,6 +1,7 @@
 """The files that a command reads, and making sure that it writes over none of them."""
 
 import argparse
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,31 +11,71 @@ from uccuts.errors import InputError, located
 from uccuts.formats.output import check_writable, is_stream
 
 if TYPE_CHECKING:
-    from uccuts.problem import Instance
+    from uccuts.problem import Instance, Result
+
+REAL_TIME = "real-time"  # as --actual: an RTS-GMLC folder's own series
 
 
 def read_instance(args: argparse.Namespace) -> "Instance":
     """INSTANCE, as `--periods`, `--response-times`, `--tangents` and `--after` change it."""
-    from uccuts.formats import read, read_result
-    from uccuts.problem.excerpt import excerpt, span
+    return _narrowed(_read_whole(args), args.periods, _read_earlier(args), args.after)
+
+
+def read_with_actual(args: argparse.Namespace) -> "tuple[Instance, Instance | None]":
+    """The same, and the data of `--actual` for the same periods, after the same history."""
+    from uccuts.problem.actual import matched
+
+    if args.actual is None:
+        return read_instance(args), None
+    forecast, other, periods = _read_whole(args), _read_actual(args), args.periods
+    if not math.isclose(forecast.periods * forecast.step_minutes, other.periods * other.step_minutes):
+        forecast, periods = _narrowed(forecast, periods, None, None), None  # it need cover only these
+    with located(f"--actual {args.actual}"):
+        forecast, actual = matched(forecast, other)
+    earlier = _read_earlier(args)
+    return _narrowed(forecast, periods, earlier, args.after), _narrowed(actual, periods, earlier, args.after)
+
+
+def _read_whole(args: argparse.Namespace) -> "Instance":
+    from uccuts.formats import read
 
     source = args.sources if len(args.sources) > 1 else args.instance
-    instance = read(source, periods=None if args.after else args.periods, response_times=args.response_times)
-    if args.tangents is not None:
-        with located("--tangents"):
-            instance = instance.replace(tangents=args.tangents)
-    if args.after is None:
-        return instance
+    instance = read(source, response_times=args.response_times)
+    with located("--tangents"):
+        return instance if args.tangents is None else instance.replace(tangents=args.tangents)
+
+
+def _read_actual(args: argparse.Namespace) -> "Instance":
+    from uccuts.formats import read
+    from uccuts.formats.folders import foreign_kind
+
+    if args.actual == REAL_TIME:
+        with located(f"--actual {REAL_TIME}"):
+            return read(args.instance, response_times=args.response_times, real_time=True)
+    is_rts_gmlc = os.path.isdir(args.actual) and foreign_kind(Path(args.actual)) == "rts-gmlc"
+    return read(args.actual, response_times=args.response_times and is_rts_gmlc)
+
+
+def _read_earlier(args: argparse.Namespace) -> "Result | None":
+    from uccuts.formats import read_result
+
+    return None if args.after is None else read_result(args.after)
+
+
+def _narrowed(
+    instance: "Instance", periods: str | None, earlier: "Result | None", path: str | None
+) -> "Instance":
+    """To these periods, after the `earlier` result, which was read from `path`."""
+    from uccuts.problem.excerpt import excerpt, span
     from uccuts.problem.history import after
     from uccuts.verify.remainder import remainder
 
-    earlier = read_result(args.after)
-    if args.periods is not None:
+    if periods is not None:
         with located("periods"):
-            periods = span(instance, args.periods)
-            instance = remainder(instance, periods, earlier) or excerpt(instance, periods)
-    with located(args.after):
-        return after(instance, earlier)
+            chosen = span(instance, periods)
+            instance = (earlier and remainder(instance, chosen, earlier)) or excerpt(instance, chosen)
+    with located(path):
+        return instance if earlier is None else after(instance, earlier)
 
 
 def check_output(output: str, extensions: Iterable[str], *inputs: str | None) -> None:

@@ -117,6 +117,11 @@ _FLAGS: dict[str, dict[str, Any]] = {
     },
     "--response-times": _switch("limit an RTS-GMLC folder's reserves by their Timeframe"),
     "--after": {"metavar": "RESULT", "help": "take history and storage levels from the end of this result"},
+    "--actual": {
+        "metavar": "OTHER",
+        "help": "what happens, with INSTANCE as the forecast; or real-time, for RTS-GMLC's own series",
+    },
+    "--outages": _switch("add breakdowns that no plan foresees, drawn from --seed"),
     "--json": _switch("print the result as JSON, and nothing else, on standard output"),
     "--quiet": _switch("show no progress or notes"),
     "--verbose": _switch("show the solver's own log"),

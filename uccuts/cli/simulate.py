@@ -19,6 +19,7 @@ def add_parser(commands: flags.Commands) -> None:
         "solve a long horizon window by window, and bound what that costs",
         "example --step 2 --lookahead 2",
         "RTS-GMLC/RTS_Data --step 24 --lookahead 24 --gap 0.01 --output year.json",
+        "forecast.json --actual happened.json --outages --seed 7 --output lived.json",
     )
     flags.add(parser, "instance")
     output = parser.add_argument_group("output")
@@ -37,6 +38,7 @@ def add_parser(commands: flags.Commands) -> None:
         "--after",
         "--response-times",
     )
+    flags.add(parser.add_argument_group("plan, then live through it"), "--actual", "--outages")
     each = parser.add_argument_group("each window")
     each.add_argument("--time-limit", type=float, metavar="SECONDS", help="wall time for one window")
     flags.add(each, "--gap", "--threads", "--solver", "--seed", "--tangents")
@@ -70,8 +72,8 @@ def _simulate(job: "Run", journal: "Journal") -> "Result":
     args, rolling = job.args, flags.rolling(job.args)
     with display.solve_progress(args.quiet, plain=job.options.verbose) as report:
         try:
-            instance = job.step(
-                lambda: files.read_instance(args),
+            instance, actual = job.step(
+                lambda: files.read_with_actual(args),
                 lambda: report(display.Moment("reading", job.seconds)),
                 timed=False,
             )
@@ -79,5 +81,13 @@ def _simulate(job: "Run", journal: "Journal") -> "Result":
             return Result(status="interrupted", seconds=job.seconds, reason="stopped while reading")
     with display.simulation_progress(instance, args.quiet, plain=job.options.verbose) as progress:
         return roll(
-            instance, job.options, rolling, journal, progress=progress, stop=job.stop, began=args.began
+            instance,
+            job.options,
+            rolling,
+            journal,
+            actual=actual,
+            outages=args.outages,
+            progress=progress,
+            stop=job.stop,
+            began=args.began,
         )

@@ -180,6 +180,10 @@ def _series_or_sum(value: Any) -> Any:
     return _series(value) if isinstance(value, list | tuple) else _number(value)
 
 
+def _by_bus(value: Any) -> Any:
+    return _named_series(value) if isinstance(value, Mapping) else _series(value)
+
+
 def _moment(value: Any) -> tuple[Any, ...]:
     if len(_list(value)) != 3:
         raise InputError(f"expected [seconds, best cost, bound], found {reprlib.repr(value)}")
@@ -208,7 +212,7 @@ _CHECKS: dict[str, Check] = {
     **dict.fromkeys(("renewables", "price_sensitive_loads", "shed", "shortfall"), _named_series),
     **dict.fromkeys(("overflow", "flows", "link_flows", "variables", "reserve_prices"), _named_series),
     **dict.fromkeys(("constraint_prices", "constraint_excess"), partial(_by_name, _series_or_sum)),
-    "prices": lambda value: _named_series(value) if isinstance(value, Mapping) else _series(value),
+    **dict.fromkeys(("prices", "plan_prices"), _by_bus),
     "trace": partial(_list_of, _moment, "entry"),
     "options": _object,
     "versions": partial(_by_name, _text),

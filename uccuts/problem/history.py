@@ -1,6 +1,7 @@
 """Begin one problem where an earlier result ends, so that the two schedules join into a valid one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from typing import Any
 
 from uccuts.components.registry import KINDS, components
@@ -10,7 +11,8 @@ from uccuts.problem import alignment
 from uccuts.problem.constraint import Constraint
 from uccuts.problem.instance import Instance
 from uccuts.problem.result import Result
-from uccuts.problem.scenario import Scenario
+from uccuts.problem.scenario import Scenario, realised
+from uccuts.problem.scenario_history import is_marked, rejoined
 
 
 def after(instance: Instance, result: Result) -> Instance:
@@ -22,6 +24,13 @@ def after(instance: Instance, result: Result) -> Instance:
     with located("the earlier result"):
         if not result.units and not result.renewables:
             raise InputError(f"it holds no schedule (its status is {result.status})")
+        if len(result.scenarios) > 1:
+            raise InputError(
+                f"each of its {len(result.scenarios):,} scenarios ends in a state of its own: "
+                "solve what happened with this result as the commitment, and go on from that"
+            )
+        if result.instance and result.instance.scenarios:  # the expected values are that one scenario's
+            result = replace(result, instance=realised(result.instance, result.instance.scenarios[0]))
         if result.instance and (step := result.instance.step_minutes) != instance.step_minutes:
             raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
         for kind in (kind for kind in KINDS if not kind.parts_of(instance)):
@@ -31,8 +40,38 @@ def after(instance: Instance, result: Result) -> Instance:
 
 def continued(instance: Instance, result: Result, periods: int | None = None) -> Instance:
     """`instance` after so many of the result's periods, or all of them."""
-    parts = {component.name: component.after(result, periods) for component in components(instance)}
-    return with_copies_apart(instance, **parts)
+
+    def begin(plain: Instance) -> Instance:
+        parts = {component.name: component.after(result, periods) for component in components(plain)}
+        return with_copies_apart(plain, **parts)
+
+    return in_every_scenario(instance, begin)
+
+
+def in_every_scenario(instance: Instance, change: Callable[[Instance], Instance]) -> Instance:
+    """The instance with a `change` that is made for instances without scenarios, and keeps their periods."""
+    if not any(map(is_marked, instance.scenarios)):
+        return change(instance)
+    base, changed = change(instance.replace(scenarios=())), {}
+    for scenario in filter(is_marked, instance.scenarios):
+        with located(f"scenario {scenario.name!r}"):
+            changed[scenario.name] = change(realised(instance, scenario))
+    apart = {unit.name for unit in instance.units}
+    apart -= apart.intersection(*({unit.name for unit in each.units} for each in (base, *changed.values())))
+    own = {name: split(each, apart) for name, each in changed.items()}
+    return rejoined(split(base, apart), [(each, own.get(each.name)) for each in instance.scenarios])
+
+
+def split(instance: Instance, names: Collection[str]) -> Instance:
+    """With an entry for each copy of these entries."""
+    if not any(unit.name in names and unit.count > 1 for unit in instance.units):
+        return instance
+    units: list[Unit] = []
+    for unit in instance.units:
+        units += (
+            [unit.replace(name=name, count=1) for name in real_names(unit)] if unit.name in names else [unit]
+        )
+    return with_copies_apart(instance, units)
 
 
 def with_copies_apart(instance: Instance, units: Sequence[Unit], **changes: Any) -> Instance:

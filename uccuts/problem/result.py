@@ -82,6 +82,8 @@ class Result:
     link_flows: ByName = field(default_factory=dict, repr=False)
     variables: ByName = field(default_factory=dict, repr=False)
     prices: list[float] | ByName | None = field(default=None, repr=False)
+    # In a simulation on actual data, those of each step's plan. `prices` are then the real-time ones.
+    plan_prices: list[float] | ByName | None = field(default=None, repr=False)
     reserve_prices: ByName = field(default_factory=dict, repr=False)
     # By row, or one number for a row over the horizon. The second has only soft rows that are missed.
     constraint_prices: dict[str, list[float] | float] = field(default_factory=dict, repr=False)

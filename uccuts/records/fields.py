@@ -51,7 +51,7 @@ def is_list(value: Any) -> bool:
 def number_list(value: Any, least: float = -math.inf) -> tuple[float, ...]:
     if not is_list(value):
         raise ValueError(f"expected a list with one number per period, found {reprlib.repr(value)}")
-    items = tuple(value)
+    items = tuple(value.tolist() if type(value) is np.ndarray and value.dtype == float else value)
     if _are_plain_numbers(items, max(least, -MAX_MAGNITUDE)):
         return tuple(map(float, items))
     checked = []

@@ -43,6 +43,19 @@ def prices(result: Result) -> Iterator[str]:
         yield page.chart("Prices by bus", caption, figure)
 
 
+def plan_prices(result: Result) -> Iterator[str]:
+    if not (result.plan_prices and result.prices):
+        return
+    means = {}
+    for name, given in (("plan", result.plan_prices), ("real time", result.prices)):
+        by_bus = given if isinstance(given, dict) else {"system": given}
+        means[name] = series.array(result, by_bus).mean(axis=0).tolist()
+    caption = "Each step's prices on the forecast, and on what happened."
+    if isinstance(result.prices, dict):
+        caption += " Both are the buses' mean."
+    yield curves(result, "Planned and real-time prices", caption, means)
+
+
 def reserve_prices(result: Result) -> Iterator[str]:
     if result.reserve_prices:
         caption = "The cost of one more MW of reserve for a period."

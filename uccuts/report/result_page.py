@@ -55,6 +55,7 @@ def sections(result: Result) -> Iterator[str]:
             yield from reserves.sections(plan)
         yield from curves.of_parts(result)
         yield from market.prices(result)
+        yield from market.plan_prices(result)
         yield from market.reserve_prices(result)
         yield from constraints.sections(result)
         yield from market.loaded_lines(result)

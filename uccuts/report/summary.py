@@ -49,6 +49,11 @@ def outcome(result: Result) -> Iterator[Fact]:
         yield "Prices", f"{money(min(prices))} to {money(max(prices))}" + _expected(result) + _hull(result)
         if any(series != other for series, other in pairwise(by_bus)):
             yield "Dearest", dearest(result)
+    planned = (
+        result.plan_prices.values() if isinstance(result.plan_prices, dict) else [result.plan_prices or []]
+    )
+    if prices := [price for series in planned for price in series]:
+        yield "Plan's prices", f"{money(min(prices))} to {money(max(prices))}"
     if result.uplift:
         whole = sum(row.get("make_whole", 0) for row in result.settlement.values())
         yield (

@@ -22,6 +22,7 @@ from uccuts.decomposition.solution import LagrangianSolution
 from uccuts.machine import serial_blas
 from uccuts.search.control.job import Job
 from uccuts.search.control.proving import ProvingJob
+from uccuts.search.control.warm_start import WarmStart
 from uccuts.search.control.workers import WorkerPool
 from uccuts.search.heuristics.early import EarlySchedules
 from uccuts.search.heuristics.initial import (
@@ -30,10 +31,12 @@ from uccuts.search.heuristics.initial import (
     dive_in_dual_at_random,
     solve_fractional_part,
 )
+from uccuts.search.heuristics.lp_diving import LpDive
 from uccuts.search.heuristics.neighbourhoods import NeighbourhoodSearch
 from uccuts.search.provers import SideBySide, lagrangian
 from uccuts.search.provers.branch_and_price import BranchAndPrice
 from uccuts.search.provers.exact import BranchAndCut, ConcurrentBranchAndCut
+from uccuts.search.provers.lp_bound import whole_lp
 from uccuts.search.provers.tree_search import TreeSearch
 from uccuts.search.scheduler import Scheduler, Strategy
 
@@ -51,6 +54,10 @@ def solve(job: ProvingJob) -> None:
     if len(fleet) < fleet.count.sum():
         state.tell(f"{fleet.count.sum():,} units pooled into {len(fleet):,} groups of identical ones")
     with serial_blas(), WorkerPool(job.settings.threads - 1) as pool:
+        if state.warm_start and state.warm_start.is_dispatch and fleet.cells >= DECOMPOSE_FROM:
+            _dive_in_dispatch(job, state.warm_start)
+            if job.over:
+                return
         scheduler = Scheduler(job, pool)
         solution = _solve_dual(job, scheduler.spare_job, pool)
         strategy = choose_strategy(job, solution)
@@ -60,6 +67,16 @@ def solve(job: ProvingJob) -> None:
         if not job.over:
             with state.during("searching"):
                 scheduler.close_gap(strategy, solution, partial(_add_cuts, job))
+
+
+def _dive_in_dispatch(job: ProvingJob, plan: WarmStart) -> None:
+    """With only fast starters free, the LP is small and nearly exact, and it needs much the plan's lines."""
+    if plan.multipliers and job.system.grid.has_limits:
+        limits = plan.multipliers.limits
+        job.system.monitor.add(limits[np.isfinite(job.system.grid.rating(limits))])
+    with job.state.during("diving"), job.state.tolerating("a dive"):
+        dive = LpDive(job, whole_lp(job))
+        dive.offer(dive.dive(job.state.gap / 4))
 
 
 # The strategies. Each lists its `heuristics` for a first schedule, which run in order, how it then searches

@@ -15,6 +15,7 @@ from uccuts.formulation import System
 from uccuts.linear import Floats
 from uccuts.options import Options, Rolling
 from uccuts.problem import Instance
+from uccuts.problem.excerpt import cut
 from uccuts.search.control.job import settings_for
 from uccuts.search.control.workers import Worker
 from uccuts.simulation.aggregation import FEWEST_BLOCKS, is_relaxation
@@ -34,7 +35,8 @@ class Horizon:
         profiles = (
             len(each) for unit in instance.units for each in (unit.startup_profile, unit.shutdown_profile)
         )
-        self.rolling = replace(rolling, lookahead=max(rolling.lookahead, max(profiles, default=0)))
+        self.least_lookahead = max(profiles, default=0)
+        self.rolling = replace(rolling, lookahead=max(rolling.lookahead, self.least_lookahead))
         self.system = System(instance)
         self.fleet, ranges = self.system.thermal.fleet, SumRanges(self.system)
         self.budgets = {
@@ -44,6 +46,14 @@ class Horizon:
         }
         self.planning_seconds = 0.0
         self._first_levels: Floats | None = None
+
+    def of(self, instance: Instance) -> "Horizon":
+        """That of another instance, with the same settings."""
+        return Horizon(instance, self.rolling, self._options, self._stop)
+
+    def expected(self, periods: slice) -> Instance:
+        """The data of these periods, as it is known when they begin."""
+        return cut(self.opened, periods)
 
     @cached_property
     def unit_reach(self) -> UnitReach:

@@ -24,6 +24,7 @@ from uccuts.search.control.state import Prices
 from uccuts.simulation.pieces import Effort, Piece, SpeculativeWindow
 
 FORMAT = "uccuts-windows/1"
+_OTHER_DATA = {"instance": "another instance", "actual": "other actual data or outages"}
 _DAMAGE = (
     OSError,
     EOFError,
@@ -67,12 +68,16 @@ class Journal:
         assert self.folder
         return self.folder / f"draft-{start}.npz"
 
-    def resume(self, instance: Instance, options: Options, rolling: Rolling) -> Iterator[Piece]:
+    def resume(
+        self, instance: Instance, options: Options, rolling: Rolling, actual: Instance | None = None
+    ) -> Iterator[Piece]:
         """The finished windows. Raises InputError if they are of another instance, or of other options."""
         if not self.folder:
             return
         chosen = {name: getattr(options, name) for name in ("solver", "gap", "time_limit", "seed", "prices")}
         header = {"format": FORMAT, "instance": _digest(instance), **vars(rolling), **chosen}
+        if actual:
+            header["actual"] = _digest(actual)
         path, text = self.folder / "simulation.json", json.dumps(header, default=float)
         if not self._file(1).exists():
             for stale in self.folder.glob("draft-*.npz"):
@@ -101,10 +106,8 @@ class Journal:
             and any(stored.get("instance") == _digest(form) for form in earlier_forms(instance))
         ):
             wanted = wanted | {"instance": stored["instance"]}
-        for key in (key for key in wanted if stored.get(key) != wanted[key]):
-            change = (
-                "another instance" if key == "instance" else f"{key} {stored.get(key)}, not {wanted[key]}"
-            )
+        for key in (key for key in (*wanted, "actual") if stored.get(key) != wanted.get(key)):
+            change = _OTHER_DATA.get(key) or f"{key} {stored.get(key)}, not {wanted[key]}"
             raise InputError(
                 f"{self.folder}: its windows were solved with {change}: undo the change, or {advice}"
             )
@@ -172,6 +175,8 @@ def _saved(piece: Piece, origin: str = "") -> bytes:
         "limits": multipliers.limits,
         "of_limits": multipliers.of_limits,
     }
+    if piece.plan_prices is not None:
+        arrays["plan_prices"] = piece.plan_prices
     np.savez_compressed(data, **arrays)
     return data.getvalue()
 
@@ -200,5 +205,6 @@ def _loaded(path: Path) -> SpeculativeWindow:
         arrays["on"],
         Multipliers(series, arrays["limits"], arrays["of_limits"]),
         Effort(**words["effort"]),
+        arrays.get("plan_prices"),
     )
     return SpeculativeWindow(words.get("origin", ""), piece)

@@ -40,6 +40,7 @@ class Piece:
     on: Bools  # this and the next hold the lookahead too
     multipliers: Multipliers
     effort: Effort
+    plan_prices: Floats | None = None  # [bus, kept period], if the schedule is a dispatch on actual data
 
     @classmethod
     def of(

@@ -54,7 +54,10 @@ class UnitReach:
         window = replace(window, must_off=window.must_off | off)
         return window.barring(
             self._no_start[groups, periods] & (after < window.min_up[:, None]) & window.may_start,
-            self._no_stop[groups, periods] & (after < window.min_down[:, None]) & window.may_stop,
+            self._no_stop[groups, periods]
+            & (after < window.min_down[:, None])
+            & window.may_stop
+            & ~window.forced_off,
         )
 
 

@@ -38,12 +38,13 @@ class Speculation:
         options: Options,
         speculative_windows: dict[int, SpeculativeWindow],
         keep: Callable[[int, SpeculativeWindow], None],
+        stepper: type[Stepper] = Stepper,
     ) -> None:
         """Windows are filed under the number of periods before them. `keep` is told of each new one."""
         self._options, self._threads = options, options.threads or machine.cores()
         self._solved, self._keep, self._lock = speculative_windows, keep, Lock()
         self._running: dict[Worker, _Speculator] = {}
-        self._failed = False
+        self._failed, self._stepper = False, stepper
 
     def __enter__(self) -> Self:
         return self
@@ -104,7 +105,7 @@ class Speculation:
         while windows.done < windows.whole.periods and windows.done not in self._solved:
             found = None
             with suppress(InputError, SolverError):
-                origin, found = windows.fingerprint(), Stepper(options, speculator.stop).solve(windows)
+                origin, found = windows.fingerprint(), self._stepper(options, speculator.stop).solve(windows)
             with self._lock:
                 if speculator.stop.is_set():
                     return

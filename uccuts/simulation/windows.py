@@ -6,6 +6,7 @@ from copy import copy
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 
@@ -45,14 +46,22 @@ class _Seam:
     last: Result | None = None  # the window before
     planned_at: "_Seam | None" = None  # where the plan before this seam was made
     replans: bool = False
+    levels: Floats | None = None  # [store], for a speculative window, which has no other history
 
     def instance(self, end: int) -> Instance:
         """The periods up to `end`, with their history, and with nothing asked of their last levels."""
-        window = cut(self.horizon.opened, slice(self.done, end))
+        return self.begun(self.horizon.expected(slice(self.done, end)))
+
+    def begun(self, window: Instance) -> Instance:
+        """The same, for any data of the next periods."""
         stores = [
             store.replace(**OPEN_ENDED, initial_level=whole.initial_level)
             for store, whole in zip(window.storage, self.horizon.stores, strict=True)
         ]
+        if self.levels is not None:
+            levels = zip(stores, self.levels.clip(0).tolist(), strict=True)
+            stores = [store.replace(initial_level=level) for store, level in levels]
+            return without_history(window).replace(storage=stores)
         window = window.replace(storage=stores)
         return history.continued(window, self.last) if self.last else window
 
@@ -151,26 +160,20 @@ class Windows:
         other._further = self.whole.periods if to_the_end else self._further + self.done - other.done
         return other
 
-    def ahead(self, start: int) -> "Windows":
+    def ahead(self, start: int) -> Self:
         """Those from a later window on, whose units have no history and whose stores are as planned."""
         other, seam = copy(self), self._seams[-1]
-        other.pieces, other._replanning = [], False
-        other._seams = [replace(seam, done=start, last=None, planned_at=seam, replans=False)]
-        window = without_history(other._seams[0].instance(other.periods.stop))
+        other.pieces, other._replanning, other._begun = [], False, None
         levels = self.pieces[-1].levels[:, -1]
         if len(levels) and seam.plan:
             levels = seam.plan.levels[:, start - 1 - self.whole.periods]
-        stores = [
-            store.replace(initial_level=max(0.0, level))
-            for store, level in zip(window.storage, levels.tolist(), strict=True)
-        ]
-        other._begun = window.replace(storage=stores)
+        other._seams = [replace(seam, done=start, last=None, planned_at=seam, replans=False, levels=levels)]
         return other
 
     def fingerprint(self) -> str | None:
         """The same for two next windows only if they have the same periods and the same history."""
         with suppress(InputError):
-            window = self._with_history()
+            window = self.with_history()
             units = tuple(map(_forgetful, window.units, longest_rests(window)))
             window = window.model_copy(
                 update={"units": units, "storage": tuple(map(_rounded, window.storage))}
@@ -178,7 +181,7 @@ class Windows:
             return hashlib.sha256(window.model_dump_json().encode()).hexdigest()
         return None
 
-    def _with_history(self) -> Instance:
+    def with_history(self) -> Instance:
         if self._begun is None:
             self._begun = self._seams[-1].instance(self.periods.stop)
         return self._begun
@@ -187,7 +190,7 @@ class Windows:
         """Raises InputError if the kept periods leave a unit no way to go on."""
         if self.is_whole:
             return self.whole
-        window, seam, periods = self._with_history(), self._seams[-1], self.periods
+        window, seam, periods = self.with_history(), self._seams[-1], self.periods
         if self.is_last:
             return seam.closed(window)
         budgets, limited = self.horizon.budgets, foresight >= Foresight.LIMITS
@@ -210,13 +213,13 @@ class Windows:
     def at_best(self, unit_history: bool) -> Instance:
         """The next window, as if the earlier ones had used up nothing and, perhaps, left the units free."""
         if unit_history:
-            return eased(self._with_history(), units_too=False)
+            return eased(self.with_history(), units_too=False)
         return eased(cut(self.whole, self.periods), units_too=True)
 
     def advance(self, piece: Piece) -> None:
         whole, schedule, seam = self.whole, piece.schedule, self._seams[-1]
         self.horizon.begin_at(schedule["first_level"][:, 0])
-        window = self._with_history()
+        window = self.with_history()
         result = Result(status="feasible", instance=window, **result_fields(window, schedule))
         planned_at = seam if seam.replans else seam.planned_at
         done, planned = seam.done + piece.periods, whole.periods - (planned_at.done if planned_at else 0)

@@ -65,11 +65,12 @@ def result_sheets(result: Result, widest: int) -> dict[str, list[Any]]:
 
 def quantities(result: Result) -> dict[str, ByName]:
     """Each quantity by period that the result has, under its sheet's title."""
-    prices = result.prices or {}
+    prices, planned = result.prices or {}, result.plan_prices or {}
     found: dict[str, ByName] = {
         "schedule": {name: unit["output"] for name, unit in result.units.items()},
         "commitment": {name: unit["on"] for name, unit in result.units.items()},
         "prices": prices if isinstance(prices, dict) else {"price": prices},
+        "plan_prices": planned if isinstance(planned, dict) else {"price": planned},
         "flows": result.flows,
         "modes": operation.modes(result),
         "fuel": _fuel(result),

@@ -50,16 +50,20 @@ def run_committed(
 
 
 def held_to(instance: Instance, on: Bools) -> Instance:
-    """With `on` [real unit, period] in place of the `commitment` of every unit but the fast starters."""
+    """With `on` [real unit, period] in place of the `commitment` of every unit but the fast starters.
+
+    It may have only the first periods.
+    """
     units: list[Unit] = []
     for unit, rows in zip(instance.units, _by_entry(instance, on), strict=True):
+        later = list(unit.commitment or (None,) * instance.periods)[on.shape[1] :]
         if unit.fast_start:
             units.append(unit)
         elif (rows == rows[0]).all():
-            units.append(unit.replace(commitment=rows[0].tolist()))
+            units.append(unit.replace(commitment=rows[0].tolist() + later))
         else:
             copies = zip(real_names(unit), rows.tolist(), strict=True)
-            units += [unit.replace(name=name, count=1, commitment=row) for name, row in copies]
+            units += [unit.replace(name=name, count=1, commitment=row + later) for name, row in copies]
     return with_copies_apart(instance, units)
 
 

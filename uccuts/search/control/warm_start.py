@@ -15,3 +15,4 @@ class WarmStart:
     multipliers: Multipliers | None = None
     on: Bools | None = None  # [unit, period]
     restrict: Callable[[Fleet], Fleet] = lambda fleet: fleet  # to what the periods after the window allow
+    is_dispatch: bool = False  # whether the window keeps that commitment, but for its fast starters

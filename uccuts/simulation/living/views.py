@@ -1,0 +1,108 @@
+"""The next window as its plan sees it, and as its dispatch does."""
+
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from uccuts.linear import Bools
+from uccuts.problem import Instance
+from uccuts.search.commitment import held_to
+from uccuts.search.control.warm_start import WarmStart
+from uccuts.simulation.living.knowledge import UncertainHorizon
+from uccuts.simulation.pieces import Piece
+from uccuts.simulation.windows import Foresight, Windows
+
+
+@dataclass(frozen=True)
+class View:
+    revealed: bool = False  # whether the step's periods have the actual data
+    failing: frozenset[str] = frozenset()  # see `UncertainHorizon.for_dispatch`
+    short: bool = False  # with no more lookahead than profiles need
+    start: WarmStart | None = None  # the plan's multipliers, and the commitment that the dispatch keeps
+    free_lookahead: bool = False  # whether it keeps that only in the step
+
+
+class LivedWindows(Windows):
+    """The kept pieces are dispatches. The next window is the plan's, unless it is `seen` otherwise."""
+
+    horizon: UncertainHorizon
+
+    def __init__(self, horizon: UncertainHorizon) -> None:
+        super().__init__(horizon)
+        self.view = View()
+        self._windows: dict[tuple[object, ...], Instance] = {}  # with their history, for all views
+
+    def seen(self, **changes: Any) -> Self:
+        other = copy(self)
+        other.view = replace(self.view, **changes)
+        return other
+
+    @property
+    def periods(self) -> slice:
+        lookahead = self.horizon.least_lookahead if self.view.short else self.horizon.rolling.lookahead
+        return slice(self.done, min(self.whole.periods, self.done + self.step + lookahead))
+
+    @property
+    def is_whole(self) -> bool:
+        return False
+
+    @property
+    def kept(self) -> int:
+        """Even the last window keeps only its step, as each later one knows more."""
+        return min(self.step, self.whole.periods - self.done)
+
+    def with_history(self) -> Instance:
+        view, periods = self.view, self.periods
+        key = periods.stop, view.revealed, view.failing
+        if key not in self._windows:
+            if view.revealed:
+                window = self.horizon.for_dispatch(periods, self.kept, view.failing)
+            else:
+                window = self.horizon.for_plan(periods)
+            self._windows[key] = self._seams[-1].begun(window)
+        return self._windows[key]
+
+    def instance(self, foresight: Foresight) -> Instance:
+        window = super().instance(foresight)
+        if self.commitment is None:
+            return window
+        return held_to(
+            window, self.commitment[:, : self.kept] if self.view.free_lookahead else self.commitment
+        )
+
+    @property
+    def commitment(self) -> Bools | None:
+        return self.view.start.on if self.view.start else None
+
+    def warm_start(self, foresight: Foresight, speculative: Piece | None = None) -> WarmStart:
+        usual = super().warm_start(foresight, None if self.view.short else speculative)
+        if self.view.start is None:
+            return usual
+        return (
+            self.view.start
+            if self.view.free_lookahead
+            else replace(self.view.start, restrict=usual.restrict, is_dispatch=True)
+        )
+
+    def ahead(self, start: int) -> Self:
+        other = super().ahead(start)
+        other._windows = {}
+        return other
+
+    def fingerprint(self) -> str | None:
+        """A plan may not care about some history that its dispatch does."""
+        plan, dispatch = (Windows.fingerprint(self.seen(revealed=revealed)) for revealed in (False, True))
+        return plan + dispatch if plan and dispatch else None
+
+    def advance(self, piece: Piece) -> None:
+        self.view = View(revealed=True)
+        super().advance(piece)
+        self.view, self._windows = View(), {}
+
+    def in_hindsight(self) -> Windows:
+        """The same pieces as those of a simulation of the actual data."""
+        horizon = self.horizon.of(self.horizon.actual)
+        horizon.opened, horizon.planning_seconds = self.horizon.opened_actual, self.horizon.planning_seconds
+        windows = Windows(horizon)
+        windows.pieces, windows._seams = self.pieces, self._seams
+        return windows
