@@ -42,3 +42,17 @@ def test_the_manuals_examples_cost_what_it_says(tmp_path):
         assert milp_optimum(uccuts.read(tmp_path / "example.json")) == pytest.approx(
             int(cost.replace(",", ""))
         )
+
+
+@pytest.mark.parametrize("formulation", ["F1", "F2-X"])
+def test_a_mode_that_can_neither_start_nor_stop_may_stay_off(formulation):
+    mode = {"min_output": 10, "max_output": 100}
+    instance = uccuts.Instance(
+        demand=[50, 50],
+        units=[
+            {"name": "dear", "linear_cost": 20, "initial_status": 1} | mode,
+            {"name": "cheap", "linear_cost": 1, "initial_status": -1} | mode,
+        ],
+        plants=[{"name": "plant", "modes": ["dear", "cheap"], "transitions": []}],
+    )
+    assert_optimum(instance, 2000, solver="highs", formulation=formulation)

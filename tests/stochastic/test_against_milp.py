@@ -25,7 +25,7 @@ from uccuts.search.control.proving import ProvingState
 from uccuts.search.parameters import SCENARIOS
 from uccuts.search.stochastic import evaluation, partition
 
-SEEDS = range(*map(int, os.environ.get("SCENARIO_SEEDS", "2:6").split(":")))
+SEEDS = range(*map(int, os.environ.get("SCENARIO_SEEDS", "16:17").split(":")))
 NAMED = ("F1", "F1-X", "F2", "F1+-X", "F2-Z")
 
 

@@ -69,14 +69,15 @@ def _add_ramps(builder: Builder, fleet: Fleet, y: Status, x: Ints, up: Ints, dow
     """Each row is in the later of its two periods. The ramp from the history is in the first limits."""
     x_before, up_before = shifted(x, -1), shifted(up, -1)
     later, held = x_before != ABSENT, (up_before != ABSENT).any(axis=0)
-    rise: list[Term] = [(1, x), (1, up), (-1, x_before), (fleet.start_cap - fleet.ramp_up, y.before)]
-    builder.rows(later, rise, upper=fleet.start_cap, name="(1f)")
+    start_cap = fleet.start_cap.clip(0)
+    rise: list[Term] = [(1, x), (1, up), (-1, x_before), (start_cap - fleet.ramp_up, y.before)]
+    builder.rows(later, rise, upper=start_cap, name="(1f)")
 
     high, stop_cap, stop_reserve_cap = (
         np.roll(limit, 1, axis=1) for limit in (fleet.high, fleet.stop_cap, fleet.stop_reserve_cap)
     )
     reserve_falls = held & fleet.reserve_ramps_down[:, None]
-    cap = np.where(reserve_falls, stop_reserve_cap, stop_cap)
+    cap = np.where(reserve_falls, stop_reserve_cap, stop_cap).clip(0)
     fall: list[Term] = [
         (1, x_before),
         (reserve_falls, up_before),
@@ -85,6 +86,11 @@ def _add_ramps(builder: Builder, fleet: Fleet, y: Status, x: Ints, up: Ints, dow
         (cap - fleet.ramp_down, y.now),
     ]
     builder.rows(later, fall, upper=cap, name="(1g)")
+
+    # A negative cap forbids the event. In (1f) and (1g), it would also forbid staying off.
+    cannot_stop = np.minimum(stop_cap, stop_reserve_cap) < 0
+    builder.rows(later & (fleet.start_cap < 0), [(1, y.now), (-1, y.before)], upper=0, name="no_start")
+    builder.rows(later & cannot_stop, [(1, y.before), (-1, y.now)], upper=0, name="no_stop")
 
     # With reserve, a stop has two limits: on output, and on output plus reserve. (1g) holds only one.
     other = np.where(reserve_falls, stop_cap, stop_reserve_cap)
