@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 BENCHMARKS := separation building callbacks identical networks regression models wider threads attaching hull scaling batches promptness \
-	reading seasons first_run real_fleets
+	reading seasons first_run real_fleets plants
 
 .PHONY: help run test lint test-mixed test-egret test-cplex test-slurm test-package bench clean
 

@@ -92,6 +92,7 @@ def ucsolve(instance: object, *flags: object, release: bool = False) -> dict[str
         "trace",
         "reason",
         "dual_gap",
+        "mean_plan_cost",
     )
     measured = {"wall": process.seconds, "megabytes": process.megabytes, "processor": process.processor}
     return {key: result.get(key) for key in kept} | measured | {"priced": result.get("prices") is not None}

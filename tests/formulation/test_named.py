@@ -25,7 +25,8 @@ def convex(instance):
     """With a linear cost in place of each curve that is not convex."""
     flags = Fleet.of(instance).nonconvex
     units = [
-        unit.replace(cost_curve=()) if bad else unit for unit, bad in zip(instance.units, flags, strict=True)
+        unit.replace(cost_curve=(), fuel_curve=()) if bad else unit
+        for unit, bad in zip(instance.units, flags, strict=True)
     ]
     return instance.replace(units=units)
 
@@ -38,7 +39,7 @@ def test_f1_has_the_papers_columns_and_f1_x_138_more_rows_for_each_unit():
 
 @pytest.mark.parametrize("seed", range(80))
 def test_each_has_the_optimum_of_an_independent_milp_on_instances_that_mix_every_field(seed):
-    instance = convex(mixed(seed, features=()))
+    instance = convex(mixed(seed))
     best = milp_optimum(instance)
     for name in ("F1", "F2", ("F1-X", "F2-Z")[seed % 2]):
         found = optimum_of(formulate(instance, name).model)

@@ -117,7 +117,8 @@ class _Refinement:
             master.solve_lp(state.prove, lambda: self._tolerance(SCENARIOS.cut_share))
         if master.root is None:
             return False
-        for free_periods in (*SCENARIOS.free_periods, None):
+        is_small = job.fleet.cells < auto.DECOMPOSE_FROM
+        for free_periods in (None,) if is_small else (*SCENARIOS.free_periods, None):
             if job.over or state.closed:
                 return False
             with state.during("searching"):
