@@ -11,6 +11,7 @@ from tests.support import random_instances
 from tests.support.jobs import job_for, optimum_of, plain_optimum
 from tests.support.solving import assert_optimum, installed
 from uccuts.decomposition.coupling import Coupling, Layout
+from uccuts.decomposition.covariance import Spreads
 from uccuts.decomposition.generation import ColumnGeneration
 from uccuts.decomposition.transfer import with_cuts_from
 from uccuts.formulation import general
@@ -83,9 +84,12 @@ def test_the_newton_matrix_is_the_plain_product(seed):
     )
     weights, diagonal, right = random.random(len(columns)), *random.random((2, len(matrix)))
     entries = np.array([matrix[:, dual.slots[g]] @ v for g, v in zip(groups, spreads, strict=True)])
+    column = np.append(np.arange(14), [14, 15, 14, 15, 14, 16])  # the last three have several groups
+    entries = np.array([entries[column == k].sum(axis=0) for k in range(17)])
+    alone, joint = (Spreads(groups[part], column[part], spreads[part]) for part in (slice(14), slice(14, 20)))
     others = matrix[:, dual.direct[columns]]
     plain = entries.T @ entries + others * weights @ others.T + np.diag(diagonal)
-    solve = Coupling(dual, layout, columns).factorised(groups, spreads, weights, diagonal)
+    solve = Coupling(dual, layout, columns).factorised(alone, joint, weights, diagonal)
     assert plain @ solve(right) == pytest.approx(right, abs=1e-5)
 
 

@@ -24,7 +24,7 @@ def add_rules(builder: Builder, fleet: Fleet, y: Status, with_events: bool) -> t
     builder.rows(known, [(1, u), (-1, y.now), (1, y.before), (-1, w)], 0, 0, name="logic")
 
     min_up, min_down = fleet.min_up[:, None], fleet.min_down[:, None]
-    _add_windows(builder, "min_up", u, np.minimum(min_up, fleet.since_outage), (-1, y.now), 0)
+    _add_windows(builder, "min_up", u, np.clip(fleet.since_outage, 1, min_up), (-1, y.now), 0)
     first = np.maximum(np.arange(fleet.periods) + 1 - min_down, ~known[:, :1])
     _add_windows(builder, "min_down", u, min_down, (1, np.take_along_axis(y.with_history, first, axis=1)), 1)
     add_restarts_by_unit(builder, fleet, u, w)
@@ -40,6 +40,6 @@ def _add_windows(builder: Builder, name: str, u: Ints, length: Ints, status: Ter
     so_far = np.cumsum(u != ABSENT, axis=1)
     varies = np.ptp(length, axis=1, keepdims=True) > 0
     kept = varies | (so_far >= np.minimum(length, so_far[:, -1:]))
-    rows = builder.rows((u != ABSENT) & kept & (length > 0), [status], upper=limit, name=name)
+    rows = builder.rows((u != ABSENT) & kept, [status], upper=limit, name=name)
     for back in range(length.max(initial=0)):
         builder.add(rows, [(back < length, shifted(u, -back))])
