@@ -15,8 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from uccuts.formulation import Formulation
 from uccuts.formulation.extensive import Stage
-from uccuts.linear import ABSENT, Floats, Ints, Model, Rows
+from uccuts.linear import ABSENT, Bools, Floats, Ints, Model, Rows
 from uccuts.network.grid import lacking
 from uccuts.solvers.base import LpOutcome, Settings, Solver
 
@@ -43,9 +44,10 @@ class DispatchLp:
 
         first, last = self._spans(model.rows)
         is_shared = np.arange(len(model.rows)) >= formulation.parts.first_shared_row
-        links = model.rows.take((first < last) & linked)
+        is_sum = _sums(formulation)
+        links = model.rows.take(((first < last) | (is_sum & (first == last))) & linked)
         own = model.rows.take((first == last) & ~is_shared)
-        shared = self._softened(model.rows.take((first >= last) & is_shared))
+        shared = self._softened(model.rows.take((first >= last) & is_shared & ~is_sum))
         self.linking = len(links)  # they are its first rows
         self._rows = Rows.stack([links, own, shared])
         self._row_period = self._spans(self._rows)[1]
@@ -119,3 +121,13 @@ class DispatchLp:
         paid = duals @ links.matrix(len(self._cost))
         term = Linear(np.array([duals @ side]), self._in_extensive(sparse.csr_array(-paid[None]), width))
         return (paid * self._is_own)[: self._size], term
+
+
+def _sums(formulation: Formulation) -> Bools:
+    """Which rows are the user's sums over periods.
+
+    Each links periods whatever its columns are, as its right-hand side may hold several periods' loads.
+    """
+    parts = formulation.parts
+    over_periods = np.array([row.over != "period" for row in parts.system.instance.constraints], bool)
+    return np.isin(np.arange(len(formulation.model.rows)), parts.constraints.rows[:, over_periods])
