@@ -84,10 +84,16 @@ class ClusterCuts:
 
     def tangents(self, group: int, point: Floats, keep: bool) -> Linear | None:
         """Of one group, in each period. None if time has run out. Its LP stays warm if it is to `keep`."""
+        if self._job.over:
+            return None
         lp = self._lps.get(group) or self._lp(group)
         if keep:
             self._lps[group] = lp
         solved = lp.solve(point)
+        if solved.verdict == "infeasible" and self.cluster.has_dispatch:
+            # This says nothing of θ. The cluster is split once a commitment leaves a scenario no dispatch.
+            periods = len(self.cost)
+            return Linear(np.full(periods, -np.inf), sparse.csr_array((periods, len(point))))
         if solved.verdict == "infeasible":
             raise NoDispatch(self.cluster)
         return lp.cuts(point, solved) if solved.verdict == "optimal" else None
@@ -115,7 +121,8 @@ class ClusterCuts:
             blocks.append(
                 Rows.of(own - slopes, sum(weights[k] * tangents[k].constant for k in groups), np.inf)
             )
-        return Rows.stack(blocks)
+        rows = Rows.stack(blocks)
+        return rows.take(np.isfinite(rows.lower))
 
 
 def _row(columns: Ints, entries: list[int], width: int) -> sparse.csr_array:
