@@ -91,7 +91,10 @@ class Extensive:
         cannot_run = self.on[(on == ABSENT) & ~trips & (self.on != ABSENT)]
         self._data.append((cannot_run, np.zeros((4, len(cannot_run)))))
         for name, own in self._first_stage_blocks(formulation, self.is_shared & ~follows):
-            columns[own] = self._shared_columns(name, own != ABSENT)
+            if name == "planned_start":
+                columns[own] = self._planned_starts(own != ABSENT)
+            else:
+                columns[own] = self._shared_columns(name, own != ABSENT)
         columns = columns[:-1]
         self._take(model, columns, columns != ABSENT, weight, model.integer)
         stage = Stage(formulation, columns, columns != ABSENT)
@@ -111,14 +114,14 @@ class Extensive:
         return stage
 
     def _first_stage_blocks(self, formulation: Formulation, groups: Bools) -> Iterator[tuple[str, Ints]]:
-        """Each by [any, group, period], under the name of its shared block."""
+        """Each by [any, group, period], with its name."""
         for name, own in formulation.model.blocks[: formulation.parts.unit_blocks]:
             if name == "restart" and own.ndim == 2:
                 own = by_unit(formulation.fleet, own)
             if name in _FOLLOWING_FROM_IT and own.size:
                 yield name, np.where(groups[:, None], own, ABSENT).reshape(-1, *self.on.shape)
             elif name == "planned_start":
-                yield "start", own[None]
+                yield name, own[None]
 
     def _shared_columns(self, name: str, where: Bools) -> Ints:
         known = self._shared.get(name, np.full((0, *self.on.shape), ABSENT))
@@ -128,6 +131,14 @@ class Extensive:
         own[new] = self._numbered(new)[new]
         self._shared[name] = known
         return np.where(where, own, ABSENT)
+
+    def _planned_starts(self, where: Bools) -> Ints:
+        """The shared starts. Those for which the rules have no column cannot happen, and so are 0."""
+        first_new = self._size
+        columns = self._shared_columns("start", where)
+        impossible = columns[columns >= first_new]
+        self._data.append((impossible, np.zeros((4, len(impossible)))))
+        return columns
 
     def _take(self, model: Model, columns: Ints, which: Bools, weight: float, integer: Bools) -> None:
         table = np.array([weight * model.cost, model.lower, model.upper, integer])
