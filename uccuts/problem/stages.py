@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from uccuts.components.thermal.availability import forced_off
+from uccuts.components.thermal.availability import forced_off, never_binding
 from uccuts.components.thermal.record import FollowingUnit, Unit, real_names
 from uccuts.problem.history import with_copies_apart
 from uccuts.problem.instance import Instance
@@ -42,22 +42,36 @@ class Stages:
         return common
 
     @cached_property
-    def first_stage(self) -> Instance:
-        """The units with only the rules that bind the shared commitment, and with no output to decide.
-
-        Each is forced off where every scenario forces it off. Fast starters have no rules here.
-        """
-        may_trip = {
+    def _may_trip(self) -> set[str]:
+        """The units to which some scenario gives an `available`."""
+        return {
             name
             for scenario in self.instance.scenarios
             for name, fields in (scenario.units or {}).items()
             if "available" in fields
         }
+
+    @cached_property
+    def _waiting(self) -> set[str]:
+        """The must_run units that wait out their first min_down only by some scenario's `available`."""
+        return {
+            unit.name
+            for unit in self.instance.units
+            if unit.name in self._may_trip and unit.available is None and not unit.fast_start
+            if unit.must_run and -unit.min_down < (unit.initial_status or 0) < 0
+        }
+
+    @cached_property
+    def first_stage(self) -> Instance:
+        """The units with only the rules that bind the shared commitment, and with no output to decide.
+
+        Each is forced off where every scenario forces it off. Fast starters have no rules here.
+        """
         units = []
         for unit, out in zip(self.instance.units, self._common_outages, strict=True):
             rules = ("min_up", "min_down", "must_run", "commitment", "initial_status")
             fields: dict[str, Any] = {rule: getattr(unit, rule) for rule in rules}
-            if unit.available is not None or unit.name in may_trip:
+            if unit.available is not None or unit.name in self._may_trip:
                 fields["available"] = 1.0 * ~out
             own = {} if unit.fast_start else fields
             units.append(Unit(name=unit.name, count=unit.count, min_output=1, max_output=1, **own))
@@ -73,6 +87,9 @@ class Stages:
 
     def following(self, plain: Instance, committed: Bools | None = None) -> Instance:
         """The same, for any realisation of the instance."""
+        if self._waiting:  # they wait in every scenario, as the commitment is shared
+            waiting = [_with_available(unit) if unit.name in self._waiting else unit for unit in plain.units]
+            plain = plain.model_copy(update={"units": tuple(waiting)})
         if all(unit.available is None for unit in plain.units):
             return plain
         outages = self._outages(plain.units)
@@ -91,6 +108,10 @@ class Stages:
         """Where the units of a second stage are on: where they are committed, and not forced off."""
         counts = [unit.count for unit in plain.units]
         return committed & ~np.repeat(self._outages(plain.units), counts or 0, axis=0)
+
+
+def _with_available(unit: Unit) -> Unit:
+    return unit.replace(available=never_binding(unit)) if unit.available is None else unit
 
 
 def _following(unit: Unit, out: Bools, committed: Bools | None) -> list[Unit]:
