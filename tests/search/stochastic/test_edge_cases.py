@@ -1,11 +1,19 @@
 """Small instances with scenarios, on which a bound or a verdict is easily wrong."""
 
+import time
+from dataclasses import replace
+from threading import Event
+
 import pytest
 
 import uccuts
 from tests.support.two_stage_milp import two_stage_optimum
 from uccuts import Instance
+from uccuts.options import Options
+from uccuts.search.control.proving import ProvingState
+from uccuts.search.control.warm_start import WarmStart
 from uccuts.search.parameters import SCENARIOS
+from uccuts.search.solving import Run
 
 GAS = {"name": "gas", "min_output": 0, "max_output": 200, "linear_cost": 10, "fixed_cost": 5}
 COAL = {
@@ -69,3 +77,16 @@ def test_a_must_run_unit_waits_out_its_history_if_any_scenario_gives_available()
     derated = {"name": "derated", "units": {"coal": {"available": [100, 100, 80]}}}
     units = [GAS, COAL | {"initial_status": -1}]
     assert_optimum(Instance(demand=[100] * 3, units=units, scenarios=[{"name": "usual"}, derated]), 1300)
+
+
+def test_units_that_a_simulations_later_periods_tell_apart_are_not_pooled():
+    def first_unit_off(fleet):
+        return replace(fleet, must_off=fleet.must_off | (fleet.firsts == 0)[:, None])
+
+    scenarios = [{"name": "low", "demand": [40]}, {"name": "high", "demand": [60]}]
+    instance = Instance(
+        demand=[50], units=[GAS, GAS | {"name": "twin"}], shed_penalty=99, scenarios=scenarios
+    )
+    state = ProvingState(instance, 1e-6, time.monotonic(), WarmStart(restrict=first_unit_off))
+    result = Run(state, Options(gap=1e-6, threads=1), Event(), None).result()
+    assert (result.objective, result.bound) == pytest.approx((505, 505), rel=1e-5)

@@ -17,6 +17,7 @@ from itertools import count
 
 import numpy as np
 
+from uccuts.components.thermal.groups import labelled
 from uccuts.errors import InputError
 from uccuts.formulation import System
 from uccuts.formulation.extensive import pooling
@@ -86,7 +87,8 @@ def plan_on_mean(job: ProvingJob, averages: Averages, evaluator: Evaluator, prov
 class _Refinement:
     def __init__(self, job: ProvingJob, averages: Averages, evaluator: Evaluator) -> None:
         self._job, self._stages, self._averages, self._evaluator = job, averages.stages, averages, evaluator
-        self._labels = pooling(self._stages)
+        # In a simulation, the periods after the window may tell units apart too.
+        self._labels = labelled(pooling(self._stages), job.fleet.group_of)
         self._clusters = first_partition(averages, self._stages.probabilities, job.fleet.cells)
 
     def _tolerance(self, share: float) -> float:
