@@ -56,3 +56,21 @@ def test_a_commitment_is_priced_on_other_data_and_is_never_written_over(run, fle
     assert short.returncode == 3
     assert "commitment cannot be kept" in short.stdout
     assert run("solve", low, "--commitment", "plan.json", "--output", "plan.json").returncode == 2
+
+
+def test_a_simulation_on_actual_data_with_outages_passes_check_on_that_data(run, tmp_path):
+    units = [COAL | {"forced_outage_rate": 0.5, "repair_hours": 2}, GAS | {"fast_start": True}]
+    forecast = save(tmp_path / "forecast.json", units=units, demand=[60] * 6)
+    fine = save(tmp_path / "fine.json", units=units, demand=[60, 80] * 6, step_minutes=30)
+    flags = "--actual", fine, "--periods", "2:5"
+    done = run("simulate", forecast, *flags, "--outages", "--seed", 1, "--step", 2, "--output", "lived.json")
+    assert "Plan's prices" in done.stdout
+    happened = uccuts.read_result(tmp_path / "lived.json").instance
+    assert happened.demand == (70,) * 4
+    assert 0 in happened.units[0].available
+    assert run("check", forecast, "lived.json", *flags).returncode == 0
+    assert run("check", fine, "lived.json", "--periods", "3:10").returncode == 0
+    assert "with --actual, give that too" in run("check", forecast, "lived.json", *flags[2:]).stderr
+    assert run("report", "lived.json", "--output", "lived.html").returncode == 0
+    assert "Planned and real-time prices" in (tmp_path / "lived.html").read_text()
+    assert "only an RTS-GMLC folder" in run("simulate", forecast, "--actual", "real-time").stderr

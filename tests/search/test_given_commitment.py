@@ -93,3 +93,15 @@ def test_the_best_commitment_costs_the_optimum_on_its_own_data(seed):
         assert again.objective == pytest.approx(best.objective, rel=1e-6)
         assert all(np.array_equal(unit["on"], best.units[name]["on"]) for name, unit in again.units.items())
         assert uccuts.check(instance, again).ok
+
+
+def test_with_scenarios_it_waits_only_after_an_outage_that_all_have():
+    unit = coal(min_down=2, initial_status=5, startup_cost=7, available=[100, 0, 100, 100, 100, 100])
+    scenarios = [
+        {"name": "usual"},
+        {"name": "trip", "units": {"coal": {"available": [100, 0, 100, 100, 0, 100]}}},
+    ]
+    result = priced([unit], 6, {"coal": [1] * 6}, scenarios=scenarios)
+    assert result.units["coal"]["on"] == [1, 0, 0, 1, 1, 1]
+    assert result.scenarios["trip"]["units"]["coal"]["on"] == [1, 0, 0, 1, 0, 1]
+    assert result.objective == pytest.approx((4 * 500 + 2 * 5000 + 7 + 3 * 500 + 3 * 5000 + 14) / 2)

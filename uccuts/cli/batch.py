@@ -1,6 +1,7 @@
 """`ucsolve batch`, and the flags and the running that `ucsolve reproduce` shares with it."""
 
 import argparse
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -10,7 +11,7 @@ from typing import TYPE_CHECKING
 from uccuts.cli import display, flags, signals, streams
 from uccuts.cli.status import Exit
 from uccuts.errors import InputError
-from uccuts.options import listed_separators
+from uccuts.options import Options, listed_separators
 from uccuts.report.wording import counted, duration, money, percent
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from uccuts.experiments.runs import Run
     from uccuts.experiments.slurm import Cluster
 
+MOST_DRAWS = 100_000
 _REPEATABLE = ("formulation", "solver", "cuts", "families", "seed")
 _NEED_SLURM = ("partition", "account", "cores", "memory", "time", "array_size", "wait")
 
@@ -32,6 +34,7 @@ def add_parser(commands: flags.Commands) -> None:
         "solve many instances in many ways, here or on Slurm",
         "fleets/ --output results --time-limit 60",
         "ostrowski-01 --formulation F1 --formulation F1-X --seed 1 --seed 2 --output results",
+        "year.json --outages --draws 100 --gap 0.01 --output adequacy",
         "fleets/ --output results --slurm --partition short --cores 4 --memory 8G --time-limit 3600",
     )
     parser.add_argument("instances", nargs="+", metavar="INSTANCE", help="names, files and folders of files")
@@ -52,9 +55,15 @@ def add_parser(commands: flags.Commands) -> None:
     )
     flags.add(parser, "--periods", repeatable=["--periods"])
     simulations = parser.add_argument_group(
-        "simulations (with either flag; the limits are then for each window)"
+        "simulations (with any of these flags; the limits are then for each window)"
     )
-    flags.add(simulations, "--step", "--lookahead")
+    flags.add(simulations, "--step", "--lookahead", "--outages")
+    simulations.add_argument(
+        "--draws",
+        type=_positive,
+        metavar="N",
+        help="simulate the outages of N seeds, from --seed on (default 1)",
+    )
     parser.add_argument("--status", action="store_true", help="show the state of each run, and start none")
     add_running_flags(parser, "default: as many as the cores allow")
 
@@ -89,25 +98,49 @@ def run(args: argparse.Namespace) -> int:
     cluster = cluster_of(args)
     base = flags.options(args, **dict.fromkeys(_REPEATABLE), separators=None)
     choices = {field: getattr(args, field) for field in _REPEATABLE if getattr(args, field)}
+    if args.draws:
+        choices["seed"] = _seeds(args)
     if args.separators:
         choices["separators"] = [tuple(map(loading.pinned, listed_separators(args.separators)))]
     wanted = runs.combine(sources.find(args.instances, Path(args.output)), base, **choices)
-    rolling = None if (args.step, args.lookahead) == (None, None) else flags.rolling(args)
+    is_simulation = args.outages or (args.step, args.lookahead) != (None, None)
+    rolling = flags.rolling(args) if is_simulation else None
     if rolling and any(each.options.formulation != "auto" for each in wanted):
         raise InputError("a simulation takes only formulation auto")
     spans = args.periods or [None]
     wanted = runs.distinct(
-        [replace(each, periods=span, rolling=rolling) for each in wanted for span in spans]
+        [
+            replace(each, periods=span, rolling=rolling, outages=args.outages)
+            for each in wanted
+            for span in spans
+        ]
     )
     folder = Folder(args.output)
     where = cluster or Share.fit(args.jobs, args.threads, len(wanted))
     interrupted = not args.status and execute(folder, wanted, where, args)
     rows = states(folder, wanted, cluster)
     show_states(wanted, rows)
+    _show_reliability(rows)
     status = conclude(wanted, rows, idle_is_fine=args.status)
     if folder.summary.exists():
         streams.show(streams.printable(f"{tally(rows)}; see {Path(args.output) / folder.summary.name}"))
     return Exit.INTERRUPTED if interrupted else status
+
+
+def _seeds(args: argparse.Namespace) -> list[int]:
+    if not args.outages:
+        raise InputError("--draws needs --outages")
+    if args.draws > MOST_DRAWS:
+        raise InputError(f"--draws must be at most {MOST_DRAWS:,}")
+    return [first + draw for first in args.seed or [Options.seed] for draw in range(args.draws)]
+
+
+def _show_reliability(rows: Sequence["Row"]) -> None:
+    from uccuts.experiments.reliability import reliabilities
+    from uccuts.report.reliability import facts
+
+    for found in reliabilities(rows):
+        streams.show(display.fact_table(facts(found), sys.stdout))
 
 
 def cluster_of(args: argparse.Namespace) -> "Cluster | None":

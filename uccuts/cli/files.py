@@ -27,7 +27,7 @@ def read_with_actual(args: argparse.Namespace) -> "tuple[Instance, Instance | No
 
     if args.actual is None:
         return read_instance(args), None
-    forecast, other, periods = _read_whole(args), _read_actual(args), args.periods
+    (forecast, other), periods = _read_both(args), args.periods
     if not math.isclose(forecast.periods * forecast.step_minutes, other.periods * other.step_minutes):
         forecast, periods = _narrowed(forecast, periods, None, None), None  # it need cover only these
     with located(f"--actual {args.actual}"):
@@ -36,24 +36,30 @@ def read_with_actual(args: argparse.Namespace) -> "tuple[Instance, Instance | No
     return _narrowed(forecast, periods, earlier, args.after), _narrowed(actual, periods, earlier, args.after)
 
 
+def _source(args: argparse.Namespace) -> str | list[str]:
+    return args.sources if len(args.sources) > 1 else args.instance
+
+
+def _with_tangents(instance: "Instance", tangents: int | None) -> "Instance":
+    with located("--tangents"):
+        return instance if tangents is None else instance.replace(tangents=tangents)
+
+
 def _read_whole(args: argparse.Namespace) -> "Instance":
     from uccuts.formats import read
 
-    source = args.sources if len(args.sources) > 1 else args.instance
-    instance = read(source, response_times=args.response_times)
-    with located("--tangents"):
-        return instance if args.tangents is None else instance.replace(tangents=args.tangents)
+    return _with_tangents(read(_source(args), response_times=args.response_times), args.tangents)
 
 
-def _read_actual(args: argparse.Namespace) -> "Instance":
-    from uccuts.formats import read
-    from uccuts.formats.folders import foreign_kind
+def _read_both(args: argparse.Namespace) -> "tuple[Instance, Instance]":
+    from uccuts.formats.reading import is_rts_gmlc, read, read_with_real_time
 
     if args.actual == REAL_TIME:
-        with located(f"--actual {REAL_TIME}"):
-            return read(args.instance, response_times=args.response_times, real_time=True)
-    is_rts_gmlc = os.path.isdir(args.actual) and foreign_kind(Path(args.actual)) == "rts-gmlc"
-    return read(args.actual, response_times=args.response_times and is_rts_gmlc)
+        forecast, actual = read_with_real_time(_source(args), args.response_times)
+        return _with_tangents(forecast, args.tangents), actual
+    return _read_whole(args), read(
+        args.actual, response_times=args.response_times and is_rts_gmlc(args.actual)
+    )
 
 
 def _read_earlier(args: argparse.Namespace) -> "Result | None":

@@ -15,6 +15,7 @@ from typing import Any
 from filelock import BaseFileLock, FileLock
 
 from uccuts.errors import InputError
+from uccuts.experiments import reliability
 from uccuts.experiments.records import COLUMNS, Row, RunFiles
 from uccuts.experiments.runs import Run
 from uccuts.formats.output import AnyPath, as_text, reporting, write_text
@@ -29,6 +30,7 @@ class Folder:
         self.path = Path(path).absolute()
         self.work = self.path / "work"
         self.summary = self.path / "summary.csv"
+        self.reliability = self.path / "reliability.csv"
         self._index = self.work / "index"
 
     def files(self, run: Run) -> RunFiles:
@@ -49,7 +51,10 @@ class Folder:
                 self._register(index, runs)
                 rows = self._rows(index)
                 write_text(self._index, json.dumps({"format": FORMAT, "runs": index}))
-                write_text(self.summary, _csv(rows.values()))
+                write_text(self.summary, _csv(COLUMNS, (row.values() for row in rows.values())))
+                found = reliability.reliabilities(rows.values())
+                if found or self.reliability.exists():
+                    write_text(self.reliability, _csv(reliability.COLUMNS, (each.cells() for each in found)))
         return rows
 
     def rows(self) -> dict[str, Row]:
@@ -124,7 +129,7 @@ def _row(files: RunFiles, entry: dict[str, Any], labels: dict[str, str]) -> Row:
         **options,
         "instance": entry["source"]["name"],
         "source": entry["source"]["place"],
-        **{column: entry.get(column) for column in ("kind", "periods", "step", "lookahead")},
+        **{column: entry.get(column) for column in ("kind", "periods", "step", "lookahead", "outages")},
         "gap": None,
         "separators": " ".join(labels[each] for each in options["separators"]),
         "target_gap": options["gap"],
@@ -144,7 +149,7 @@ def _stamp(path: Path) -> list[int] | None:
     return [status.st_size, status.st_mtime_ns]
 
 
-def _csv(rows: Iterable[Row]) -> str:
+def _csv(columns: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text).writerows([COLUMNS, *(map(as_text, row.values()) for row in rows)])
+    csv.writer(text).writerows([columns, *(map(as_text, row) for row in rows)])
     return text.getvalue()

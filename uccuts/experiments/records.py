@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from uccuts.experiments import reliability
 from uccuts.formats.output import write_text
 
 Row = dict[str, Any]
@@ -19,7 +20,7 @@ COLUMNS = (
     *("instance", "formulation", "solver", "cuts", "seed", "status", *_FIGURES, "error", "warnings", "kind"),
     *("time_limit", "target_gap", "bare", "traditional", "threads", "solver_version", "machine"),
     *("reconstructed", "superseded", "source", "file", "run", "periods", "step", "lookahead", "reason"),
-    *("families", "separators"),
+    *("families", "separators", "outages", *reliability.FIGURES),
 )
 
 
@@ -66,6 +67,7 @@ class RunFiles:
             "solver_version": versions.get(document.get("solver")),
             "machine": versions.get("machine"),
             "file": self.result.name,
+            **reliability.figures_of(document),
         }
 
     def unfinished(self) -> Row:

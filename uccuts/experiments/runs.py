@@ -25,6 +25,7 @@ class Run:
     periods: str | None = None
     rolling: Rolling | None = None  # makes it a simulation
     code: tuple[str, ...] = ()  # a digest of each separator's file
+    outages: bool = False  # makes a simulation one draw of breakdowns, from its seed
 
     @cached_property
     def name(self) -> str:
@@ -54,6 +55,8 @@ class Run:
         )
         if self.rolling:
             parts += (f"windows of {self.rolling.step} + {self.rolling.lookahead}",)
+        if self.outages:
+            parts += ("outages",)
         parts += (self.periods and f"periods {self.periods}",)
         return f"{self.source.name} ({', '.join(filter(None, parts))})"
 
@@ -75,6 +78,7 @@ class Run:
             document.get("periods"),
             rolling,
             tuple(document.get("code", ())),
+            document.get("outages", False),
         )
 
     def check_unchanged(self) -> None:
@@ -86,7 +90,8 @@ class Run:
     def _scope(self) -> dict[str, Any]:
         periods = {} if self.periods is None else {"periods": self.periods}
         code = {"code": self.code} if self.code else {}
-        return periods | (vars(self.rolling) if self.rolling else {}) | code
+        outages = {"outages": True} if self.outages else {}
+        return periods | (vars(self.rolling) if self.rolling else {}) | code | outages
 
     def _changed_options(self) -> dict[str, Any]:
         # Leaving defaults out keeps old folders valid when a release adds an option.

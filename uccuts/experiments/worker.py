@@ -9,7 +9,8 @@ import threading
 import time
 import traceback
 import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -52,17 +53,22 @@ class Worker:
         self._compile_separators()
 
         began = time.monotonic()
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", InputWarning)
+        with self._noting_warnings():
             instance = read(self.run.source.place, periods=self.run.periods)
         self.run.check_unchanged()
-        self.notes += [f"{WARNING}{each.message}" for each in caught if each.category is InputWarning]
         if self.run.kind == "bound":
             self._bound(instance)
         elif self.run.rolling:
             self._simulate(instance, self.run.rolling, began)
         else:
             self._solve(instance, began)
+
+    @contextmanager
+    def _noting_warnings(self) -> Iterator[None]:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            yield
+        self.notes += [f"{WARNING}{each.message}" for each in caught if each.category is InputWarning]
 
     def _compile_separators(self) -> None:
         """Nor is compiling `hull` or the user's functions, which a table would charge to their method."""
@@ -78,7 +84,16 @@ class Worker:
         from uccuts.simulation import Journal, roll
 
         with Journal(self.files.windows) as journal:
-            result = roll(instance, self.options, rolling, journal, stop=self.stop, began=began)
+            with self._noting_warnings():
+                result = roll(
+                    instance,
+                    self.options,
+                    rolling,
+                    journal,
+                    outages=self.run.outages,
+                    stop=self.stop,
+                    began=began,
+                )
             if result.status != "interrupted":
                 self._write(result, self.files.result)
                 journal.discard()

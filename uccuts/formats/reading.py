@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pandas
     from pypsa import Network
 
+_NO_REAL_TIME = "only an RTS-GMLC folder has real-time series: give what happened as an instance"
 _UCJL_KEYS = {"Generators", "Parameters", "Buses"}
 
 
@@ -47,15 +48,27 @@ def read(
         return instance if periods is None else excerpt(instance, span(instance, periods))
 
 
+def read_with_real_time(source: Any, response_times: bool) -> tuple[Instance, Instance]:
+    """An RTS-GMLC folder without `real_time`, and with it."""
+    if not is_rts_gmlc(source):
+        raise InputError(_NO_REAL_TIME)
+    notes, place = Notes(), _path(source)
+    with located(place):
+        forecast, actual = rts_gmlc.read_both(Path(place), notes, response_times)
+    notes.warn(place)
+    warn_of_oddities(forecast, place)
+    return forecast, actual
+
+
+def is_rts_gmlc(source: Any) -> bool:
+    return isinstance(source, str | os.PathLike) and foreign_kind(Path(_path(source))) == "rts-gmlc"
+
+
 def _read(source: Any, response_times: bool, real_time: bool) -> Instance:
     notes = Notes()
-    if (response_times or real_time) and not (
-        isinstance(source, str | os.PathLike) and foreign_kind(Path(_path(source))) == "rts-gmlc"
-    ):
-        if real_time:
-            raise InputError(
-                "only an RTS-GMLC folder has real-time series: give what happened as an instance"
-            )
+    if real_time and not is_rts_gmlc(source):
+        raise InputError(_NO_REAL_TIME)
+    if response_times and not is_rts_gmlc(source):
         raise InputError(
             "response times are a choice only for an RTS-GMLC folder: give each reserve its minutes"
         )

@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from uccuts import __version__
-from uccuts.report import page, profile
+from uccuts.experiments.reliability import reliabilities
+from uccuts.report import page, profile, reliability
 from uccuts.report.methods import Row
 from uccuts.report.wording import formulation, money, percent
 
@@ -31,6 +32,8 @@ _COLUMNS: tuple[tuple[str, str, Callable[[Any], str] | None], ...] = (
     ("seconds", "Seconds", "{:,.2f}".format),
     ("nodes", "Nodes", _WHOLE),
     ("user_cuts", "Cuts", _WHOLE),
+    ("loss_of_load_hours", "Loss-of-load hours", "{:,g}".format),
+    ("unserved_energy", "Unserved MWh", "{:,.1f}".format),
     ("remarks", "Remarks", None),
 )
 
@@ -43,7 +46,8 @@ def build(rows: Sequence[Row], name: str) -> str:
         ("Instances", f"{len({row['source'] for row in rows}):,}"),
         *(("Machine", machine) for machine in dict.fromkeys(row["machine"] for row in rows) if machine),
     ]
-    sections = [page.facts("Batch", facts), profile.section(rows), _table(rows)]
+    losses = [page.facts("Loss of load", reliability.facts(found)) for found in reliabilities(rows)]
+    sections = [page.facts("Batch", facts), *losses, profile.section(rows), _table(rows)]
     return page.page(name, sections, f"Drawn by uccuts {__version__}.")
 
 
@@ -56,6 +60,7 @@ def _table(rows: Sequence[Row]) -> str:
 def _remarks(row: Row) -> str | None:
     remarks = [
         row["kind"] == "bound" and "LP bound only",
+        row.get("outages") and "outages",
         row["bare"] and "bare",
         row["traditional"] and "traditional",
         row["superseded"]

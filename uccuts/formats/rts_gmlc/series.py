@@ -17,12 +17,19 @@ _SAME = {"pmax": "pmaxmw", "pmin": "pminmw", "requirementmw": "requirement"}
 class Series:
     """They are cut to the hours that all of them cover."""
 
-    def __init__(self, folder: Folder, pointers: list[Row], left_out: set[str], real_time: bool) -> None:
-        """`left_out` are the reserve products that are not held.
+    def __init__(
+        self,
+        folder: Folder,
+        files: dict[Path, SeriesFile],
+        pointers: list[Row],
+        left_out: set[str],
+        real_time: bool,
+    ) -> None:
+        """`files` has those parsed so far. `left_out` are the reserve products that are not held.
 
         With `real_time`, such a series takes the place of the day-ahead one, wherever the folder has it.
         """
-        self._notes, self._files = folder.notes, dict[Path, SeriesFile]()
+        self._notes, self._files = folder.notes, files
         self._unused: dict[tuple[str, str, str], tuple[Row, SeriesFile]] = {}
         self._taken: set[str] = set()  # the objects that have a series, and the headers of their columns
         self._real_time: dict[tuple[str, str, str], tuple[Row, SeriesFile]] = {}
@@ -68,7 +75,7 @@ class Series:
             return None
         hours = len(self.hours)
         values, first = self._values(*self._unused.pop(key), column or name)
-        values = values[first : first + hours]
+        values = values[first : first + hours].copy()
         if key in self._real_time:
             pointer, file = self._real_time.pop(key)
             real, first = self._values(pointer, file, column or name)

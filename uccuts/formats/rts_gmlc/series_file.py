@@ -32,6 +32,7 @@ class SeriesFile:
             raise sheet.error(None, None, f"there is no column {word.capitalize()!r}")
         if not sheet.rows:
             raise InputError(f"{sheet.title}: it has no rows")
+        self._means: dict[str, Floats] = {}
         self._find = name_finder(self.columns)
         self.by_day = "period" not in self._dates
         self._per_day = self._periods_per_day() if real_time else 24
@@ -90,6 +91,11 @@ class SeriesFile:
 
     def values(self, name: str) -> Floats:
         """The mean of each hour."""
+        if name not in self._means:
+            self._means[name] = self._read_means(name)
+        return self._means[name]
+
+    def _read_means(self, name: str) -> Floats:
         names = [str(period + 1) for period in range(self._per_day)] if self.by_day else [name]
         values = np.column_stack([self._numbers(self.column(each)) for each in names]).ravel()[self._order]
         return values.reshape(-1, self._per_day // 24).mean(axis=1)

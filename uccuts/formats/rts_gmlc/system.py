@@ -11,6 +11,7 @@ from uccuts.formats.rts_gmlc.files import TIMEFRAME, Folder, Row
 from uccuts.formats.rts_gmlc.fuels import name_fuels
 from uccuts.formats.rts_gmlc.generators import Fields
 from uccuts.formats.rts_gmlc.series import Series
+from uccuts.formats.rts_gmlc.series_file import SeriesFile
 from uccuts.problem import Instance
 from uccuts.records import limits
 from uccuts.records.fields import Floats
@@ -19,7 +20,19 @@ SHED_PENALTY = 10_000  # $/MWh; the data has none
 
 
 def read(path: Path, notes: Notes, response_times: bool = False, real_time: bool = False) -> Instance:
-    folder = Folder(path, notes)
+    return _instance(Folder(path, notes), {}, response_times, real_time)
+
+
+def read_both(path: Path, notes: Notes, response_times: bool) -> tuple[Instance, Instance]:
+    """With the day-ahead series, and with the real-time ones. Each file of series is parsed once."""
+    folder, files = Folder(path, notes), dict[Path, SeriesFile]()
+    return _instance(folder, files, response_times, False), _instance(folder, files, response_times, True)
+
+
+def _instance(
+    folder: Folder, files: dict[Path, SeriesFile], response_times: bool, real_time: bool
+) -> Instance:
+    notes = folder.notes
     tables = folder.tables()
     buses, plants, branches, cables = (tables[name] for name in ("bus", "gen", "branch", "dc_branch"))
     areas = {bus.text("Bus ID"): bus.text("Area") for bus in buses}
@@ -34,7 +47,7 @@ def read(path: Path, notes: Notes, response_times: bool = False, real_time: bool
     if (step := settings.get("periodresolution")) and step["DAY_AHEAD"] != 3600:
         raise InputError(f"{step.place}: Period_Resolution: only hourly day-ahead series (3600) are read")
     products, left_out = reserves.products(tables, settings, notes)
-    series = Series(folder, tables["timeseries_pointers"], left_out, real_time)
+    series = Series(folder, files, tables["timeseries_pointers"], left_out, real_time)
     limits.check_size(len(series.hours), len(plants), len(buses) + len(branches))
     thermal, renewable, storing = generators.by_kind(plants)
     names = [row.text("GEN UID") for row in plants]
