@@ -115,6 +115,7 @@ class ScenarioParameters:
     groups: int = 10  # into which each period sorts a cluster's scenarios
     sets: int = 3  # of groups, that have Benders cuts of their own
     penalty: float = 1e4  # at which a Benders subproblem may miss a row, in typical marginal costs
+    usual_cost: float = 500.0  # the typical marginal cost beyond which the cuts are scaled down
     first_share: float = 0.7  # of each unit that is on at the first centre
     pull: float = 0.4  # the centre's share of the point at which cuts are taken
     nudge: float = 1e-4  # towards the first centre, so that no unit is wholly off

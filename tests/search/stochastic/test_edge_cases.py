@@ -90,3 +90,14 @@ def test_units_that_a_simulations_later_periods_tell_apart_are_not_pooled():
     state = ProvingState(instance, 1e-6, time.monotonic(), WarmStart(restrict=first_unit_off))
     result = Run(state, Options(gap=1e-6, threads=1), Event(), None).result()
     assert (result.objective, result.bound) == pytest.approx((505, 505), rel=1e-5)
+
+
+def test_costs_of_a_million_a_megawatt_hour_are_solved_on_clusters(clustered):
+    units = [
+        GAS | {"count": 2, "max_output": 50, "linear_cost": 1e6, "fixed_cost": 1e7},
+        {"name": "oil", "min_output": 15, "max_output": 40, "linear_cost": 3e6, "ramp": 13},
+    ]
+    scenarios = [{"name": k, "demand": [30 + 7 * k, 120 - 5 * k, 60 + k * k % 11]} for k in range(12)]
+    scenarios.append({"name": "dear oil", "units": {"oil": {"linear_cost": 4e6}}})
+    instance = Instance(demand=[50] * 3, shed_penalty=1e9, units=units, scenarios=scenarios)
+    assert_optimum(instance, two_stage_optimum(instance))

@@ -14,6 +14,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from uccuts.formulation import Fleet
 from uccuts.formulation.extensive import Extensive, Stage
 from uccuts.linear import ABSENT, Floats, Ints, Rows
 from uccuts.search.control.job import Job
@@ -53,6 +54,8 @@ class ClusterCuts:
         if len(members) <= SCENARIOS.groups:
             order = np.argsort(np.argsort(averages.net_loads(members).max(axis=1)))
             self._set = self._set[order[: self.groups] % self.groups]
+        self._unit = max(1.0, typical_cost(stage.formulation.fleet) / SCENARIOS.usual_cost)
+        weight *= self._unit  # θ and the cost count in this unit, so that a weak currency leaves them small
         every = np.ones((self._set.max() + 1, self._shares.shape[2]), bool)
         self.theta = extensive.new_columns("period_cost", every, -np.inf, np.inf)
         if cluster.has_dispatch:
@@ -73,13 +76,12 @@ class ClusterCuts:
             self._discounts, term = whole.dualised(solved, len(point))
         if not self.cluster.has_dispatch:
             entries = _row(np.append(self.cost, self.theta), [1] + [-1] * self.theta.size, len(point))
-            return Rows.of(entries - term.slopes, term.constant, np.inf)
+            return Rows.of(entries - term.slopes / self._unit, term.constant / self._unit, np.inf)
         own, periods = np.flatnonzero(~stage.is_first), np.arange(len(self.cost))
         rows = np.concatenate([model.periods()[own], periods, np.tile(periods, len(self.theta))])
         columns = np.concatenate([stage.columns[own], self.cost, self.theta.ravel()])
-        entries = np.concatenate(
-            [(model.cost - self._discounts)[own], np.ones(len(periods)), -np.ones(self.theta.size)]
-        )
+        costs = (model.cost - self._discounts) / self._unit
+        entries = np.concatenate([costs[own], np.ones(len(periods)), -np.ones(self.theta.size)])
         return Rows.of(sparse.csr_array((entries, (rows, columns)), (len(periods), len(point))), 0, np.inf)
 
     def tangents(self, group: int, point: Floats, keep: bool) -> Linear | None:
@@ -112,7 +114,7 @@ class ClusterCuts:
 
     def cuts(self, tangents: list[Linear]) -> Rows:
         """θ is at least the weighted sum of its groups' tangents."""
-        weights, width = self._shares.sum(axis=1), tangents[0].slopes.shape[1]
+        weights, width = self._shares.sum(axis=1) / self._unit, tangents[0].slopes.shape[1]
         blocks = []
         for number, theta in enumerate(self.theta):
             groups = np.flatnonzero(self._set == number)
@@ -123,6 +125,11 @@ class ClusterCuts:
             )
         rows = Rows.stack(blocks)
         return rows.take(np.isfinite(rows.lower))
+
+
+def typical_cost(fleet: Fleet) -> float:
+    """Of a MW for a period, and at least 1."""
+    return max(1.0, float(np.median(np.abs(fleet.slopes[..., -1]))) if len(fleet) else 1.0)
 
 
 def _row(columns: Ints, entries: list[int], width: int) -> sparse.csr_array:

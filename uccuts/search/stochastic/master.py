@@ -16,7 +16,7 @@ from uccuts.search.control.job import Job
 from uccuts.search.parameters import SCENARIOS
 from uccuts.search.rounding import widened
 from uccuts.search.stochastic.averages import Averages
-from uccuts.search.stochastic.benders import ClusterCuts
+from uccuts.search.stochastic.benders import ClusterCuts, typical_cost
 from uccuts.search.stochastic.partition import Cluster
 from uccuts.search.stochastic.stages import in_threads, learn_from, model_of
 from uccuts.solvers.base import LpOutcome, Outcome, Search
@@ -81,10 +81,7 @@ class Master:
         self._centre = np.zeros(len(model.cost)).clip(model.lower, model.upper)
         self._centre[on] += SCENARIOS.first_share * (model.upper - model.lower)[on]
         centre, near = self._centre, self._near(solved.point)
-        fleet = self._fleet
-        penalty = SCENARIOS.penalty * max(
-            1.0, float(np.median(np.abs(fleet.slopes[..., -1]))) if len(fleet) else 1.0
-        )
+        penalty = SCENARIOS.penalty * typical_cost(self._fleet)
         self._add(Rows.stack(in_threads(job, lambda cuts: cuts.begin(near, penalty), self._cuts)))
         free = np.concatenate(
             [np.empty(0, np.int64), *(own.cost for own in self._cuts if not own.cluster.has_dispatch)]
