@@ -69,6 +69,24 @@ def test_many_line_limits_are_added_as_they_are_violated(solver, monkeypatch):
     assert_optimum(instance, plain_optimum(instance), formulation="F1-X", solver=solver)
 
 
+@pytest.mark.parametrize("name", ["F1", "F1-X", "F2", "F2-Z"])
+def test_a_mode_that_no_change_enters_or_leaves_may_stay_off(name):
+    small = Unit(name="small", min_output=10, max_output=50, linear_cost=10, initial_status=3)
+    large = Unit(name="large", min_output=40, max_output=100, linear_cost=8, initial_status=-3)
+    change = {"from": "small", "to": "large", "cost": 30}
+    plant = {"name": "cc", "modes": ["small", "large"], "transitions": [change]}
+    instance = Instance(units=[small, large], plants=[plant], demand=[20, 20, 90, 90])
+    assert optimum_of(formulate(instance, name).model) == pytest.approx(40 * 10 + 30 + 180 * 8)
+
+
+@pytest.mark.parametrize("name", ["F1", "F2"])
+def test_no_start_within_an_outage_earns_a_profile(name):
+    broken = Unit(name="broken", min_output=20, max_output=100, available=[15, 0, 0], startup_profile=[15])
+    peaker = Unit(name="peaker", min_output=0, max_output=100, linear_cost=50)
+    instance = Instance(units=[broken, peaker], demand=[30, 30, 30])
+    assert optimum_of(formulate(instance, name).model) == pytest.approx(90 * 50)
+
+
 def test_only_a_cost_that_is_not_convex_is_refused():
     curve = [{"mw": 10, "cost": 0}, {"mw": 50, "cost": 900}, {"mw": 100, "cost": 1000}]
     with pytest.raises(InputError, match=r"F1-X cannot express a cost_curve that is not convex .*'coal'"):
