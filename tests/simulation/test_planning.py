@@ -13,6 +13,7 @@ from uccuts.formulation import Fleet, System
 from uccuts.options import Options
 from uccuts.problem.decisions import schedule_of
 from uccuts.simulation import horizon, recovery
+from uccuts.simulation.aggregation import is_relaxation
 from uccuts.simulation.planning import plan_for
 from uccuts.simulation.reach import SumRanges, UnitReach, level_corridors
 from uccuts.solvers.base import Settings
@@ -170,3 +171,19 @@ def test_each_step_is_settled_at_the_price_of_the_cap_that_its_own_prices_contai
         assert [result.settlement["coal"]["make_whole"], result.uplift["coal"]] == pytest.approx(
             [0, 0], abs=1e-3
         )
+
+
+@pytest.mark.parametrize(
+    ("fields", "product", "demand", "amount"),
+    [
+        ({"ramp": [60, 6] * 24, "commitment": [None, False] * 24}, {"minutes": 10}, [50, 0], [10, 0]),
+        ({"offline_reserve": 40, "available": [100, 20] * 24}, {"spinning": False}, [0, 20], [40, 0]),
+    ],
+)
+def test_merged_periods_are_not_trusted_where_a_units_reserve_varies(fields, product, demand, amount):
+    unit = {"name": "turbine", "min_output": 20, "max_output": 100, "commitment": [False, True] * 24}
+    reserve = {"name": "fast", "amount": amount * 24, **product}
+    instance = Instance(units=[unit | fields], reserves=[reserve], demand=demand * 24)
+    assert milp_optimum(instance) == 0
+    assert plan_for(instance, 1, Options(solver="highs"), Settings()) is None
+    assert not is_relaxation(instance)

@@ -50,8 +50,8 @@ def _row_starts(instance: Instance, most: int) -> Ints:
 def is_relaxation(instance: Instance) -> bool:
     """Whether the instance's blocks have a solution wherever it has a schedule.
 
-    Blocks only approximate a delay, a link's changing efficiency, a profile, a change of mode, and what
-    starts and stops add to a row.
+    Blocks only approximate a delay, a link's changing efficiency, a profile, a change of mode, a
+    unit's changing limits on reserve, and what starts and stops add to a row.
     """
     terms = (term for row in instance.constraints for term in row.terms)
     link_ends = (end for link in instance.links for end in ends_of(link))
@@ -61,7 +61,20 @@ def is_relaxation(instance: Instance) -> bool:
         or any(end.delay or isinstance(end.efficiency, tuple) for end in link_ends)
         or any(unit.startup_profile or unit.shutdown_profile for unit in instance.units)
         or any(term.fuel is not None or term.stops is not None for term in terms)
+        or _reserve_limits_vary(instance)
     )
+
+
+def _reserve_limits_vary(instance: Instance) -> bool:
+    """Whether what a unit can hold while off, or deliver in time, differs between periods."""
+    timed = any(product.minutes is not None for product in instance.reserves)
+    for unit in instance.units:
+        limits = [unit.min_output, unit.max_output, unit.available] if unit.offline_reserve else []
+        if timed:
+            limits += [unit.ramp, unit.ramp_up, unit.ramp_down]
+        if any(isinstance(limit, tuple) for limit in limits):
+            return True
+    return False
 
 
 def aggregated(system: System, fleet: Fleet, blocks: Blocks) -> Formulation:
