@@ -178,3 +178,9 @@ def test_the_settlement_reaches_the_file_and_the_workbook(tmp_path):
     header, must, _ = openpyxl.load_workbook(tmp_path / "result.xlsx")["settlement"].values
     assert header == ("unit", "revenue", "cost", "make_whole", "uplift")
     assert must[1:] == pytest.approx((350, 1750, 1400, 1000))
+
+
+def test_convex_hull_prices_are_refused_without_a_unit():
+    instance = uccuts.Instance(units=[], renewables=[{"name": "wind", "max_output": 9}], demand=[4, 4])
+    with pytest.raises(uccuts.InputError, match="need at least one unit"):
+        uccuts.solve(instance, solver="highs", prices="convex-hull")

@@ -90,6 +90,8 @@ class Run:
             )
         if self.options.prices == "convex-hull" and state.instance.scenarios:
             raise InputError("convex-hull prices are for one scenario: solve it as an instance of its own")
+        if self.options.prices == "convex-hull" and not state.instance.units:
+            raise InputError("convex-hull prices need at least one unit: choose prices fixed")
         if state.seconds > 0.01:
             state.spend("reading", state.seconds)
         self._supervise(lambda over: self._search(start, over), deadline - self._closing_time(), True)
