@@ -168,8 +168,9 @@ def _probability(value: Any) -> Any:
 
 
 def _scenarios(value: Any) -> dict[str, Any]:
-    checks = {"probability": _probability, "cost": _number}
-    checks |= {key: _CHECKS[key] for key in BY_SCENARIO} | _further_checks()
+    checks: dict[str, Check] = {"probability": _probability, "cost": _number}
+    checks.update({key: _CHECKS[key] for key in BY_SCENARIO})
+    checks.update(_further_checks())
     scenarios = _by_name(partial(_fields, checks, ("probability", "cost")), value)
     if scenarios and not any(own["probability"] for own in scenarios.values()):
         raise InputError("every probability is 0")

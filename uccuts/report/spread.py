@@ -46,8 +46,8 @@ def facts(result: Result) -> Iterator[Fact]:
     if len(names) > 1:
         least, most = (f"{money(costs[k])} in {names[k]!r}" for k in (costs.argmin(), costs.argmax()))
         yield "Scenarios", f"{len(names):,}, which cost from {least} to {most}"
-        deviation = np.sqrt(weights @ (costs - weights @ costs) ** 2)
-        low, high = likely_range(costs, weights)
+        deviation = float(np.sqrt(weights @ (costs - weights @ costs) ** 2))
+        low, high = likely_range(costs, weights).tolist()
         likely = f"; {1 - 2 * TAIL:.0%} lies from {money(low)} to {money(high)}" if len(names) >= FEW else ""
         yield "Spread", f"a standard deviation of {money(deviation)}{likely}"
     if result.mean_plan_cost is not None and result.objective is not None:
