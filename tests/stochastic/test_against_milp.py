@@ -25,7 +25,9 @@ from uccuts.search.control.proving import ProvingState
 from uccuts.search.parameters import SCENARIOS
 from uccuts.search.stochastic import evaluation, partition
 
-SEEDS = range(*map(int, os.environ.get("SCENARIO_SEEDS", "16:17").split(":")))
+CHOSEN = range(*map(int, os.environ["SCENARIO_SEEDS"].split(":"))) if "SCENARIO_SEEDS" in os.environ else None
+QUICK = {with_scenarios: (16, 20, 27), with_uncertain_sides: (5,)}
+CASES = [(family, seed) for family, seeds in QUICK.items() for seed in CHOSEN or seeds]
 NAMED = ("F1", "F1-X", "F2", "F1+-X", "F2-Z")
 
 
@@ -36,8 +38,7 @@ def test_the_worked_cases_cost_what_is_stated(solver, formulation):
         assert_optimum(worked(number), case["cost"], solver=installed(solver), formulation=formulation)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("family", [with_scenarios, with_uncertain_sides])
+@pytest.mark.parametrize(("family", "seed"), CASES)
 def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(family, seed, monkeypatch, tmp_path):
     instance = family(seed)
     best, bounds, prove = verified_optimum(instance), [], ProvingState.prove
@@ -64,7 +65,7 @@ def test_no_bound_exceeds_the_optimum_and_every_output_holds_the_answer(family, 
     assert_outputs_hold(result, tmp_path)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", CHOSEN or range(3, 6))
 def test_one_scenario_or_several_equal_ones_cost_what_the_plain_instance_does(seed):
     plain = mixed(seed)
     best = milp_optimum(plain)
@@ -72,6 +73,13 @@ def test_one_scenario_or_several_equal_ones_cost_what_the_plain_instance_does(se
         scenarios = [{"name": k, "demand": plain.demand if k else None} for k in range(count)]
         result = assert_optimum(plain.replace(scenarios=scenarios), best, solver="highs")
         assert result.mean_plan_cost == pytest.approx(best, rel=1e-6, abs=1e-4)
+
+
+def test_the_mean_of_a_whole_variables_limits_is_planned_on():
+    cases = [{"name": most, "variables": {"x": {"max": most}}} for most in (1, 2)]
+    variables = [{"name": "x", "max": 1, "integer": True, "linear_cost": -10}]
+    instance = worked(0).replace(variables=variables, scenarios=cases)
+    assert assert_optimum(instance, 500 - 15, solver="highs").mean_plan_cost == pytest.approx(485)
 
 
 def verified_optimum(instance):

@@ -131,6 +131,9 @@ class Averages:
             least_by_scenario = self._series.get(key._replace(field="min_output"), least)
             may_run = (self._series[key] >= least_by_scenario).any(axis=0)
             means[key] = np.where(may_run, np.maximum(means[key], least), means[key])
+        for key in (key for key in means if key.group == "variables" and key.field in ("min", "max")):
+            if self._parts[key.group][key.name].integer:
+                means[key] = means[key].round()
         likeliest = scenarios[int(weights.argmax())]  # for what has no mean
         return realised(self._instance, self._with(likeliest, means))
 
