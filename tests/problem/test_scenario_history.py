@@ -18,7 +18,7 @@ def test_each_scenario_goes_on_as_it_would_alone():
     monday = uccuts.solve(MONDAY, **OPTIONS)
     scenarios = [
         {"name": "usual"},
-        {"name": "derated", "demand": [25, 25], "units": {"coal": {"available": 70}}},
+        {"name": "derated", "demand": [35, 35], "units": {"coal": {"available": 70}}},
     ]
     tuesday = MONDAY.replace(scenarios=scenarios)
     begun = after(tuesday, monday)
