@@ -195,7 +195,8 @@ def _solve_dual(job: ProvingJob, spare_job: Job, pool: WorkerPool) -> Lagrangian
     """It gets half of the time. None if the instance is too small or too long, or if the dual is given up."""
     state, fleet = job.state, job.fleet
     is_small, is_loose = fleet.cells < DECOMPOSE_FROM, state.gap >= LOOSE
-    if is_small and state.warm_start and len(fleet):  # a simulation needs each window's multipliers
+    is_plan = state.warm_start and not state.warm_start.is_dispatch
+    if is_small and is_plan and len(fleet):  # a simulation needs each window's multipliers
         with state.during("bounding"), state.tolerating("column generation"):
             lagrangian.estimate_multipliers(job.limited(job.work_left / 4))
     if is_small or fleet.periods > MOST_PERIODS:

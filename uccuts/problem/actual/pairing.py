@@ -22,12 +22,13 @@ def merged(part: Part, other: Part, choose: Choice, kept: Collection[str] = ()) 
     """
     changes = {}
     for field in sorted((part.model_fields_set | other.model_fields_set).difference(kept)):
-        own, theirs = getattr(part, field, ()), getattr(other, field, ())
+        own: Any = getattr(part, field, ())  # a registered kind's list may be absent
+        theirs: Any = getattr(other, field, ())
         if own == theirs:
             continue
         if field == "demand" and (isinstance(own, dict) or isinstance(theirs, dict)):
             _check_names("demand", _buses(own), _buses(theirs))
-            chosen: Any = {bus: choose(part, field, loads, theirs[bus]) for bus, loads in own.items()}
+            chosen: Any = {bus: choose(part, field, own[bus], theirs[bus]) for bus in _buses(own)}
         elif _are_parts(own) or _are_parts(theirs):
             chosen = _merged_parts(field, own or (), theirs or (), choose)
         else:

@@ -4,6 +4,7 @@ A step that has happened is never taken back. So where a window has no schedule,
 periods after its step, and where the step itself has none, the simulation ends.
 """
 
+import math
 import time
 from collections import Counter
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from uccuts.decomposition.multipliers import Multipliers
 from uccuts.errors import InputError
 from uccuts.linear import Bools, Floats
 from uccuts.problem import Instance, Result
+from uccuts.search.auto import LOOSE
 from uccuts.search.commitment import nearest
 from uccuts.search.control.proving import ProvingState
 from uccuts.search.control.warm_start import WarmStart
@@ -58,7 +60,7 @@ class LivingStepper(Stepper):
         return _explained(piece, "the plan's commitment cannot meet what happened", windows.horizon.actual)
 
     def _plan(self, windows: LivedWindows, speculative: Piece | None) -> _Plan | Result:
-        for view, foresight in _ever_less([windows, windows.seen(short=True)]):
+        for view, foresight in _ever_less([windows, windows.shortened()]):
             found = self._plan_once(view, foresight, speculative)
             if isinstance(found, _Plan) or found.status != "infeasible":
                 break
@@ -120,16 +122,16 @@ class LivingStepper(Stepper):
             window, plan.on, _surprising(window, plan.windows.with_history()), self.options, self.stop
         )
         held = revealed.seen(start=WarmStart(plan.multipliers, on))
-        freed, shortest = held.seen(free_lookahead=True), held.seen(short=True).periods
-        t = np.arange(shortest.stop - shortest.start)
-        short = freed.seen(short=True, start=WarmStart(plan.multipliers.at(t), on[:, t]))
+        freed = held.seen(free_lookahead=True)
+        if self.options.gap >= LOOSE:
+            held = held.shortened(_enough_lookahead(held))
         found = self._once(held, Foresight.TARGETS)
         if isinstance(found, Piece) and found.shed > NOTICEABLE and window.periods > held.kept:
             # It may have saved something for later periods, which the next plan can serve otherwise.
             other = self._once(freed, Foresight.TARGETS)
             is_better = isinstance(other, Piece) and other.shed < found.shed - NOTICEABLE
             return other if is_better or self.stop.is_set() else found
-        for view, foresight in _ever_less([freed, short]):
+        for view, foresight in _ever_less([freed, freed.shortened()]):
             if isinstance(found, Piece) or found.status != "infeasible":
                 break
             found = self._once(view, foresight)
@@ -140,6 +142,13 @@ def _ever_less(views: list[LivedWindows]) -> Iterator[tuple[LivedWindows, Foresi
     """A store or a cap matters more than the lookahead. The last has only the user's own rules."""
     yield from ((view, Foresight.TARGETS) for view in views)
     yield views[-1], Foresight.NONE
+
+
+def _enough_lookahead(windows: LivedWindows) -> int:
+    """For a dispatch to a loose gap. The plan has seen to the later periods, and the next will again."""
+    fast = (unit for unit in windows.whole.units if unit.fast_start)
+    times = [max(unit.min_up, unit.min_down) for unit in fast]
+    return max([math.ceil(windows.horizon.rolling.lookahead / 3), *times])
 
 
 def _periods_of(piece: Piece, windows: Windows) -> slice:

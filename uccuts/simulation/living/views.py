@@ -4,6 +4,8 @@ from copy import copy
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+import numpy as np
+
 from uccuts.linear import Bools
 from uccuts.problem import Instance
 from uccuts.search.commitment import held_to
@@ -17,7 +19,7 @@ from uccuts.simulation.windows import Foresight, Windows
 class View:
     revealed: bool = False  # whether the step's periods have the actual data
     failing: frozenset[str] = frozenset()  # see `UncertainHorizon.for_dispatch`
-    short: bool = False  # with no more lookahead than profiles need
+    lookahead: int | None = None  # in place of the simulation's, which is no shorter
     start: WarmStart | None = None  # the plan's multipliers, and the commitment that the dispatch keeps
     free_lookahead: bool = False  # whether it keeps that only in the step
 
@@ -37,9 +39,22 @@ class LivedWindows(Windows):
         other.view = replace(self.view, **changes)
         return other
 
+    def shortened(self, lookahead: int = 0) -> Self:
+        """With no more lookahead than this, or than profiles need."""
+        own = self.periods.stop - self.done - self.kept
+        other, start = (
+            self.seen(lookahead=min(own, max(lookahead, self.horizon.least_lookahead))),
+            self.view.start,
+        )
+        if start is None:
+            return other
+        assert start.multipliers and start.on is not None
+        t = np.arange(other.periods.stop - self.done)
+        return other.seen(start=WarmStart(start.multipliers.at(t), start.on[:, t]))
+
     @property
     def periods(self) -> slice:
-        lookahead = self.horizon.least_lookahead if self.view.short else self.horizon.rolling.lookahead
+        lookahead = self.horizon.rolling.lookahead if self.view.lookahead is None else self.view.lookahead
         return slice(self.done, min(self.whole.periods, self.done + self.step + lookahead))
 
     @property
@@ -75,7 +90,7 @@ class LivedWindows(Windows):
         return self.view.start.on if self.view.start else None
 
     def warm_start(self, foresight: Foresight, speculative: Piece | None = None) -> WarmStart:
-        usual = super().warm_start(foresight, None if self.view.short else speculative)
+        usual = super().warm_start(foresight, speculative if self.view.lookahead is None else None)
         if self.view.start is None:
             return usual
         return (
