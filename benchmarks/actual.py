@@ -36,6 +36,7 @@ def wind_scenarios(folder: str | Path, day: str, count: int) -> uccuts.Instance:
             for other, farms in winds.items():
                 wind = expected[today] + happened[other] - expected[other]
                 farms[farm.name] = {"max_output": wind.clip(0, capacity)}
+    assert forecast.period_labels
     scenarios = [
         uccuts.Scenario(name=f"errors of {forecast.period_labels[24 * other][:10]}", renewables=farms)
         for other, farms in winds.items()
@@ -44,7 +45,7 @@ def wind_scenarios(folder: str | Path, day: str, count: int) -> uccuts.Instance:
 
 
 def rows(folder: str, periods: str) -> list[tuple[object, ...]]:
-    found, plain_seconds = [], None
+    found, plain_seconds = list[tuple[object, ...]](), None
     for name, own in RUNS.items():
         output = RESULTS / f"rts-gmlc-{name}.json"
         flags = "--step", 24, "--lookahead", 24, "--gap", 0.01, "--solver", "highs", "--periods", periods

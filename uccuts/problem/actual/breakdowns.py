@@ -73,9 +73,9 @@ def _released(modes: list[Unit], broken: Bools) -> Bools:
     if not fixed:
         return released
     wait = max(mode.min_down for mode in modes)
-    for t in np.flatnonzero(broken & ~np.append(False, broken[:-1])):
-        released[t : t + wait] = True
-    is_on = np.array(fixed, bool).any(axis=0)
+    for onset in np.flatnonzero(broken & ~np.append(False, broken[:-1])):
+        released[onset : onset + wait] = True
+    is_on = [any(states) for states in zip(*fixed, strict=True)]
     for t in range(1, len(broken)):
         released[t] |= released[t - 1] and is_on[t - 1] and is_on[t]
     return released

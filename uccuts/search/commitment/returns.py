@@ -40,14 +40,13 @@ def common_outages(instance: Instance) -> Bools:
 def around_outages(instance: Instance, wanted: Bools, options: Options, stop: Event) -> Bools:
     """`wanted`, but for outages and those later periods of the same runs that a unit cannot come back for."""
     copies = _Copies(_with_common_outages(instance) if instance.scenarios else instance, wanted)
-    on = copies.nearest(copies.optional.any(axis=1), options, stop)
+    on = copies.nearest(np.zeros(len(wanted), bool), options, stop)
     return wanted & (on | ~copies.optional)
 
 
 def nearest(instance: Instance, wanted: Bools, doubtful: Bools, options: Options, stop: Event) -> Bools:
     """The same, but a `doubtful` [real unit] also departs from `wanted` where its own rules force that."""
-    copies = _Copies(instance, wanted)
-    return copies.nearest(doubtful | copies.optional.any(axis=1), options, stop)
+    return _Copies(instance, wanted).nearest(doubtful, options, stop)
 
 
 def _with_common_outages(instance: Instance) -> Instance:
@@ -90,7 +89,8 @@ class _Copies:
         return any_mode[self._plant]
 
     def nearest(self, doubtful: Bools, options: Options, stop: Event) -> Bools:
-        """If the `doubtful` units have no schedule at all, they only wait out their min_down."""
+        """Those that outages hit are doubtful too. If they have no schedule, they only wait out min_down."""
+        doubtful = doubtful | self.optional.any(axis=1)
         on, rows = self._wanted.copy(), np.flatnonzero(self._in_plant(doubtful) & self._is_held)
         if not len(rows):
             return on

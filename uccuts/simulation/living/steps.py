@@ -74,7 +74,8 @@ class LivingStepper(Stepper):
         found = self._once(windows, foresight, speculative)
         if isinstance(found, Result):
             return found
-        return _Plan(windows, found.on, found.multipliers, found.prices and found.prices.energy, found.effort)
+        prices = found.prices.energy if found.prices else None
+        return _Plan(windows, found.on, found.multipliers, prices, found.effort)
 
     def _plan_on_scenarios(self, windows: LivedWindows, foresight: Foresight) -> _Plan | Result:
         try:
