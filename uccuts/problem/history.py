@@ -35,20 +35,26 @@ def after(instance: Instance, result: Result) -> Instance:
             raise InputError(f"its step_minutes is {step:g}, but the instance's is {instance.step_minutes:g}")
         for kind in (kind for kind in KINDS if not kind.parts_of(instance)):
             kind(instance).after(result, None)  # which refuses a state that the instance has no part for
-        return continued(instance, result, alignment.periods_before(instance, result))
+        return continued(instance, result, alignment.periods_before(instance, result), exact=True)
 
 
-def continued(instance: Instance, result: Result, periods: int | None = None) -> Instance:
-    """`instance` after so many of the result's periods, or all of them."""
+def continued(
+    instance: Instance, result: Result, periods: int | None = None, exact: bool = False
+) -> Instance:
+    """`instance` after so many of the result's periods, or all of them.
+
+    Unless it must be `exact`, a scenario may ramp from a slightly other output than it would alone. That does
+    no harm in a simulation's plan, whose dispatch has the true history.
+    """
 
     def begin(plain: Instance) -> Instance:
         parts = {component.name: component.after(result, periods) for component in components(plain)}
         return with_copies_apart(plain, **parts)
 
-    return in_every_scenario(instance, begin)
+    return _in_every_scenario(instance, begin, exact)
 
 
-def in_every_scenario(instance: Instance, change: Callable[[Instance], Instance]) -> Instance:
+def _in_every_scenario(instance: Instance, change: Callable[[Instance], Instance], exact: bool) -> Instance:
     """The instance with a `change` that is made for instances without scenarios, and keeps their periods."""
     if not any(map(is_marked, instance.scenarios)):
         return change(instance)
@@ -59,7 +65,7 @@ def in_every_scenario(instance: Instance, change: Callable[[Instance], Instance]
     apart = {unit.name for unit in instance.units}
     apart -= apart.intersection(*({unit.name for unit in each.units} for each in (base, *changed.values())))
     own = {name: split(each, apart) for name, each in changed.items()}
-    return rejoined(split(base, apart), [(each, own.get(each.name)) for each in instance.scenarios])
+    return rejoined(split(base, apart), [(each, own.get(each.name)) for each in instance.scenarios], exact)
 
 
 def split(instance: Instance, names: Collection[str]) -> Instance:

@@ -23,13 +23,15 @@ def is_marked(scenario: Scenario) -> bool:
     return any(getattr(scenario, group) for group in GROUPS)
 
 
-def rejoined(base: Instance, scenarios: list[tuple[Scenario, Instance | None]]) -> Instance:
+def rejoined(base: Instance, scenarios: list[tuple[Scenario, Instance | None]], exact: bool) -> Instance:
     """`base` with these scenarios. One that `is_marked` comes with its own instance, of the same entries."""
     units = list(base.units)
     for scenario, own in scenarios:
         with located(f"scenario {scenario.name!r}"):
             for k, unit in enumerate(own.units if own else ()):
                 if unit != base.units[k]:
+                    if exact:
+                        _check_same_output(units[k], unit, base.periods)
                     units[k] = _for_both(units[k], unit, base.periods)
     joined = base.replace(units=units)
     return joined.replace(
@@ -37,13 +39,16 @@ def rejoined(base: Instance, scenarios: list[tuple[Scenario, Instance | None]]) 
     )
 
 
-def _for_both(shared: Unit, own: Unit, periods: int) -> Unit:
-    """The instance's unit, with what a scenario needs of the fields that it cannot replace."""
+def _check_same_output(shared: Unit, own: Unit, periods: int) -> None:
     if own.initial_output != shared.initial_output and not forced_off(own, periods)[0]:
         raise InputError(
             f"unit {own.name!r}: its min_output or its ramps in period 1 differ from the instance's, "
             "and under these rules no one history then suits both"
         )
+
+
+def _for_both(shared: Unit, own: Unit, periods: int) -> Unit:
+    """The instance's unit, with what a scenario needs of the fields that it cannot replace."""
     if own.commitment != shared.commitment and not own.fast_start:
         shared = shared.replace(commitment=_both_commitments(shared, own, periods))
     return _with_ramps_spelt_out(shared)
