@@ -113,6 +113,24 @@ def test_a_start_that_fails_after_its_profile_is_left_out():
     assert any("left that start out" in note for note in result.notes)
 
 
+@pytest.mark.parametrize(
+    ("status", "available", "output"),
+    [(-1, [0, 100, 100, 100], [0, 8, 4, 0]), (5, [0, 100, 100, 100], [0, 0, 0, 0])],
+)
+def test_only_a_forced_stop_ends_a_shutdown_profile(status, available, output):
+    unit = COAL.replace(shutdown_profile=[12, 10, 8, 4], min_down=5, initial_status=status)
+    result = lived(fleet([80] * 4, unit), fleet([80] * 4, unit.replace(available=available)), step=1)
+    assert result.units["coal"]["output"] == output
+
+
+def test_one_that_stops_during_a_startup_profile_keeps_the_steps_before_that():
+    forecast = fleet(
+        [15, 15, 15, 15, 90, 90], COAL.replace(startup_profile=[10], initial_status=-5), shed_penalty=None
+    )
+    result = lived(forecast, forecast.replace(demand=[15, 15, 15, 15, 900, 90]))
+    assert (result.status, result.instance.periods, len(result.plan_prices)) == ("infeasible", 2, 2)
+
+
 def test_a_plan_on_scenarios_hedges_and_the_instance_s_own_data_happens():
     instance = fleet([80] * 4, scenarios=[{"name": "usual"}, {"name": "cold", "demand": [80, 80, 180, 80]}])
     result = lived(instance)

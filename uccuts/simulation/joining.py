@@ -26,6 +26,7 @@ from uccuts.simulation.budgets import open_from
 from uccuts.simulation.pieces import Piece, end_to_end, joined
 from uccuts.simulation.targets import owner
 from uccuts.simulation.windows import Windows
+from uccuts.verify import check_schedule
 
 
 def finished(windows: Windows, options: Options, rolling: Rolling, began: float) -> Result:
@@ -92,6 +93,7 @@ def unfinished(windows: Windows, options: Options, rolling: Rolling, began: floa
         reason = f"{windows.name} have no schedule: {cause}".replace(
             " have ", " has ", windows.name[6] == " "
         )
+    windows = _before_any_profile(windows)
     if windows.pieces:
         state = _state(windows.finished_part(), windows.whole, windows.pieces, options, rolling, began)
     else:
@@ -100,6 +102,16 @@ def unfinished(windows: Windows, options: Options, rolling: Rolling, began: floa
     result = result_of(state, options, None, last.status)
     stated = result.options | vars(rolling) | {"horizon": windows.whole.periods}
     return replace(result, objective=None, reason=reason, options=stated, trace=[])
+
+
+def _before_any_profile(windows: Windows) -> Windows:
+    """Without the last pieces, if they end in a startup_profile: no result has one without its start."""
+    has_profiles, end = any(unit.startup_profile for unit in windows.whole.units), windows
+    while has_profiles and end.pieces:
+        if check_schedule(end.finished_part(), joined([piece.schedule for piece in end.pieces])).ok:
+            break
+        end = end.merged(1)
+    return end
 
 
 def _state(

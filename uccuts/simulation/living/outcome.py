@@ -30,12 +30,14 @@ def lived(
         result = finished(hindsight, options, rolling, began)
     notes = [_BASE_DATA] if windows.horizon.has_scenarios and not has_actual else []
     stated = result.options | {"actual": has_actual, "outages": outages}
-    return replace(result, plan_prices=_plan_prices(windows), notes=notes + result.notes, options=stated)
+    return replace(
+        result, plan_prices=_plan_prices(windows, result), notes=notes + result.notes, options=stated
+    )
 
 
-def _plan_prices(windows: LivedWindows) -> list[float] | ByName | None:
+def _plan_prices(windows: LivedWindows, result: Result) -> list[float] | ByName | None:
     tables = [piece.plan_prices for piece in windows.pieces if piece.plan_prices is not None]
-    if not tables or len(tables) < len(windows.pieces):
+    if not (result.prices and result.instance) or len(tables) < len(windows.pieces):
         return None
-    rows, buses = np.hstack(tables).tolist(), windows.whole.buses
+    rows, buses = np.hstack(tables)[:, : result.instance.periods].tolist(), windows.whole.buses
     return dict(zip(buses, rows, strict=True)) if buses else rows[0]

@@ -6,8 +6,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from uccuts.components.thermal.availability import never_binding
+from uccuts.components.thermal.history import is_profile_dropped
 from uccuts.linear import Bools
 from uccuts.problem import Instance
+from uccuts.records.fields import per_period
 from uccuts.search.commitment import held_to
 from uccuts.search.control.warm_start import WarmStart
 from uccuts.simulation.living.knowledge import UncertainHorizon
@@ -66,9 +69,12 @@ class LivedWindows(Windows):
         """Even the last window keeps only its step, as each later one knows more."""
         return min(self.step, self.whole.periods - self.done)
 
+    @property
+    def _key(self) -> tuple[object, ...]:
+        return self.periods.stop, self.view.revealed, self.view.failing
+
     def with_history(self) -> Instance:
-        view, periods = self.view, self.periods
-        key = periods.stop, view.revealed, view.failing
+        view, periods, key = self.view, self.periods, self._key
         if key not in self._windows:
             if view.revealed:
                 window = self.horizon.for_dispatch(periods, self.kept, view.failing)
@@ -111,8 +117,30 @@ class LivedWindows(Windows):
 
     def advance(self, piece: Piece) -> None:
         self.view = View(revealed=True)
+        self._windows[self._key] = self._without_expected_outages(self.with_history())
         super().advance(piece)
         self.view, self._windows = View(), {}
+
+    def _without_expected_outages(self, window: Instance) -> Instance:
+        """For the next seam, which takes a shutdown_profile that is cut to its end for that of a forced stop.
+
+        So after the step, only history may cut one, and no outage that is merely expected.
+        """
+        resting = [
+            unit
+            for unit in window.units
+            if len(unit.shutdown_profile) + (unit.initial_status or 0) > self.kept
+        ]
+        resting = [unit for unit in resting if (unit.initial_status or 0) < 0 and unit.available is not None]
+        if not resting:
+            return window
+        last, changed = self._seams[-1].last, {}
+        for unit in resting:
+            if last is None or not is_profile_dropped(unit, last):
+                available = per_period(unit.available, window.periods)
+                available[self.kept :] = never_binding(unit)
+                changed[unit.name] = unit.replace(available=available)
+        return window.replace(units=[changed.get(unit.name, unit) for unit in window.units])
 
     def in_hindsight(self) -> Windows:
         """The same pieces as those of a simulation of the actual data."""

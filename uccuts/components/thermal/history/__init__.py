@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from uccuts.components.series import earlier_series, snapped
 from uccuts.components.thermal.history.past import Past, first
-from uccuts.components.thermal.history.profiles import profile_changes
+from uccuts.components.thermal.history.profiles import dropped_periods, profile_changes
 from uccuts.components.thermal.history.ramps import RampSeam, ramped_targets
 from uccuts.components.thermal.record import Unit, ramps_of, real_names
 from uccuts.errors import InputError, located
@@ -44,6 +44,13 @@ def continued(instance: "Instance", result: "Result", periods: int | None) -> li
                 barred |= ramped_targets(plant, name)
         units += _copies(unit, changes)
     return [_off_at_first(unit, instance.periods) if unit.name in barred else unit for unit in units]
+
+
+def is_profile_dropped(unit: Unit, result: "Result") -> bool:
+    """Whether an entry that is off at the result's end leaves out the rest of its shutdown_profile."""
+    name, earlier = real_names(unit)[0], result.instance.units if result.instance else ()
+    before = next((each for each in earlier if name in real_names(each)), None)
+    return dropped_periods(unit, _past(unit, result.units[name], before, unit.min_down, set(), None)) > 0
 
 
 def _copies(unit: Unit, changes: dict[str, dict[str, Any]]) -> list[Unit]:

@@ -19,7 +19,7 @@ def profile_changes(unit: Unit, past: Past, periods: int) -> dict[str, Any]:
     changes: dict[str, Any] = {}
     if unit.must_run and unit.available is None and np.isfinite(past.value("available", -1)):
         changes["available"] = never_binding(unit)  # only a unit that has this field waits out min_down
-    if dropped := _dropped_periods(unit, past):
+    if dropped := dropped_periods(unit, past):
         available = per_period(unit.available, periods, never_binding(unit))
         available[:dropped] = 0  # min_down keeps it off then, so this cuts only the profile
         changes["available"] = tuple(available.tolist())
@@ -28,7 +28,7 @@ def profile_changes(unit: Unit, past: Past, periods: int) -> dict[str, Any]:
     return changes
 
 
-def _dropped_periods(unit: Unit, past: Past) -> int:
+def dropped_periods(unit: Unit, past: Past) -> int:
     """How many periods are left of a shut-down profile that it does not give, as its stop was forced."""
     rested = -past.status
     left = len(unit.shutdown_profile[rested:])
