@@ -55,7 +55,8 @@ class WarmLp:
             entries = sparse.csc_array(
                 (np.ones(len(new)), (new, np.arange(len(new)))), (len(amounts), len(new))
             )
-            self._lp.add_columns(*np.zeros((3, len(new))), entries)
+            zeros = np.zeros(len(new))
+            self._lp.add_columns(zeros, zeros, zeros, entries)
             self._lp.add_rows(Rows.stack())  # which has a solver go on with its dual simplex method
         rows = np.flatnonzero(self._shifts != ABSENT)
         self._lp.set_bounds(self._shifts[rows], amounts[rows], amounts[rows])

@@ -5,8 +5,8 @@ otherwise begins in period number - 1. Number T + 1 is the end. In those two cas
 A mode's stay is a run of `run_costs`, whose ends are limited as for a change from or to off, or as for the
 loosest change of mode.
 
-Two things are relaxed: a change's ramp only caps the outputs beside it, and a mode's min_down holds only
-over one stay in another state.
+A change's ramp only caps the outputs beside it. The nodes keep a mode's min_down over one stay in another
+state. Where the shortest path breaks it over several, branching finds the shortest that does not.
 """
 
 from typing import NamedTuple
@@ -17,6 +17,9 @@ from uccuts.components.thermal.plant.modes import IDLE
 from uccuts.components.thermal.program.run_costs import Scratch, Unit, cost_runs, dispatch_run
 from uccuts.jit import inlined, kernel, subroutine
 from uccuts.linear import Bools, Floats, Ints
+
+DEEPEST = 24  # of the branching for min_down
+MOST_EDGES = 3e7  # that it may look at for one plant, before the path that breaks the rule is let stand
 
 
 class Plants(NamedTuple):
@@ -52,11 +55,14 @@ class ModePaths(NamedTuple):
     reach: Floats  # [node]: the least cost up to it
     came: Ints  # [node, (state before, number)]: the node before it on that path
     rest: Floats  # [node]: the least cost from there on
+    branches: Floats  # [DEEPEST + 1]: a stack of one plant's `Pay.changes`, with some barred, and the best
+    entered: Ints  # [state]
 
     @classmethod
     def of(cls, states: int, periods: int) -> "ModePaths":
         nodes, costs = (states, states, periods + 2), np.empty((states - 1, 2, 2, periods, periods + 1))
-        return cls(costs, np.empty(nodes), np.empty((*nodes, 2), np.int64), np.empty(nodes))
+        came, branches = np.empty((*nodes, 2), np.int64), np.empty((DEEPEST + 1, states, states, periods))
+        return cls(costs, np.empty(nodes), came, np.empty(nodes), branches, np.empty(states, np.int64))
 
 
 @inlined
@@ -72,10 +78,10 @@ def _edge(
     end: int,
 ) -> float:
     """The cost of stay a until period `end`, and of the change that follows it then."""
-    periods, begin = changes.shape[3], max(a - 1, 0)
+    periods, begin = changes.shape[2], max(a - 1, 0)
     if end == periods and after != state:
         return np.inf
-    cost = 0.0 if end == periods else changes[p, state, after, end]
+    cost = 0.0 if end == periods else changes[state, after, end]
     if cost == np.inf:
         return cost
     row = p * len(costs) + after - 1
@@ -98,8 +104,8 @@ def _edge(
 
 @subroutine
 def _forward(plants: Plants, changes: Floats, p: int, paths: ModePaths) -> None:
-    costs, reach, came, _ = paths
-    states, periods = plants.size[p] + 1, changes.shape[3]
+    costs, reach, came = paths.costs, paths.reach, paths.came
+    states, periods = plants.size[p] + 1, changes.shape[2]
     for before in range(len(reach)):
         for state in range(len(reach)):
             for a in range(periods + 2):
@@ -123,8 +129,8 @@ def _backward(
     plants: Plants, changes: Floats, p: int, paths: ModePaths, staying: Floats, changing: Floats
 ) -> None:
     """Lower staying[state, period] and changing[state, next, period] to the least cost of such a schedule."""
-    costs, reach, _, rest = paths
-    states, periods = plants.size[p] + 1, changes.shape[3]
+    costs, reach, rest = paths.costs, paths.reach, paths.rest
+    states, periods = plants.size[p] + 1, changes.shape[2]
     for a in range(periods + 1, -1, -1):
         for before in range(states):
             for state in range(states):
@@ -139,6 +145,72 @@ def _backward(
                 rest[before, state, a] = onward
                 if 0 < a <= periods:
                     changing[before, state, a - 1] = so_far + onward
+
+
+@inlined
+def _last_state(paths: ModePaths) -> int:
+    """Of the shortest path that `_forward` found."""
+    state = 0
+    for other in range(len(paths.reach)):
+        if paths.reach[other, other, -1] < paths.reach[state, state, -1]:
+            state = other
+    return state
+
+
+@subroutine
+def _left_too_briefly(plants: Plants, p: int, paths: ModePaths) -> tuple[int, int]:
+    """A mode that the shortest path enters again within its min_down, and when it left. Or else IDLE."""
+    state = after = _last_state(paths)
+    number = paths.reach.shape[2] - 1 if paths.reach[state, state, -1] < np.inf else 0
+    for other in range(len(paths.entered)):
+        paths.entered[other] = -1
+    while number > 0:
+        before, a = paths.came[state, after, number, 0], paths.came[state, after, number, 1]
+        away = paths.entered[state] - (number - 1)
+        if state != IDLE and 0 <= away < plants.min_down[p * len(paths.costs) + state - 1]:
+            return state, number - 1
+        paths.entered[state] = a - 1
+        state, after, number = before, state, a
+    return IDLE, 0
+
+
+@inlined
+def _copy(source: Floats, target: Floats) -> None:
+    for state in range(len(source)):
+        for after in range(len(source)):
+            for t in range(source.shape[2]):
+                target[state, after, t] = source[state, after, t]
+
+
+@subroutine
+def _keep_min_down(plants: Plants, changes: Floats, p: int, paths: ModePaths) -> None:
+    """Leave in `paths` the shortest path that keeps min_down, if depth-first branching finds it in time.
+
+    Either the mode is not left in that period, or it is not entered during the min_down from there.
+    """
+    branches, states, periods = paths.branches, len(changes), changes.shape[2]
+    top, least, edges = 0, np.inf, 0.0
+    _copy(changes, branches[0])
+    _copy(changes, branches[DEEPEST])
+    while 0 <= top < DEEPEST - 1 and edges < MOST_EDGES:
+        _forward(plants, branches[top], p, paths)
+        edges += states**3 * periods**2 / 2
+        last = _last_state(paths)
+        mode, left = _left_too_briefly(plants, p, paths)
+        if paths.reach[last, last, -1] >= least:
+            top -= 1
+        elif mode == IDLE:
+            least = paths.reach[last, last, -1]
+            _copy(branches[top], branches[DEEPEST])
+            top -= 1
+        else:
+            _copy(branches[top], branches[top + 1])
+            for other in range(states):
+                branches[top, mode, other, left] = np.inf
+                for t in range(left, min(periods, left + plants.min_down[p * (states - 1) + mode - 1])):
+                    branches[top + 1, other, mode, t] = np.inf
+            top += 1
+    _forward(plants, branches[DEEPEST] if top < 0 else changes, p, paths)
 
 
 @kernel
@@ -177,13 +249,12 @@ def solve(
                     cost_runs(
                         unit(p * modes + mode, first, last), tiers, scratch, paths.costs[mode, first, last]
                     )
-        _forward(plants, pay.changes, p, paths)
+        _forward(plants, pay.changes[p], p, paths)
         if len(staying):
-            _backward(plants, pay.changes, p, paths, staying[p], changing[p])
-        state = 0
-        for other in range(modes + 1):
-            if paths.reach[other, other, -1] < paths.reach[state, state, -1]:
-                state = other
+            _backward(plants, pay.changes[p], p, paths, staying[p], changing[p])
+        if _left_too_briefly(plants, p, paths)[0] != IDLE:
+            _keep_min_down(plants, pay.changes[p], p, paths)
+        state = _last_state(paths)
         best[p], after, number = paths.reach[state, state, -1], state, periods + 1
         while number > 0 and best[p] < np.inf:
             before, a = paths.came[state, after, number, 0], paths.came[state, after, number, 1]

@@ -85,9 +85,8 @@ class PlantProgram:
         best[groups], schedules[groups] = 0.0, own[self._real.ravel()]
         best[self.members[:, 0]] = values
         if len(reduced_costs):
-            reduced_costs[groups] = (
-                _by_decision(staying, changing) - np.nan_to_num(values, posinf=0)[:, None, None, None]
-            )[self._real]
+            above = _by_decision(staying, changing) - np.nan_to_num(values, posinf=0)[:, None, None, None]
+            reduced_costs[groups] = above[self._real].clip(0)  # the table knows less of min_down
 
     def least(self, prices: Floats, slopes: Floats, tiers: Floats | None) -> Floats:
         """[plant]. A long horizon is cut into spans that begin in any state, which can only lower it."""
