@@ -126,7 +126,7 @@ def test_two_days_solved_in_turn_form_one_valid_schedule(rules):
             tuesday = uccuts.solve(second, after=earlier, solver="highs", threads=1, prices=False)
             days = monday.schedule, decisions.schedule_of(tuesday, second)
             schedule = Schedule(
-                **{name: np.concatenate([day[name] for day in days], axis=-1) for name in days[0]}
+                **{name: np.concatenate([day[name] for day in days], axis=-1) for name in days[1]}
             )
             schedule = schedule.replace(first_level=monday.schedule["first_level"])
             assert check_schedule(both, schedule).violations == [], seed

@@ -24,6 +24,7 @@ from uccuts.report import result_page, summary
 from uccuts.search.control.proving import ProvingState
 from uccuts.search.parameters import SCENARIOS
 from uccuts.search.stochastic import evaluation, partition
+from uccuts.search.stochastic.master import Master
 
 CHOSEN = range(*map(int, os.environ["SCENARIO_SEEDS"].split(":"))) if "SCENARIO_SEEDS" in os.environ else None
 QUICK = {with_scenarios: (16, 20, 27), with_uncertain_sides: (5,)}
@@ -80,6 +81,18 @@ def test_the_mean_of_a_whole_variables_limits_is_planned_on():
     variables = [{"name": "x", "max": 1, "integer": True, "linear_cost": -10}]
     instance = worked(0).replace(variables=variables, scenarios=cases)
     assert assert_optimum(instance, 500 - 15, solver="highs").mean_plan_cost == pytest.approx(485)
+
+
+@pytest.mark.gives_up
+def test_a_solver_that_fails_on_the_benders_cuts_gets_a_finer_master(monkeypatch):
+    def failing(*arguments):
+        raise uccuts.SolverError("numerical trouble")
+
+    monkeypatch.setattr(partition, "SCENARIOS", replace(SCENARIOS, handful=0, whole_model_cells=0))
+    monkeypatch.setattr(Master, "_with_cuts", failing)
+    instance = with_scenarios(16)
+    result = assert_optimum(instance, verified_optimum(instance), solver="highs")
+    assert "a master problem was given up: numerical trouble" in result.notes
 
 
 def verified_optimum(instance):

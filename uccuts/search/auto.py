@@ -127,6 +127,15 @@ LARGE_LP = Strategy(
     provers=[BranchAndCut],
 )
 
+# The LP knows less of a plant than the dual does, so a dive in it can lose its way. It gets a spare thread.
+PLANTS = replace(
+    CONGESTED,
+    name="large fleet with plants",
+    heuristics=[dive_in_dual, DiveInLp(free_per_period=6)],
+    polish=False,
+    provers=[BranchAndCut],
+)
+
 # One greedy dive with coarse costs is usually all that it takes.
 LOOSE_GAP = replace(LARGE_LP, name="loose gap", heuristics=[DiveInLp(free_per_period=6, rough=True)])
 
@@ -167,7 +176,7 @@ def _first_that_fits(job: Job, solution: LagrangianSolution) -> Strategy:
     if not solution.converged:
         return UNCONVERGED
     if is_large:
-        return LARGE_LP
+        return PLANTS if fleet.modes else LARGE_LP
     return SIMILAR_UNITS if fleet.count.sum() >= SIMILAR * len(set(classes(fleet))) else SMALL_LP
 
 

@@ -18,7 +18,7 @@ from itertools import count
 import numpy as np
 
 from uccuts.components.thermal.groups import labelled
-from uccuts.errors import InputError
+from uccuts.errors import InputError, LicenceError, SolverError
 from uccuts.formulation import System
 from uccuts.formulation.extensive import pooling
 from uccuts.linear import Bools, Floats
@@ -110,6 +110,21 @@ class _Refinement:
                     replace(each, has_dispatch=True) if each is error.cluster else each
                     for each in self._clusters
                 ]
+            except LicenceError:
+                raise
+            except SolverError as error:
+                if not self._split_all() and not state.best:
+                    raise
+                state.give_up("a master problem", error)
+                if self._clusters is master.clusters:
+                    return
+
+    def _split_all(self) -> bool:
+        """A finer master needs fewer Benders cuts, whose coefficients are what a solver stumbles over."""
+        nothing, errors = np.zeros(len(self._stages)), np.ones(len(self._clusters))
+        finer = refined(self._clusters, self._averages, errors, 0.0, nothing, nothing[:, None])
+        self._clusters = finer or self._clusters
+        return finer is not None
 
     def _solve(self, master: Master) -> bool:
         """Returns whether there is a finer master to go on with."""

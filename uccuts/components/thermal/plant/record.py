@@ -40,9 +40,9 @@ class Plant(Record):
     def _check(self) -> None:
         if not self.modes:
             raise InputError("modes is empty")
-        for mode, times in Counter(self.modes).items():
+        for name, times in Counter(self.modes).items():
             if times > 1:
-                raise InputError(f"modes: {mode!r} is repeated")
+                raise InputError(f"modes: {name!r} is repeated")
         changes = Counter((change.from_mode, change.to_mode) for change in self.transitions or ())
         for (before, after), times in changes.items():
             for mode in (before, after):
