@@ -23,9 +23,10 @@ lint: $(VENV)/.has-lint ## Check style, types and the direction of imports
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-test-mixed: $(VENV)/.has-test ## Check 900 instances that mix every field, 400 with scenarios, against an independent MILP
+test-mixed: $(VENV)/.has-test ## Check 900 instances that mix every field, 400 with scenarios, against an independent MILP; and PyPSA
 	MIXED_SEEDS=0:500 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/test_mixed.py
 	SCENARIO_SEEDS=0:200 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/stochastic/test_against_milp.py
+	PYPSA_SEEDS=0:34 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/formats/test_pypsa.py
 
 test-egret: $(VENV)/.has-test $(VENV)/.has-bench ## Check the reader of Egret's files against Egret, slow instances too
 	EGRET_IN_FULL=1 $(BIN)/pytest -q -n auto --maxprocesses 4 tests/formats/egret

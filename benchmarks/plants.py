@@ -115,6 +115,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--case", action="append", help="a pglib-uc case, in place of the usual ones")
     parser.add_argument("--highs-seconds", type=float, default=600, help="plain HiGHS's limit; 0 skips it")
+    parser.add_argument("--seconds", type=float, default=300, help="our own limit")
     args, rows = parser.parse_args(), []
     warm_up()
     threads = machine.cores()
@@ -123,7 +124,7 @@ def main() -> None:
         real = with_plants(instance)
         if number == 0:
             ours(real, 0.05, 120, threads)  # which compiles the plants' kernels
-        before, after = (ours(each, GAP, 300, threads) for each in (instance, real))
+        before, after = (ours(each, GAP, args.seconds, threads) for each in (instance, real))
         measure = partial(plain, real, GAP, args.highs_seconds, threads) if args.highs_seconds else None
         highs = remembered(f"plants-{case}-{args.highs_seconds:g}", measure)
         times = [figure(run["seconds"]) for run in (before, after)]

@@ -30,7 +30,7 @@ from uccuts.search.provers.lagrangian import solve_dual
 from uccuts.verify.verifier import check_schedule
 
 CYCLIC_STORE = 234  # its last window must be able to return to the first level
-SEEDS = sorted({*range(*map(int, os.environ.get("MIXED_SEEDS", "0:36").split(":"))), CYCLIC_STORE})
+SEEDS = sorted({*range(*map(int, os.environ.get("MIXED_SEEDS", "0:28").split(":"))), CYCLIC_STORE})
 CHOSEN = os.environ["MIXED_FEATURES"].split(",") if "MIXED_FEATURES" in os.environ else None
 
 

@@ -68,6 +68,7 @@ def _papers(system: System, name: str) -> Formulation:
         raise InputError(
             f"{name} cannot express a cost_curve that is not convex (unit {units[entry].name!r}), "
             "as that takes a binary for each piece: choose formulation auto"
+            + (" (a fuel_curve at a negative price is such a cost)" if units[entry].fuel_curve else "")
         )
     fleet = entries.separated()
     # The paper charges a constant cost of being on to y. One that varies is a part of f.

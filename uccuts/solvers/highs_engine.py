@@ -83,6 +83,9 @@ class Session:
             self.highs.clearSolver()
             self.set(presolve="off")
             status = self._run_in_new_thread()
+        if status not in _VERDICTS:  # or else loading the model anew, which also drops its scaling
+            self.highs.passModel(self.highs.getLp())
+            status = self._run_in_new_thread()
         if status not in _VERDICTS:
             raise SolverError(f"HiGHS failed: {self.highs.modelStatusToString(status)}")
         return _VERDICTS[status]

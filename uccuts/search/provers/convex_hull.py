@@ -27,6 +27,7 @@ EXACT = 1e-10  # and that which is sought, while rounds are cheap
 CHEAP = 1.0  # on the meter
 FIRST_BOX = 1e-3  # of a typical price
 MOST_ROUNDS = 300
+MOST_CONSTRAINT_ROWS = 20_000  # for which the master's dense matrix takes 3 GB
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def find_hull(job: ProvingJob) -> None:
 
 def best_multipliers(job: ProvingJob) -> Iterator[tuple[Dual, Evaluation, float]]:
     """The best so far after each round, with the ceiling. Nothing comes if the dual is unbounded."""
-    if has_too_many_constraints(job):
+    if has_too_many_constraints(job, MOST_CONSTRAINT_ROWS):
         job.state.notes.append("the constraints have too many rows for the Lagrangian dual")
         return
     generation = ColumnGeneration(job.system, job.fleet, job.settings.threads)

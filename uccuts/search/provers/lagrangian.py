@@ -46,11 +46,11 @@ def estimate_multipliers(job: ProvingJob) -> None:
         iterate(job, _begin(job), DUAL.cutting_gap / 5, 40)
 
 
-def has_too_many_constraints(job: ProvingJob) -> bool:
+def has_too_many_constraints(job: ProvingJob, allowed: int | None = None) -> bool:
     """Whether the user's rows would make the master's dense matrix too large."""
     instance = job.system.instance
     rows = sum(len(row_ends(constraint, instance.periods)) for constraint in instance.constraints)
-    return rows > max(DUAL.few_constraint_rows, job.fleet.cells)
+    return rows > max(allowed or DUAL.few_constraint_rows, job.fleet.cells)
 
 
 def add_cuts(job: ProvingJob, solution: LagrangianSolution, tolerance: float) -> LagrangianSolution:
