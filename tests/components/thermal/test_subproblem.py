@@ -78,6 +78,19 @@ def test_room_is_shared_exactly_among_products_in_both_directions_under_tight_ra
         assert milp(system, units, prices, schedules) == pytest.approx(value, abs=1e-2), seed
 
 
+def test_a_mode_keeps_its_min_down_across_several_stays_in_other_states():
+    modes = [
+        {"name": name, "min_output": 10, "max_output": 10 * size, "min_down": down, "initial_status": -9}
+        | {"cost_curve": [{"mw": 10, "cost": 50}, {"mw": 10 * size, "cost": 60 * size}]}
+        for name, size, down in (("a", 2, 1), ("b", 3, 4), ("c", 4, 6))
+    ]
+    instance = Instance(demand=[20] * 12, units=modes, plants=[{"name": "p", "modes": ["a", "b", "c"]}])
+    for seed in range(20):
+        system, units, prices = priced(instance, seed)
+        prices[..., 1] -= 25
+        assert units.solve(prices)[0].sum() == pytest.approx(milp(system, units, prices), abs=1e-4), seed
+
+
 def test_a_modes_reduced_costs_are_what_each_decision_adds():
     checked = 0
     for seed in range(0, 60, 4):
