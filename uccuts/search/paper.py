@@ -31,8 +31,9 @@ def cut_mode(job: Job, formulation: Formulation) -> str:
         default = "callback" if job.solver.has_callbacks else "root"
     else:
         default = "pool" if formulation.other_cuts else "none"
-    job.state.tell(f"branch-and-cut with {_CUTS[options.cuts or default]}")
-    return options.cuts or default
+    mode = options.cuts or default
+    job.state.tell(f"branch-and-cut with {_CUTS[mode]}")
+    return mode
 
 
 def solve(job: ProvingJob, formulation: Formulation) -> None:

@@ -62,13 +62,7 @@ def result_of(state: SearchState, options: Options, solver: Solver | None, unfin
         | {"numba": metadata.version("numba")}
         | ({solver.name: solver.version()} if solver else {}),
         instance=instance,
-        **(
-            {}
-            if not best
-            else _outcomes(state, best, options)
-            if best.outcomes
-            else _decisions(instance, best)
-        ),
+        **(_schedule_fields(state, best, options) if best else {}),
         **(_prices(instance, state.prices) if state.prices else {}),
         **(_market(state) if best else {}),
     )
@@ -95,6 +89,10 @@ def _decisions(instance: Instance, best: Incumbent) -> dict[str, Any]:
         "overflow": _noticeable(_named(instance.lines, verdict.overflow), NOTICEABLE),
         "flows": _named(instance.lines, verdict.flows),
     }
+
+
+def _schedule_fields(state: SearchState, best: Incumbent, options: Options) -> dict[str, Any]:
+    return _outcomes(state, best, options) if best.outcomes else _decisions(state.instance, best)
 
 
 def _outcomes(state: SearchState, best: Incumbent, options: Options) -> dict[str, Any]:

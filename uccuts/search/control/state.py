@@ -157,10 +157,8 @@ class SearchState:
         verdict = replace(outcomes[0].verdict, costs=dict(costs))
         with self._lock:
             if verdict.cost < self.cost:
-                self.best, self.cost = (
-                    Incumbent(Schedule(on=committed), verdict, None, outcomes),
-                    verdict.cost,
-                )
+                self.best = Incumbent(Schedule(on=committed), verdict, None, outcomes)
+                self.cost = verdict.cost
                 self._record()
 
     def check_consistency(self, options: Options) -> None:

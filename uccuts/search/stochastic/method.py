@@ -113,10 +113,11 @@ class _Refinement:
             except LicenceError:
                 raise
             except SolverError as error:
-                if not self._split_all() and not state.best:
+                is_finer = self._split_all()
+                if not (is_finer or state.best):
                     raise
                 state.give_up("a master problem", error)
-                if self._clusters is master.clusters:
+                if not is_finer:
                     return
 
     def _split_all(self) -> bool:
